@@ -1,0 +1,1 @@
+"""What NetworkX talks to. Every `import networkx` loads part of this, so it stays light."""

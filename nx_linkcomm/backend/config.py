@@ -1,0 +1,40 @@
+"""The settings in ``nx.config.backends.linkcomm``."""
+
+from numbers import Integral
+from typing import Any
+
+from networkx.utils.configs import Config
+
+
+class LinkcommConfig(Config):
+    """Settings of the linkcomm backend.
+
+    Attributes
+    ----------
+    threads : int or None
+        How many threads a call may use; None means every core. Results do not depend on it.
+    max_line_graph_pairs : int
+        The most pairs of adjacent links that a method may go through one by one.
+    progress : bool
+        Whether long runs show a progress bar when the call itself does not say.
+    """
+
+    threads: int | None
+    max_line_graph_pairs: int
+    progress: bool
+
+    def _on_setattr(self, key: str, value: Any) -> Any:
+        if key == "progress":
+            if not isinstance(value, bool):
+                raise TypeError(f"'progress' must be True or False; got {value!r}")
+        elif key == "max_line_graph_pairs" or (key == "threads" and value is not None):
+            if isinstance(value, bool) or not isinstance(value, Integral):
+                raise TypeError(f"{key!r} must be an integer; got {value!r}")
+            if value < 1:
+                raise ValueError(f"{key!r} must be at least 1; got {value!r}")
+            return int(value)
+        return value
+
+
+def default_config() -> LinkcommConfig:
+    return LinkcommConfig(threads=None, max_line_graph_pairs=100_000_000, progress=False)

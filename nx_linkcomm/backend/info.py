@@ -1,0 +1,20 @@
+"""The ``networkx.backend_info`` entry point, which runs during every ``import networkx``."""
+
+from typing import Any
+
+from nx_linkcomm.backend import hook
+from nx_linkcomm.backend.config import default_config
+from nx_linkcomm.backend.names import BACKEND_FUNCTIONS
+
+
+def get_info() -> dict[str, Any]:
+    """Describe the backend to NetworkX, and arrange for our names to reach `nx.community`."""
+    hook.install()
+    return {
+        "backend_name": "linkcomm",
+        "project": "nx-linkcomm",
+        "package": "nx_linkcomm",
+        "short_summary": "Overlapping and fast community detection on GraphBLAS.",
+        "default_config": default_config(),
+        "functions": {name: {} for name in BACKEND_FUNCTIONS},
+    }

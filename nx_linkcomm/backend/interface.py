@@ -1,0 +1,66 @@
+"""The ``networkx.backends`` entry point: the object that NetworkX's dispatcher calls."""
+
+import importlib
+import inspect
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import networkx as nx
+
+from nx_linkcomm.backend.names import BACKEND_FUNCTIONS
+from nx_linkcomm.core.dispatch import TAKEN_NAME_PREFIX
+
+
+class Borrowed:
+    """A NetworkX graph on its way through the dispatcher.
+
+    Each function reads the graph itself, when it runs. A copy kept by the dispatcher would go
+    stale after ``G[u][v]["weight"] = x``, warn at each reuse, and hide a bad weight behind
+    `NotImplementedError`.
+    """
+
+    __networkx_backend__ = "linkcomm"
+
+    def __init__(self, graph: nx.Graph) -> None:
+        self.graph = graph
+
+    def release(self) -> nx.Graph:
+        """Return the graph, and take this wrapper out of the dispatcher's cache."""
+        cache = getattr(self.graph, "__networkx_cache__", None) or {}
+        cache.get("backends", {}).pop("linkcomm", None)
+        return self.graph
+
+
+class Backend:
+    """Offers each function by name, and imports its module only when it is called."""
+
+    def convert_from_nx(self, graph: nx.Graph, *args: Any, **kwargs: Any) -> Borrowed:
+        return Borrowed(graph)
+
+    def convert_to_nx(self, result: Any, *, name: str | None = None) -> Any:
+        if isinstance(result, Borrowed):
+            return result.release()
+        if getattr(result, "__networkx_backend__", None) == "linkcomm":
+            return result.to_networkx()
+        return result
+
+    def __getattr__(self, dispatch_name: str) -> Callable[..., Any]:
+        name = dispatch_name.removeprefix(TAKEN_NAME_PREFIX)
+        if name not in BACKEND_FUNCTIONS:
+            raise AttributeError(f"the linkcomm backend does not implement {dispatch_name!r}")
+        return partial(_call, name)
+
+
+def _call(name: str, /, *args: Any, **kwargs: Any) -> Any:
+    args = tuple(map(_released, args))
+    kwargs = {key: _released(value) for key, value in kwargs.items()}
+    module = importlib.import_module(f"nx_linkcomm.{BACKEND_FUNCTIONS[name]}")
+    return inspect.unwrap(getattr(module, name))(*args, **kwargs)
+
+
+def _released(argument: Any) -> Any:
+    return argument.release() if isinstance(argument, Borrowed) else argument
+
+
+backend = Backend()

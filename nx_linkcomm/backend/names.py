@@ -1,0 +1,39 @@
+"""The one list of names: which module of the package defines each function."""
+
+
+def _module_of_each(names_by_module: dict[str, str]) -> dict[str, str]:
+    return {name: module for module, names in names_by_module.items() for name in names.split()}
+
+
+#: Attributes of both `nx_linkcomm` and `nx.community`.
+COMMUNITY_NAMES = _module_of_each(
+    {
+        "links.conversion": "link_partition_to_communities",
+        "links.hierarchical": (
+            "hierarchical_link_communities hierarchical_link_partition link_dendrogram"
+        ),
+        "links.meme_link": "meme_link_communities meme_link_partition",
+        "links.leiden": "leiden_link_communities leiden_link_partition",
+        "links.line_graph": "line_graph_partition weighted_line_graph",
+        "links.specdiv": "specdiv_communities specdiv_link_partition",
+        "measures.link_quality": (
+            "is_link_partition line_graph_modularity link_modularity_density "
+            "nonbacktracking_modularity partition_density"
+        ),
+    }
+)
+
+#: Attributes of `nx_linkcomm`.
+PUBLIC_NAMES = COMMUNITY_NAMES | _module_of_each(
+    {
+        "core.graph": "Graph",
+    }
+)
+
+#: NetworkX's own functions that the backend runs.
+NETWORKX_NAMES = _module_of_each({})
+
+#: Everything that the dispatcher may ask the backend for.
+BACKEND_FUNCTIONS = {
+    name: module for name, module in (PUBLIC_NAMES | NETWORKX_NAMES).items() if name != "Graph"
+}

@@ -1,0 +1,1 @@
+"""Graphs, line graphs, labels and the services that every method uses."""

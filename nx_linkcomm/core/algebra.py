@@ -1,0 +1,187 @@
+"""The way in and out of GraphBLAS.
+
+Every matrix is made here, which keeps three promises in one place:
+
+- Matrices are freed at once. python-graphblas ties each one into a reference cycle.
+- Results do not depend on the thread count. Threads reorder floating-point sums, so an
+  operation gets them only if its caller says that order cannot matter.
+- A forked child does not hang on the parent's OpenMP threads.
+"""
+
+import os
+import weakref
+from typing import Any
+
+import graphblas as gb
+import numpy as np
+from graphblas import Matrix, Vector, binary, monoid, select, semiring, unary
+
+from nx_linkcomm.core.arrays import Array, Floats, Ints, Rows
+from nx_linkcomm.core.threads import thread_count
+
+__all__ = ["Matrix", "binary", "monoid", "select", "semiring", "unary"]
+
+_forked = False
+
+
+def _stay_on_one_thread() -> None:
+    global _forked
+    _forked = True
+    gb.ss.config["nthreads"] = 1
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_stay_on_one_thread)
+
+
+def _threads(wanted: bool) -> int:
+    return thread_count() if wanted and not _forked else 1
+
+
+def _acyclic(collection: Any) -> Any:
+    collection.ss = type(collection.ss)(weakref.proxy(collection))
+    return collection
+
+
+def evaluate(expression: Any, *, mask: Any = None, order_free: bool = False) -> Any:
+    """Compute a GraphBLAS expression. `order_free` says that threads cannot change its value."""
+    result = _acyclic(expression.new(mask=mask, nthreads=_threads(order_free)))
+    with gb.ss.Context(nthreads=_threads(order_free)):
+        return result.wait()  # A finished matrix is safe for several threads to read.
+
+
+def product(left: Any, right: Any, *, mask: Any = None, order_free: bool = False) -> Matrix:
+    return evaluate(left.mxm(right, semiring.plus_times), mask=mask, order_free=order_free)
+
+
+def product_rows(*factors: Any) -> Rows:
+    """Return the rows of a product with their entries in any order, which saves sorting them."""
+    with gb.ss.Context(nthreads=1):  # Threads could change that order.
+        result = factors[-1]
+        for left in reversed(factors[:-1]):
+            result = _acyclic(left.mxm(result, semiring.plus_times).new())
+        return _unpack(result, sort=False)
+
+
+def from_entries(
+    rows: Ints,
+    columns: Ints,
+    values: Array | float,
+    shape: tuple[int, int],
+    combine: Any = binary.plus,
+) -> Matrix:
+    """Build a matrix. Entries at one position are combined, unless all share one given value."""
+    matrix = _acyclic(Matrix(float, *shape))
+    if len(rows):
+        with gb.ss.Context(nthreads=_threads(True)):
+            if isinstance(values, np.ndarray):
+                matrix.build(rows, columns, values, dup_op=combine)
+            else:
+                matrix.ss.build_scalar(rows, columns, values)
+            matrix.wait()
+    return matrix
+
+
+def from_rows(rows: Rows, column_count: int) -> Matrix:
+    """Build a matrix from rows that repeat no column."""
+    if not len(rows.columns):
+        return _acyclic(Matrix(float, rows.row_count, column_count))
+    with gb.ss.Context(nthreads=_threads(True)):
+        matrix = Matrix.ss.import_csr(
+            nrows=rows.row_count,
+            ncols=column_count,
+            indptr=rows.starts.astype(np.uint64),
+            col_indices=rows.columns.astype(np.uint64),
+            values=rows.values.astype(np.float64),
+            take_ownership=True,
+        )
+        return _acyclic(matrix).wait()
+
+
+def indicator(labels: Ints, label_count: int, values: Floats | None = None) -> Matrix:
+    """Return the items-by-labels matrix with one entry, 1 by default, in each row."""
+    values = np.ones(len(labels)) if values is None else values
+    return from_rows(Rows(np.arange(len(labels) + 1), labels, values), label_count)
+
+
+def diagonal(values: Floats) -> Matrix:
+    return indicator(np.arange(len(values)), len(values), values)
+
+
+def transposed(matrix: Matrix) -> Matrix:
+    return evaluate(matrix.T, order_free=True)
+
+
+def off_diagonal(matrix: Matrix) -> Matrix:
+    return evaluate(matrix.select(select.offdiag), order_free=True)
+
+
+def positive_part(matrix: Matrix) -> Matrix:
+    return evaluate(matrix.select(select.valuegt, 0.0), order_free=True)
+
+
+def pattern(matrix: Matrix) -> Matrix:
+    """Return `matrix` with 1 in place of each entry."""
+    return evaluate(matrix.apply(unary.one), order_free=True)
+
+
+def to_rows(matrix: Matrix) -> Rows:
+    """Return the rows of `matrix`, each in order of column."""
+    with gb.ss.Context(nthreads=_threads(True)):
+        return _unpack(_acyclic(matrix.dup(float)), sort=True)
+
+
+def _unpack(matrix: Matrix, sort: bool) -> Rows:
+    if not matrix.nvals:
+        return Rows(np.zeros(matrix.nrows + 1, np.int64), np.empty(0, np.int32), np.empty(0))
+    parts = matrix.ss.unpack("csr", sort=sort)
+    columns = parts["col_indices"].astype(np.int32)
+    values = np.full(len(columns), parts["values"][0]) if parts["is_iso"] else parts["values"]
+    return Rows(parts["indptr"].astype(np.int64), columns, values)
+
+
+def entries(matrix: Matrix) -> tuple[Ints, Ints, Floats]:
+    """Return the row, column and value of each entry, row by row."""
+    rows = to_rows(matrix)
+    return rows.row_of_entries(), rows.columns, rows.values
+
+
+def vector(values: Floats) -> Vector:
+    if not len(values):
+        return _acyclic(Vector(float, 0))
+    return _acyclic(Vector.ss.import_full(values.astype(np.float64), take_ownership=True))
+
+
+def dense(sparse: Vector) -> Floats:
+    """Return a vector as an array, with 0 where it has no entry."""
+    positions, values = sparse.to_coo(sort=False)
+    result = np.zeros(sparse.size)
+    result[positions] = values
+    return result
+
+
+def times_vector(matrix: Matrix, values: Floats) -> Floats:
+    """Return ``matrix @ values``. One thread adds up each row, so threads are harmless."""
+    if not matrix.nvals:
+        return np.zeros(matrix.nrows)
+    result = vector(np.zeros(matrix.nrows))
+    result(binary.plus, nthreads=_threads(True)) << matrix.mxv(vector(values))
+    parts = result.ss.unpack("full")
+    return np.full(matrix.nrows, parts["values"][0]) if parts["is_iso"] else parts["values"]
+
+
+def row_sums(matrix: Matrix) -> Floats:
+    return dense(evaluate(matrix.reduce_rowwise(monoid.plus)))
+
+
+def column_sums(matrix: Matrix) -> Floats:
+    return dense(evaluate(matrix.reduce_columnwise(monoid.plus)))
+
+
+def total(matrix: Matrix) -> float:
+    return float(row_sums(matrix).sum())
+
+
+def inner_product(left: Matrix, right: Matrix) -> float:
+    """Return the sum of the products of corresponding entries."""
+    return total(evaluate(left.ewise_mult(right, binary.times), order_free=True))

@@ -1,0 +1,119 @@
+"""Reading a NetworkX graph into arrays, with its loops per edge running in C."""
+
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from operator import is_, methodcaller
+from typing import Any, NamedTuple
+
+import networkx as nx
+import numpy as np
+
+from nx_linkcomm.core.arrays import Floats, Ints, Node, Weight, starts_of
+from nx_linkcomm.core.checks import as_float, is_number_type
+from nx_linkcomm.core.labels import Labels
+
+_CACHE_KEY = "linkcomm_arcs"
+
+
+class Arcs(NamedTuple):
+    """Who is next to whom, in NetworkX's own order, on which its tie-breaking depends.
+
+    An undirected edge is an arc at each end, a self-loop one arc, a parallel edge another arc.
+    """
+
+    labels: Labels
+    starts: Ints
+    targets: Ints
+
+    def edge_at(self, arc: int) -> tuple[Node, Node]:
+        source = int(np.searchsorted(self.starts, arc, side="right")) - 1
+        return self.labels.nodes[source], self.labels.nodes[self.targets[arc]]
+
+
+class _Cached:
+    """Arcs in a graph's cache. They are left out when the graph is pickled or deep-copied."""
+
+    def __init__(self, arcs: Arcs) -> None:
+        self.arcs = arcs
+
+    def __reduce__(self) -> tuple[type, tuple[()]]:
+        return tuple, ()
+
+
+def read_arcs(G: nx.Graph) -> Arcs:
+    """Return the arcs of `G`, from its cache where that can be trusted.
+
+    NetworkX empties the cache when nodes or edges change. A view, which is frozen, is not told.
+    """
+    cache = getattr(G, "__networkx_cache__", None)
+    if cache is None or not nx.config.cache_converted_graphs or nx.is_frozen(G):
+        return _read_arcs(G)
+    if not cache.get(_CACHE_KEY):
+        cache[_CACHE_KEY] = _Cached(_read_arcs(G))
+    return cache[_CACHE_KEY].arcs
+
+
+def _read_arcs(G: nx.Graph) -> Arcs:
+    labels = Labels(list(G))
+    neighborhoods = _neighborhoods(G)
+    starts = starts_of(np.fromiter(map(len, neighborhoods), np.int64, len(labels)))
+    targets = _positions(labels, chain.from_iterable(neighborhoods), int(starts[-1]))
+    if G.is_multigraph():
+        copies = np.fromiter(map(len, _values_of(neighborhoods)), np.int64, len(targets))
+        starts, targets = starts_of(copies)[starts], np.repeat(targets, copies)
+    return Arcs(labels, starts, targets)
+
+
+def _positions(labels: Labels, nodes: Iterable[Node], count: int) -> Ints:
+    if set(map(type, labels.nodes)) == {int}:
+        low, high = min(labels.nodes), max(labels.nodes)
+        if low >= 0 and high <= 8 * len(labels):  # A table is thrice as fast as a dict.
+            table = np.empty(high + 1, np.int32)
+            table[np.array(labels.nodes)] = np.arange(len(labels))
+            return table[np.fromiter(nodes, np.int64, count)]
+    return np.fromiter(map(labels.position.__getitem__, nodes), np.int32, count)
+
+
+def read_weights(G: nx.Graph, arcs: Arcs, weight: Weight) -> Floats | None:
+    """Return the weight of each arc, 1 where it is missing, or None if no edge has any data.
+
+    Weights are never cached: NetworkX cannot see ``G[u][v]["weight"] = x``.
+    """
+    if weight is None or not any(_edge_data(G)):
+        return None
+    return as_weights(list(map(methodcaller("get", weight, 1), _edge_data(G))), arcs.edge_at)
+
+
+def as_weights(values: list[Any], edge_at: Any) -> Floats:
+    """Return `values` as floats, or name the first edge whose weight is not a finite number."""
+    try:
+        numeric = all(map(is_number_type, set(map(type, values))))
+        weights = np.fromiter(values if numeric else map(as_float, values), float, len(values))
+    except (OverflowError, ValueError):
+        weights = np.fromiter(map(as_float, values), float, len(values))
+    finite = np.isfinite(weights)
+    if not finite.all():
+        first = int(np.argmin(finite))
+        raise bad_weight(edge_at(first), values[first])
+    return weights
+
+
+def bad_weight(edge: tuple[Node, Node], value: Any) -> ValueError:
+    return ValueError(f"edge {edge!r} has weight {value!r}; weights must be finite numbers >= 0")
+
+
+def _neighborhoods(G: nx.Graph) -> list[Any]:
+    if type(G._adj) is dict and all(map(is_, G._adj, G)):
+        return list(G._adj.values())
+    # Views and subclasses may list the adjacency in another order than the nodes.
+    return list(map(G._adj.__getitem__, G))
+
+
+def _values_of(mappings: Iterable[Any], plain: bool = False) -> Iterator[Any]:
+    return chain.from_iterable(map(dict.values if plain else methodcaller("values"), mappings))
+
+
+def _edge_data(G: nx.Graph) -> Iterator[Any]:
+    neighborhoods = _neighborhoods(G)
+    data = _values_of(neighborhoods, plain=set(map(type, neighborhoods)) == {dict})
+    return _values_of(data) if G.is_multigraph() else data

@@ -1,0 +1,69 @@
+"""The types that travel between the layers, and small operations on index arrays."""
+
+from collections.abc import Hashable, Iterable
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Node: TypeAlias = Any
+Link: TypeAlias = tuple[Node, Node]
+Communities: TypeAlias = list[set[Node]]
+LinkPartition: TypeAlias = list[set[Link]]
+Groups: TypeAlias = Iterable[Iterable[Any]]
+Weight: TypeAlias = Hashable | None
+Seed: TypeAlias = Any
+
+Array: TypeAlias = NDArray[Any]
+Ints: TypeAlias = NDArray[Any]
+Floats: TypeAlias = NDArray[np.float64]
+
+
+class Rows(NamedTuple):
+    """A sparse matrix as bare arrays for kernels: row i is ``starts[i]:starts[i + 1]``."""
+
+    starts: Ints  # int64
+    columns: Ints  # int32
+    values: Floats
+
+    @property
+    def row_count(self) -> int:
+        return len(self.starts) - 1
+
+    def lengths(self) -> Ints:
+        return np.diff(self.starts)
+
+    def row_of_entries(self) -> Ints:
+        return row_of_entries(self.starts)
+
+    def largest_columns(self) -> Ints:
+        """Return the column of each row's first largest entry, or -1 for an empty row."""
+        result = np.full(self.row_count, -1, np.int32)
+        filled = np.flatnonzero(self.lengths())
+        if len(filled):
+            largest = np.maximum.reduceat(self.values, self.starts[filled])
+            winners = np.flatnonzero(self.values == np.repeat(largest, self.lengths()[filled]))
+            result[filled] = self.columns[winners[np.searchsorted(winners, self.starts[filled])]]
+        return result
+
+
+def starts_of(lengths: Ints) -> Ints:
+    """Return where each of some consecutive runs starts, and where the last one ends."""
+    starts = np.zeros(len(lengths) + 1, np.int64)
+    np.cumsum(lengths, out=starts[1:])
+    return starts
+
+
+def row_of_entries(starts: Ints) -> Ints:
+    return np.repeat(np.arange(len(starts) - 1, dtype=np.int32), np.diff(starts))
+
+
+def sums_by(groups: Ints, values: Array, group_count: int = 0) -> Floats:
+    """Add up `values` by group, in a fixed order."""
+    return np.bincount(groups, values, group_count).astype(np.float64, copy=False)
+
+
+def renumbered(labels: Ints) -> tuple[Ints, int]:
+    """Return `labels` without gaps, in the same order, and how many there are."""
+    in_use = np.bincount(labels) > 0
+    return (np.cumsum(in_use, dtype=np.int32) - 1)[labels], int(in_use.sum())

@@ -1,0 +1,269 @@
+"""The backend's own graph."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from nx_linkcomm.core import algebra, edge_arrays
+from nx_linkcomm.core.algebra import Matrix
+from nx_linkcomm.core.arcs import Arcs, bad_weight, read_arcs, read_weights
+from nx_linkcomm.core.arrays import Floats, Ints, Link, Node, Rows, Weight, row_of_entries
+from nx_linkcomm.core.checks import check_flag
+from nx_linkcomm.core.labels import Labels
+
+
+class Graph:
+    """A graph that cannot change, for repeated calls or for sizes beyond NetworkX.
+
+    Every function of the backend takes one in place of a NetworkX graph, with no ``backend=``.
+    Make one with `from_networkx`, `from_edges`, `from_scipy` or `from_graphblas`. It holds one
+    weight per edge, which a call uses unless it passes ``weight=None``.
+
+    Examples
+    --------
+    >>> import nx_linkcomm
+    >>> G = nx_linkcomm.Graph.from_edges([1, 1, 2, 3, 3, 4], [2, 3, 3, 4, 5, 5])
+    >>> G
+    <nx_linkcomm.Graph: 5 nodes, 6 edges>
+    >>> nx.community.leiden_link_communities(G, seed=1)
+    [{1, 2, 3}, {3, 4, 5}]
+    """
+
+    __networkx_backend__ = "linkcomm"
+
+    def __init__(
+        self,
+        arcs: Arcs,
+        weights: Floats | None,
+        *,
+        directed: bool,
+        multigraph: bool = False,
+        weight_name: Weight = "weight",
+    ) -> None:
+        if not isinstance(arcs, Arcs):
+            raise TypeError("make a Graph with Graph.from_networkx, Graph.from_edges and the like")
+        self._arcs = arcs
+        self._weights = weights
+        self._directed = directed
+        self._multigraph = multigraph
+        self._weight_name = weight_name
+
+    @staticmethod
+    def from_networkx(G: nx.Graph, *, weight: Weight = "weight") -> Graph:
+        """Copy a NetworkX graph of any class, with the edge attribute `weight` as its weights."""
+        return as_graph(G, weight)
+
+    @staticmethod
+    def from_edges(
+        sources: Any,
+        targets: Any = None,
+        weights: Any = None,
+        *,
+        nodes: Iterable[Node] | None = None,
+        directed: bool = False,
+    ) -> Graph:
+        """Build a graph from arrays of integers or strings, with no Python loop per edge.
+
+        Parameters
+        ----------
+        sources, targets : array_like
+            The two ends of each edge; or one array with two columns. An edge that is listed
+            again becomes one edge with the summed weight.
+        weights : array_like, optional
+            One weight per edge; 1 by default.
+        nodes : iterable, optional
+            Every node, those without edges included. By default, the ends in sorted order.
+        directed : bool
+        """
+        labels, matrix = edge_arrays.read_edges(
+            sources, targets, weights, nodes, check_flag("directed", directed)
+        )
+        return _from_matrix(labels, matrix, directed)
+
+    @staticmethod
+    def from_scipy(A: Any, *, nodes: Iterable[Node] | None = None, directed: bool = False) -> Graph:
+        """Build a graph from a SciPy or NumPy adjacency matrix, symmetric unless `directed`.
+
+        `nodes` names the rows; by default they are 0, 1, 2, ...
+        """
+        labels, matrix = edge_arrays.read_scipy(A, nodes, check_flag("directed", directed))
+        return _from_matrix(labels, matrix, directed)
+
+    @staticmethod
+    def from_graphblas(
+        A: Matrix, *, nodes: Iterable[Node] | None = None, directed: bool = False
+    ) -> Graph:
+        """Build a graph from a copy of a GraphBLAS adjacency matrix, as `from_scipy` does."""
+        labels, matrix = edge_arrays.read_graphblas(A, nodes, check_flag("directed", directed))
+        return _from_matrix(labels, matrix, directed)
+
+    def to_networkx(self) -> nx.Graph:
+        """Return the same graph as a NetworkX graph."""
+        if self._multigraph:
+            G = nx.MultiDiGraph() if self._directed else nx.MultiGraph()
+        else:
+            G = nx.DiGraph() if self._directed else nx.Graph()
+        G.add_nodes_from(self)
+        sources, targets, weights = self._edge_list()
+        ends = self._labels.at(sources), self._labels.at(targets)
+        if self._weights is None:
+            G.add_edges_from(zip(*ends))
+        else:
+            G.add_weighted_edges_from(zip(*ends, weights.tolist()), weight=self._weight_name)
+        return G
+
+    def to_graphblas(self) -> Matrix:
+        """Return a copy of the adjacency matrix, with parallel edges summed."""
+        return self._matrix.dup()
+
+    def to_undirected(self) -> Graph:
+        """Return an undirected graph, in which opposite edges become one with the larger weight."""
+        if not self._directed:
+            return self
+        either_way = algebra.evaluate(self._matrix.ewise_add(self._matrix.T, algebra.binary.max))
+        return _from_matrix(self._labels, either_way, False, self._weight_name)
+
+    @property
+    def nodes(self) -> list[Node]:
+        """The nodes, in order."""
+        return list(self)
+
+    @property
+    def edges(self) -> list[Link]:
+        """The edges as ``(u, v)``, in NetworkX's order."""
+        return self._labels.pairs_at(*self._edge_list()[:2])
+
+    def is_directed(self) -> bool:
+        return self._directed
+
+    def is_multigraph(self) -> bool:
+        return self._multigraph
+
+    def number_of_nodes(self) -> int:
+        return len(self)
+
+    def number_of_edges(self) -> int:
+        return self._edge_count
+
+    def __len__(self) -> int:
+        return len(self._labels)
+
+    def __iter__(self) -> Iterator[Node]:
+        return iter(self._labels.nodes)
+
+    def __contains__(self, node: Node) -> bool:
+        try:
+            return node in self._labels.position
+        except TypeError:
+            return False
+
+    def __repr__(self) -> str:
+        kind = "directed edges" if self._directed else "edges"
+        return f"<nx_linkcomm.Graph: {len(self)} nodes, {self._edge_count} {kind}>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Pickle as plain arrays, free of this package's private classes and of all caches."""
+        return {
+            "format": 1,
+            "nodes": self._labels.nodes,
+            "starts": self._arcs.starts,
+            "targets": self._arcs.targets,
+            "weights": self._weights,
+            "directed": self._directed,
+            "multigraph": self._multigraph,
+            "weight_name": self._weight_name,
+        }
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if state["format"] != 1:
+            raise ValueError("this Graph was pickled by a newer nx-linkcomm; upgrade to open it")
+        # Copies, because joblib and Dask hand over read-only arrays, which kernels do not take.
+        self._arcs = Arcs(
+            Labels(state["nodes"]), np.array(state["starts"]), np.array(state["targets"])
+        )
+        self._weights = None if state["weights"] is None else np.array(state["weights"])
+        self._directed = state["directed"]
+        self._multigraph = state["multigraph"]
+        self._weight_name = state["weight_name"]
+
+    # The rest is for the package's own modules.
+
+    @property
+    def _labels(self) -> Labels:
+        return self._arcs.labels
+
+    def _arc_rows(self) -> Rows:
+        """Return the arcs with their weights, in NetworkX's order."""
+        targets = self._arcs.targets
+        weights = np.ones(len(targets)) if self._weights is None else self._weights
+        return Rows(self._arcs.starts, targets, weights)
+
+    def _edge_list(self) -> tuple[Ints, Ints, Floats]:
+        """Return the source, target and weight of each edge, in the order of ``G.edges``."""
+        sources, targets = row_of_entries(self._arcs.starts), self._arcs.targets
+        listed = slice(None) if self._directed else np.flatnonzero(sources <= targets)
+        sources, targets = sources[listed], targets[listed]
+        weights = np.ones(len(sources)) if self._weights is None else self._weights[listed]
+        return sources, targets, weights
+
+    @cached_property
+    def _edge_count(self) -> int:
+        return len(self._edge_list()[0])
+
+    @cached_property
+    def _matrix(self) -> Matrix:
+        rows = self._arc_rows()
+        if self._multigraph:
+            shape = len(self), len(self)
+            return algebra.from_entries(rows.row_of_entries(), rows.columns, rows.values, shape)
+        return algebra.from_rows(rows, len(self))
+
+    def _with_weights(self, weights: Floats | None) -> Graph:
+        return Graph(
+            self._arcs,
+            weights,
+            directed=self._directed,
+            multigraph=self._multigraph,
+            weight_name=self._weight_name,
+        )
+
+
+def _from_matrix(
+    labels: Labels, matrix: Matrix, directed: bool, weight_name: Weight = "weight"
+) -> Graph:
+    rows = algebra.to_rows(matrix)
+    weights = None if (rows.values == 1).all() else rows.values
+    arcs = Arcs(labels, rows.starts, rows.columns)
+    if not np.isfinite(rows.values).all():  # Finite weights of a repeated edge can overflow.
+        raise bad_weight(arcs.edge_at(int(np.argmax(rows.values))), np.inf)
+    return Graph(arcs, weights, directed=bool(directed), weight_name=weight_name)
+
+
+def as_graph(G: nx.Graph | Graph, weight: Weight, *, allow_negative: bool = False) -> Graph:
+    """Return `G` as a `Graph` with the weights that a call's ``weight=`` asks for."""
+    if callable(weight) or isinstance(weight, bool | list | dict | set | np.ndarray):
+        raise TypeError(f"weight must be the name of an edge attribute or None; got {weight!r}")
+    if isinstance(G, Graph):
+        if weight is None:
+            return G if G._weights is None else G._with_weights(None)
+        if weight not in ("weight", G._weight_name):
+            raise ValueError(
+                f"this Graph does not hold the edge attribute {weight!r}; "
+                f"build it with Graph.from_networkx(G, weight={weight!r})"
+            )
+        return G
+    if not isinstance(G, nx.Graph):
+        raise TypeError(f"G must be a NetworkX graph or an nx_linkcomm.Graph; got {type(G)}")
+    arcs = read_arcs(G)
+    weights = read_weights(G, arcs, weight)
+    if weights is not None and not allow_negative and (weights < 0).any():
+        first = int(np.argmax(weights < 0))
+        raise bad_weight(arcs.edge_at(first), float(weights[first]))
+    return Graph(
+        arcs, weights, directed=G.is_directed(), multigraph=G.is_multigraph(), weight_name=weight
+    )

@@ -1,0 +1,117 @@
+"""From the communities that users pass in to index arrays."""
+
+from collections.abc import Mapping
+from itertools import chain
+from operator import itemgetter
+from typing import Any, NamedTuple
+
+import networkx as nx
+import numpy as np
+
+from nx_linkcomm.core import algebra
+from nx_linkcomm.core.algebra import Matrix
+from nx_linkcomm.core.arrays import Groups, Ints, Node, row_of_entries, starts_of
+from nx_linkcomm.core.labels import UNKNOWN, Labels
+from nx_linkcomm.core.links import Links
+
+
+class InvalidCommunities(nx.NetworkXError, ValueError):
+    """The given communities do not fit the graph."""
+
+
+class Flattened(NamedTuple):
+    """Groups as one list of members, read once, so that a generator serves as well as a list."""
+
+    members: list[Any]
+    group_of: Ints
+    group_count: int
+
+
+def flatten(groups: Groups, name: str = "communities") -> Flattened:
+    expected = f"{name} must be an iterable of collections, such as a list of sets"
+    if isinstance(groups, Mapping | str) or not hasattr(groups, "__iter__"):
+        raise TypeError(f"{expected}; got {type(groups).__name__}")
+    listed = []
+    for group in groups:
+        if not hasattr(group, "__iter__"):
+            raise TypeError(f"{expected}; one of its items is {group!r}")
+        listed.append(group if hasattr(group, "__len__") else list(group))
+    sizes = np.fromiter(map(len, listed), np.int64, len(listed))  # type: ignore[arg-type]
+    members = list(chain.from_iterable(listed))
+    if len(members) != sizes.sum():
+        raise TypeError(f"{expected}; one of its items does not yield as many members as its len")
+    return Flattened(members, row_of_entries(starts_of(sizes)), len(listed))
+
+
+def known_positions(labels: Labels, nodes: list[Node], universe: str = "the graph") -> Ints:
+    positions = labels.positions_of(nodes)
+    if (positions == UNKNOWN).any():
+        raise InvalidCommunities(f"node {nodes[int(np.argmin(positions))]!r} is not in {universe}")
+    return positions
+
+
+def read_cover(labels: Labels, cover: Flattened, universe: str = "the graph") -> Matrix:
+    """Return the nodes-by-communities matrix of ones."""
+    positions = known_positions(labels, cover.members, universe)
+    return algebra.from_entries(positions, cover.group_of, 1.0, (len(labels), cover.group_count))
+
+
+def read_node_partition(labels: Labels, communities: Groups) -> Ints:
+    """Return each node's community."""
+    partition = flatten(communities)
+    positions = known_positions(labels, partition.members)
+    return _group_of_each(
+        positions, partition, len(labels), lambda at: f"node {labels.nodes[at]!r}"
+    )
+
+
+def read_link_partition(links: Links, link_partition: Groups | Flattened) -> Ints:
+    """Return each link's community. Links may be given in either direction."""
+    if not isinstance(link_partition, Flattened):
+        link_partition = flatten(link_partition, "link_partition")
+    positions = _link_positions(links, link_partition.members)
+    return _group_of_each(
+        positions,
+        link_partition,
+        len(links),
+        lambda at: f"edge {links.named(slice(at, at + 1))[0]!r}",
+    )
+
+
+def _group_of_each(positions: Ints, groups: Flattened, count: int, describe: Any) -> Ints:
+    times_listed = np.bincount(positions, minlength=count)
+    if (times_listed > 1).any():
+        raise InvalidCommunities(f"{describe(int(np.argmax(times_listed)))} is listed twice")
+    if (times_listed == 0).any():
+        raise InvalidCommunities(f"{describe(int(np.argmin(times_listed)))} is in no community")
+    group_of = np.empty(count, np.int32)
+    group_of[positions] = groups.group_of
+    return group_of
+
+
+def _link_positions(links: Links, edges: list[Any]) -> Ints:
+    if not (set(map(type, edges)) <= {tuple, list} and set(map(len, edges)) <= {2}):
+        edges = list(map(_as_pair, edges))
+    firsts = links.labels.positions_of(map(itemgetter(0), edges))
+    seconds = links.labels.positions_of(map(itemgetter(1), edges))
+    lows, highs = np.minimum(firsts, seconds), np.maximum(firsts, seconds)
+    wanted = lows.astype(np.int64) * links.node_count + highs
+    wanted[lows == UNKNOWN] = -1
+    keys = links.tails.astype(np.int64) * links.node_count + links.heads
+    by_key = np.argsort(keys)
+    sorted_keys = np.append(keys[by_key], np.iinfo(np.int64).max)
+    places = np.searchsorted(sorted_keys, wanted)
+    strangers = np.flatnonzero(sorted_keys[places] != wanted)
+    if len(strangers):
+        first = strangers[0]
+        is_loop = lows[first] == highs[first] != UNKNOWN
+        problem = "is a self-loop, not a link" if is_loop else "is not in the graph"
+        raise InvalidCommunities(f"edge {edges[first]!r} {problem}")
+    return by_key[places]
+
+
+def _as_pair(edge: Any) -> tuple[Node, Node]:
+    if not isinstance(edge, tuple | list | frozenset | np.ndarray) or len(edge) != 2:
+        raise InvalidCommunities(f"a link partition holds edges (u, v); got {edge!r}")
+    first, second = edge
+    return first, second

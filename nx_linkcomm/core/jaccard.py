@@ -1,0 +1,111 @@
+"""The Jaccard line graph: links i-k and j-k are as similar as the neighbourhoods of i and j.
+
+A node's profile holds its links' weights and, at its own position, their mean. The similarity
+is the Tanimoto coefficient of two profiles, which without weights is the Jaccard index of the
+closed neighbourhoods. Dot products come from GraphBLAS, a bounded block of nodes at a time.
+"""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from nx_linkcomm.core import algebra
+from nx_linkcomm.core.arrays import Floats, Ints, Rows, starts_of, sums_by
+from nx_linkcomm.core.kernels import helper, kernel
+from nx_linkcomm.core.line_graph import check_pair_limit
+from nx_linkcomm.core.links import Links
+from nx_linkcomm.core.threads import in_threads
+
+#: The most dot products in one block, unless a single node has more.
+BLOCK_PAIRS = 2_000_000
+
+
+class Profiles:
+    """The nodes' profiles, and their dot products block by block."""
+
+    def __init__(self, links: Links) -> None:
+        check_pair_limit(links, "the Jaccard line graph")
+        self.links = links
+        #: Each node's neighbours in order, and the link that leads to each.
+        self.neighbors = algebra.to_rows(links.adjacency(np.arange(len(links), dtype=float)))
+        self.link_of_arc = self.neighbors.values.astype(np.int32)
+        # Equal weights become exactly 1, and so give exactly the unweighted similarities.
+        weights = links.weights / (links.weights.max(initial=0) or 1)
+        sources, arc_weights = self.neighbors.row_of_entries(), weights[self.link_of_arc]
+        means = sums_by(sources, arc_weights, links.node_count) / np.maximum(links.degrees, 1)
+        self.squared_norms = sums_by(sources, arc_weights**2, links.node_count) + means**2
+        around = algebra.from_rows(self.neighbors._replace(values=arc_weights), links.node_count)
+        self._matrix = algebra.evaluate(around.ewise_add(algebra.diagonal(means)), order_free=True)
+
+    def blocks(self) -> Iterator[tuple[int, Rows]]:
+        """Yield a block's first node, and its nodes' dot products with all within two steps."""
+        degrees = self.links.degrees
+        reach = sums_by(
+            self.neighbors.row_of_entries(), degrees[self.neighbors.columns] + 1.0, len(degrees)
+        )
+        block_of_node = (np.cumsum(reach) // BLOCK_PAIRS).astype(np.int64)
+        firsts = np.flatnonzero(np.diff(block_of_node, prepend=-1)).tolist()
+        return in_threads(self._block, pairwise([*firsts, len(degrees)]))
+
+    def _block(self, bounds: tuple[int, int]) -> tuple[int, Rows]:
+        first, stop = bounds
+        block = algebra.evaluate(self._matrix[first:stop, :])
+        return first, algebra.product_rows(block, self._matrix)
+
+
+@helper
+def spread_similarities(
+    dots: Rows, row: int, node: int, squared_norms: Floats, similarity_to: Floats
+) -> None:
+    """Write the similarity of `node` to each node within two steps into `similarity_to`."""
+    for entry in range(dots.starts[row], dots.starts[row + 1]):
+        other, dot = dots.columns[entry], dots.values[entry]
+        union = squared_norms[node] + squared_norms[other] - dot
+        similarity_to[other] = min(dot / union, 1.0) if dot > 0 else 0.0
+
+
+def jaccard_line_graph(links: Links) -> Rows:
+    """Return each link's adjacent links and its similarity to them, in no set order."""
+    profiles = Profiles(links)
+    starts = starts_of(links.degrees[links.tails] + links.degrees[links.heads] - 2)
+    line_graph = Rows(starts, np.empty(starts[-1], np.int32), np.empty(starts[-1]))
+    next_free, similarity_to = starts[:-1].copy(), np.empty(links.node_count)
+    for first, dots in profiles.blocks():
+        _write_pairs(
+            first,
+            dots,
+            profiles.neighbors,
+            profiles.link_of_arc,
+            profiles.squared_norms,
+            similarity_to,
+            line_graph,
+            next_free,
+        )
+    return line_graph
+
+
+@kernel
+def _write_pairs(
+    first: int,
+    dots: Rows,
+    neighbors: Rows,
+    link_of_arc: Ints,
+    squared_norms: Floats,
+    similarity_to: Floats,
+    line_graph: Rows,
+    next_free: Ints,
+) -> None:
+    for row in range(len(dots.starts) - 1):
+        node = first + row
+        spread_similarities(dots, row, node, squared_norms, similarity_to)
+        for arc in range(neighbors.starts[node], neighbors.starts[node + 1]):
+            link, shared = link_of_arc[arc], neighbors.columns[arc]
+            entry = next_free[link]
+            for onward in range(neighbors.starts[shared], neighbors.starts[shared + 1]):
+                far_end = neighbors.columns[onward]
+                if far_end != node:
+                    line_graph.columns[entry] = link_of_arc[onward]
+                    line_graph.values[entry] = similarity_to[far_end]
+                    entry += 1
+            next_free[link] = entry

@@ -1,0 +1,32 @@
+"""How loops are compiled.
+
+Kernels work in arrays that the caller made, and return scalars only. That halves the compile
+time, keeps reference counting out of inner loops, and lets Ctrl-C surface as `KeyboardInterrupt`
+(numba garbles it while it boxes an array). They release the GIL and never start threads.
+They do not check bounds.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numba
+
+_OPTIONS = {"nogil": True, "_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
+
+
+def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile `function` at its first call, and keep the result on disk if there is a place."""
+    try:
+        return numba.njit(cache=True, **_OPTIONS)(function)
+    except RuntimeError:  # Neither the install nor the home folder is writable.
+        return numba.njit(**_OPTIONS)(function)
+
+
+def helper(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile `function` into the kernels that call it. Python cannot call it."""
+    return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
+def slices(count: int, size: int) -> Iterator[slice]:
+    """Cut ``range(count)`` into pieces, so that Ctrl-C is heard between kernel calls."""
+    return (slice(start, min(start + size, count)) for start in range(0, count, size))

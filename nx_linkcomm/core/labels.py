@@ -1,0 +1,61 @@
+"""The user's node objects, and their positions."""
+
+import gc
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cached_property
+from itertools import pairwise, repeat
+from typing import Any
+
+import numpy as np
+
+from nx_linkcomm.core.arrays import Array, Ints, Node
+
+UNKNOWN = -1
+
+
+class Labels:
+    """The nodes of a graph, in order. Everything past the two ends of a call uses positions."""
+
+    def __init__(self, nodes: Sequence[Node]) -> None:
+        self.nodes = nodes
+
+    def __len__(self) -> int:
+        return len(self.nodes)
+
+    @cached_property
+    def position(self) -> dict[Node, int]:
+        return dict(zip(self.nodes, range(len(self.nodes))))
+
+    @cached_property
+    def _objects(self) -> Array:
+        return np.fromiter(self.nodes, object, len(self.nodes))
+
+    def positions_of(self, nodes: Iterable[Node]) -> Ints:
+        """Return the position of each node, or `UNKNOWN`."""
+        return np.fromiter(map(self.position.get, nodes, repeat(UNKNOWN)), np.int32)
+
+    def at(self, positions: Ints) -> list[Node]:
+        return self._objects[positions].tolist()
+
+    def pairs_at(self, firsts: Ints, seconds: Ints) -> list[tuple[Node, Node]]:
+        with collector_paused():
+            return list(zip(self.at(firsts), self.at(seconds)))
+
+
+def sets_of(members: list[Any], starts: Ints) -> list[set[Any]]:
+    """Cut `members` into consecutive sets."""
+    with collector_paused():
+        return [set(members[start:stop]) for start, stop in pairwise(starts.tolist())]
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Keep the garbage collector from walking the user's whole graph while results are made."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

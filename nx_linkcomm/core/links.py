@@ -1,0 +1,113 @@
+"""A graph as the new methods see it: undirected, with parallel edges merged and no self-loops."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import networkx as nx
+import numpy as np
+
+from nx_linkcomm.core import algebra
+from nx_linkcomm.core.algebra import Matrix
+from nx_linkcomm.core.arrays import Floats, Ints, Link, Rows, Weight, sums_by
+from nx_linkcomm.core.graph import Graph, as_graph
+from nx_linkcomm.core.labels import Labels
+
+
+@dataclass(eq=False)
+class Links:
+    """Links in the order of ``G.edges``; each tail comes before its head in G."""
+
+    labels: Labels
+    tails: Ints
+    heads: Ints
+    #: The user's weights divided by `scale`, so that their products neither overflow nor vanish.
+    weights: Floats
+    #: A power of two, so the division is exact.
+    scale: float = 1.0
+
+    def __len__(self) -> int:
+        return len(self.tails)
+
+    @property
+    def node_count(self) -> int:
+        return len(self.labels)
+
+    @cached_property
+    def degrees(self) -> Ints:
+        count = self.node_count
+        return np.bincount(self.tails, minlength=count) + np.bincount(self.heads, minlength=count)
+
+    @cached_property
+    def strengths(self) -> Floats:
+        count = self.node_count
+        return sums_by(self.tails, self.weights, count) + sums_by(self.heads, self.weights, count)
+
+    @property
+    def pair_count(self) -> int:
+        """The number of pairs of links that meet: the edges of the line graph."""
+        return int((self.degrees * (self.degrees - 1) // 2).sum())
+
+    def adjacency(self, values: Floats | None = None) -> Matrix:
+        """Return the symmetric nodes-by-nodes matrix of `values`, by default the weights."""
+        values = self.weights if values is None else values
+        starts = np.searchsorted(self.tails, np.arange(self.node_count + 1))
+        upper = algebra.from_rows(Rows(starts, self.heads, values), self.node_count)
+        return algebra.evaluate(upper.ewise_add(upper.T, algebra.binary.plus), order_free=True)
+
+    def incidence_rows(self, node_factors: Floats | None = None) -> Rows:
+        """Return the links-by-nodes matrix of each link's weight, times a factor for each end."""
+        ends = np.column_stack([self.tails, self.heads]).ravel()
+        values = np.repeat(self.weights, 2)
+        if node_factors is not None:
+            values *= node_factors[ends]
+        return Rows(np.arange(0, len(ends) + 1, 2), ends, values)
+
+    def incidence(self) -> Matrix:
+        return algebra.from_rows(self.incidence_rows(), self.node_count)
+
+    def held_by(self, link_labels: Ints, community_count: int) -> Matrix:
+        """Return, nodes by communities, the weight of each node's links that each one holds."""
+        return algebra.product(self.incidence().T, algebra.indicator(link_labels, community_count))
+
+    def unweighted(self) -> "Links":
+        return Links(self.labels, self.tails, self.heads, np.ones(len(self)))
+
+    def only(self, chosen: Ints) -> "Links":
+        """Return some of the links, on the same nodes."""
+        return Links(
+            self.labels, self.tails[chosen], self.heads[chosen], self.weights[chosen], self.scale
+        )
+
+    def named(self, chosen: Ints | slice = slice(None)) -> list[Link]:
+        """Return links as pairs of the user's nodes."""
+        return self.labels.pairs_at(self.tails[chosen], self.heads[chosen])
+
+
+def as_links(G: nx.Graph | Graph, weight: Weight) -> Links:
+    graph = as_undirected(G, weight)
+    tails, heads, weights = graph._edge_list()
+    proper = tails != heads
+    if not proper.all():
+        tails, heads, weights = tails[proper], heads[proper], weights[proper]
+    scale = power_of_two_near(weights)
+    weights /= scale
+    if graph.is_multigraph() and len(tails):  # Parallel edges are listed one after the other.
+        changes = (tails[1:] != tails[:-1]) | (heads[1:] != heads[:-1])
+        firsts = np.flatnonzero(np.concatenate([[True], changes]))
+        tails, heads, weights = tails[firsts], heads[firsts], np.add.reduceat(weights, firsts)
+    return Links(graph._labels, tails, heads, weights, scale)
+
+
+def as_undirected(G: nx.Graph | Graph, weight: Weight) -> Graph:
+    if isinstance(G, nx.Graph | Graph) and G.is_directed():
+        raise nx.NetworkXNotImplemented(
+            "not implemented for directed graphs; pass G.to_undirected() instead"
+        )
+    return as_graph(G, weight)
+
+
+def power_of_two_near(weights: Floats) -> float:
+    """Return the power of two that brings the largest weight into [1, 2)."""
+    largest = float(np.abs(weights).max(initial=0))
+    return math.ldexp(1, math.frexp(largest)[1] - 1) if largest else 1.0

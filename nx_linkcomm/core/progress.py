@@ -1,0 +1,33 @@
+"""Progress bars."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import networkx as nx
+
+from nx_linkcomm.core.checks import check_flag
+
+#: Tells the bar that one more unit of work, or the given number, is done.
+Advance = Callable[..., Any]
+
+
+def silent(units: int = 1) -> None:
+    """Stand in for a bar when none is wanted."""
+
+
+@contextmanager
+def progress_bar(
+    progress: bool | None, title: str, unit: str, total: int | None = None
+) -> Iterator[Advance]:
+    """Show a bar if `progress`, or else the backend's setting, asks for one."""
+    if progress is None:
+        progress = nx.config.backends.linkcomm.progress
+    if not check_flag("progress", progress):
+        yield silent
+        return
+    from tqdm.auto import tqdm
+
+    with tqdm(desc=title, unit=f" {unit}", total=total) as bar:
+        yield bar.update
+        bar.total = bar.n  # A run that stops early is complete all the same.

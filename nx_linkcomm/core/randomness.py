@@ -1,0 +1,62 @@
+"""Seeds, and random numbers inside kernels."""
+
+import math
+from numbers import Integral
+
+import networkx as nx
+import numpy as np
+
+from nx_linkcomm.core.arrays import Array, Ints, Seed
+from nx_linkcomm.core.kernels import helper
+
+Generator = np.random.Generator
+
+
+def generator(seed: Seed) -> Generator:
+    """Return a NumPy generator for anything that NetworkX takes as a seed."""
+    if isinstance(seed, Integral):
+        seed = int(seed)
+    try:
+        source = nx.utils.create_py_random_state(seed)
+    except ValueError:
+        raise ValueError(
+            f"seed must be an integer, a random generator or None; got {seed!r}"
+        ) from None
+    return np.random.default_rng(source.randrange(0, 2**63 - 1))
+
+
+def new_stream(rng: Generator) -> Array:
+    """Return the state of a stream of random numbers that one kernel at a time may draw from."""
+    return rng.integers(0, 2**64, 1, dtype=np.uint64)
+
+
+def shuffled(count: int, rng: Generator) -> Ints:
+    return rng.permutation(count).astype(np.int32)
+
+
+@helper
+def random_bits(stream: Array) -> np.uint64:
+    """Draw 64 bits (the SplitMix64 generator of Steele, Lea and Flood)."""
+    stream[0] += np.uint64(0x9E3779B97F4A7C15)
+    bits = stream[0]
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return bits ^ (bits >> np.uint64(31))
+
+
+@helper
+def uniform(stream: Array) -> float:
+    """Draw from the open interval (0, 1)."""
+    return (np.int64(random_bits(stream) >> np.uint64(12)) + 0.5) * 2.0**-52
+
+
+@helper
+def below(stream: Array, limit: int) -> int:
+    """Draw an integer from ``range(limit)``."""
+    return int(uniform(stream) * limit)
+
+
+@helper
+def gumbel(stream: Array) -> float:
+    """Draw the noise that turns "take the best score" into "sample by exp(score)"."""
+    return -math.log(-math.log(uniform(stream)))

@@ -1,0 +1,57 @@
+"""From index arrays to the plain sets that users get."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from nx_linkcomm.core import algebra
+from nx_linkcomm.core.algebra import Matrix
+from nx_linkcomm.core.arrays import Communities, Ints, LinkPartition, renumbered, starts_of
+from nx_linkcomm.core.labels import Labels, sets_of
+from nx_linkcomm.core.links import Links
+
+
+def node_partition(labels: Labels, community_of: Ints) -> Communities:
+    members, starts = _largest_first(community_of)
+    return sets_of(labels.at(members), starts)
+
+
+def link_partition(links: Links, community_of: Ints) -> LinkPartition:
+    members, starts = _largest_first(community_of)
+    return sets_of(links.named(members), starts)
+
+
+def in_result_order(community_of: Ints) -> Ints:
+    """Renumber a partition as results list it: largest first, ties by first member."""
+    community_of, count = renumbered(community_of)
+    first_members = np.full(count, len(community_of))
+    np.minimum.at(first_members, community_of, np.arange(len(community_of)))
+    rank = np.empty(count, np.int32)
+    rank[np.lexsort((first_members, -np.bincount(community_of)))] = np.arange(count)
+    return rank[community_of]
+
+
+def _largest_first(community_of: Ints) -> tuple[Ints, Ints]:
+    ranks = in_result_order(community_of)
+    keys = ranks.astype(np.uint16) if ranks.max(initial=0) < 2**16 else ranks  # A radix sort.
+    return np.argsort(keys, kind="stable"), starts_of(np.bincount(ranks))
+
+
+def node_cover(labels: Labels, memberships: Matrix) -> Communities:
+    """Return the communities of a nodes-by-communities matrix; a node in none stands alone."""
+    rows = algebra.to_rows(algebra.transposed(memberships))
+    alone = np.flatnonzero(np.bincount(rows.columns, minlength=len(labels)) == 0)
+    members = np.concatenate([rows.columns, alone])
+    starts = starts_of(np.concatenate([rows.lengths(), np.ones(len(alone), np.int64)]))
+    communities = sets_of(labels.at(members), starts)
+    return [communities[index] for index in cover_order(members, starts)]
+
+
+def cover_order(members: Ints, starts: Ints) -> list[int]:
+    """List the distinct, non-empty communities: largest first, ties by their members' positions."""
+    packed = members.astype(">u4").tobytes()  # Big-endian bytes sort as the numbers do.
+    index_of: dict[tuple[int, bytes], int] = {}
+    for index, (start, stop) in enumerate(pairwise((4 * starts).tolist())):
+        if stop > start:
+            index_of.setdefault((start - stop, packed[start:stop]), index)
+    return [index_of[key] for key in sorted(index_of)]

@@ -1,0 +1,40 @@
+"""Adding up values by label inside a kernel, at a cost that follows the labels met."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from nx_linkcomm.core.arrays import Array, Floats, Ints
+from nx_linkcomm.core.kernels import helper
+
+
+class Tally(NamedTuple):
+    """Sums by label. The kernel carries the count of labels met, which are ``met[:count]``."""
+
+    sums: Floats
+    is_met: Array
+    met: Ints
+
+
+def new_tally(label_count: int) -> Tally:
+    # One spare place, because `add` writes before it knows whether the label is new.
+    return Tally(
+        np.zeros(label_count), np.zeros(label_count, bool), np.empty(label_count + 1, np.int32)
+    )
+
+
+@helper
+def add(tally: Tally, count: int, label: int, value: float) -> int:
+    """Add `value` to `label`, and return the new count. It has no branch to mispredict."""
+    tally.met[count] = label
+    count += not tally.is_met[label]
+    tally.is_met[label] = True
+    tally.sums[label] += value
+    return count
+
+
+@helper
+def clear(tally: Tally, count: int) -> None:
+    for index in range(count):
+        tally.sums[tally.met[index]] = 0.0
+        tally.is_met[tally.met[index]] = False
