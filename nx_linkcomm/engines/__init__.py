@@ -1,0 +1,1 @@
+"""Optimisers and solvers that several methods share."""

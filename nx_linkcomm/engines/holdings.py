@@ -1,0 +1,78 @@
+"""How much of each column of a factor each community holds, kept current as items move.
+
+For links, this is the nodes-by-communities matrix K. A link's ties to all communities are the
+two rows at its ends, and moving it changes only those rows.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from nx_linkcomm.core.arrays import Array, Ints, Rows
+from nx_linkcomm.core.kernels import helper, kernel
+from nx_linkcomm.engines.network import Network
+
+# Records, so that what is read together shares a cache line.
+_SPAN = np.dtype([("start", np.int64), ("stop", np.int64)])
+_SLOT = np.dtype([("community", np.int32), ("items", np.int32), ("amount", np.float64)])
+
+
+class Holdings(NamedTuple):
+    """Column v uses the slots from ``spans[v].start`` to ``stop``, and has room for one an item."""
+
+    spans: Array
+    slots: Array
+
+
+def holdings_of(network: Network, community_of: Ints) -> Holdings | None:
+    """Return the holdings, or None for a network whose ties are listed."""
+    if not network.factored:
+        return None
+    starts = network.column_items[0]
+    spans = np.empty(network.column_count, _SPAN)
+    spans["start"] = spans["stop"] = starts[:-1]
+    holdings = Holdings(spans, np.empty(starts[-1], _SLOT))
+    _deposit_all(network.rows, community_of, holdings)
+    return holdings
+
+
+@kernel
+def _deposit_all(rows: Rows, community_of: Ints, holdings: Holdings) -> None:
+    for item in range(len(community_of)):
+        for entry in range(rows.starts[item], rows.starts[item + 1]):
+            _deposit(holdings, rows.columns[entry], community_of[item], rows.values[entry])
+
+
+@helper
+def transfer(rows: Rows, holdings: Holdings, item: int, source: int, target: int) -> None:
+    for entry in range(rows.starts[item], rows.starts[item + 1]):
+        _withdraw(holdings, rows.columns[entry], source, rows.values[entry])
+        _deposit(holdings, rows.columns[entry], target, rows.values[entry])
+
+
+@helper
+def _deposit(holdings: Holdings, column: int, community: int, amount: float) -> None:
+    span = holdings.spans[column]
+    for index in range(span["start"], span["stop"]):
+        slot = holdings.slots[index]
+        if slot["community"] == community:
+            slot["items"] += 1
+            slot["amount"] += amount
+            return
+    slot = holdings.slots[span["stop"]]
+    slot["community"], slot["items"], slot["amount"] = community, 1, amount
+    span["stop"] += 1
+
+
+@helper
+def _withdraw(holdings: Holdings, column: int, community: int, amount: float) -> None:
+    span = holdings.spans[column]
+    index = span["start"]
+    while holdings.slots[index]["community"] != community:
+        index += 1
+    slot = holdings.slots[index]
+    slot["items"] -= 1
+    slot["amount"] -= amount
+    if slot["items"] == 0:
+        span["stop"] -= 1
+        holdings.slots[index] = holdings.slots[span["stop"]]

@@ -1,0 +1,259 @@
+"""Moving single items to the community that gains most: the step that all optimisers share.
+
+The kernels serve listed and factored ties alike. `holdings` is None for listed ties, and numba
+then compiles that branch alone.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from nx_linkcomm.core import tally as tallies
+from nx_linkcomm.core.arrays import Array, Floats, Ints, Rows
+from nx_linkcomm.core.kernels import helper, kernel, slices
+from nx_linkcomm.core.randomness import Generator, gumbel, new_stream, shuffled
+from nx_linkcomm.core.tally import Tally, new_tally
+from nx_linkcomm.engines.holdings import Holdings, holdings_of, transfer
+from nx_linkcomm.engines.network import Network
+
+#: A gain counts only above this share of the item's ties, so rounding cannot move it for ever.
+TOLERANCE = 1e-11
+_ITEMS_PER_CALL = 1 << 16
+
+
+class _Partition(NamedTuple):
+    community_of: Ints
+    sizes: Ints
+    masses: Floats
+    #: The labels of empty communities: a stack, with its height in place 0.
+    unused: Ints
+
+
+class _Waiting(NamedTuple):
+    """Columns (for listed ties, the items themselves) near which something has changed."""
+
+    is_listed: Array
+    columns: Ints
+
+
+def move_items(
+    network: Network,
+    community_of: Ints,
+    rng: Generator,
+    *,
+    one_pass: bool = False,
+    until_stable: bool = False,
+    new_communities: bool = True,
+    two_way: bool = False,
+) -> None:
+    """Improve `community_of` in place. Its labels must be below the number of items.
+
+    Unless `one_pass`, items next to a move are visited again. `until_stable` repeats all that
+    until no item at all can gain. An item may go to a community that it has ties to or, with
+    `new_communities`, to one of its own; with `two_way`, from label 0 to 1 and back instead.
+    """
+    partition = _partition(network, community_of)
+    holdings, tally = holdings_of(network, community_of), new_tally(len(network))
+    waiting = _Waiting(
+        np.zeros(network.column_count, bool), np.empty(network.column_count + 1, np.int32)
+    )
+    everyone = queue = visiting_order(len(network), rng)
+    is_queued = np.zeros(len(network), bool)
+    while len(queue):
+        count = 0
+        for part in slices(len(queue), _ITEMS_PER_CALL):
+            count = _move(
+                network.rows, network.masses, holdings, partition, tally, queue[part],
+                new_communities, two_way, waiting, count,
+            )  # fmt: skip
+        if one_pass:
+            return
+        if not count:
+            queue = everyone if until_stable and queue is not everyone else queue[:0]
+            continue
+        columns = waiting.columns[:count]
+        waiting.is_listed[columns] = False
+        if network.factored:
+            queue = np.empty(len(network) + 1, np.int32)
+            queue = queue[: _items_in(columns, *network.column_items, is_queued, queue)]
+        else:
+            queue = columns.copy()
+
+
+def merge_within(
+    network: Network, community_of: Ints, part_of: Ints, rng: Generator, randomness: float = 0.0
+) -> None:
+    """Leiden's refinement: each item that is alone in `part_of` may join a part of its community.
+
+    A part's label must be one of its items. With `randomness`, the odds of a part that gains are
+    ``exp(gain / randomness)``; without, the best one wins.
+    """
+    parts = _partition(network, part_of)
+    holdings, tally, stream = (
+        holdings_of(network, part_of),
+        new_tally(len(network)),
+        new_stream(rng),
+    )
+    order = visiting_order(len(network), rng)
+    for piece in slices(len(order), _ITEMS_PER_CALL):
+        _merge(
+            network.rows, network.masses, holdings, parts, tally, order[piece], community_of,
+            randomness, stream,
+        )  # fmt: skip
+
+
+def visiting_order(count: int, rng: Generator) -> Ints:
+    """Return a random order. In a large network, short runs stay together to spare the cache."""
+    run = min(1 + count // 4096, 64)
+    order = (shuffled(-(-count // run), rng)[:, None] * run + shuffled(run, rng)).ravel()
+    return order[order < count]
+
+
+def _partition(network: Network, community_of: Ints) -> _Partition:
+    sizes = np.bincount(community_of, minlength=len(network)).astype(np.int32)
+    empty = np.flatnonzero(sizes == 0)
+    unused = np.empty(len(network) + 1, np.int32)
+    unused[0], unused[1 : len(empty) + 1] = len(empty), empty
+    return _Partition(community_of, sizes, network.masses_by(community_of, len(network)), unused)
+
+
+@kernel
+def _move(
+    rows: Rows,
+    masses: Floats,
+    holdings: Holdings | None,
+    partition: _Partition,
+    tally: Tally,
+    queue: Ints,
+    new_communities: bool,
+    two_way: bool,
+    waiting: _Waiting,
+    waiting_count: int,
+) -> int:
+    for item in queue:
+        own = partition.community_of[item]
+        count, all_ties = _tally_ties(rows, holdings, partition.community_of, tally, item)
+        chance = _chance_tie(masses, item, partition.masses, own)
+        staying = tally.sums[own] - chance + _chance_tie(masses, item, masses, item)
+        best, best_value = own, staying + TOLERANCE * (all_ties + abs(chance))
+        if two_way:
+            count = tallies.add(tally, count, 1 - own, 0.0)
+        elif new_communities and best_value < 0 and partition.sizes[own] > 1:
+            best, best_value = partition.unused[partition.unused[0]], 0.0
+        for index in range(count):
+            community = tally.met[index]
+            value = tally.sums[community] - _chance_tie(masses, item, partition.masses, community)
+            if value > best_value and community != own:
+                best, best_value = community, value
+        tallies.clear(tally, count)
+        if best == own:
+            continue
+        _reassign(rows, masses, holdings, partition, item, best)
+        if partition.sizes[best] == 1:
+            partition.unused[0] -= 1
+        if partition.sizes[own] == 0:
+            partition.unused[0] += 1
+            partition.unused[partition.unused[0]] = own
+        for entry in range(rows.starts[item], rows.starts[item + 1]):
+            column = rows.columns[entry]
+            if holdings is None and partition.community_of[column] == best:
+                continue
+            waiting.columns[waiting_count] = column
+            waiting_count += not waiting.is_listed[column]
+            waiting.is_listed[column] = True
+    return waiting_count
+
+
+@kernel
+def _merge(
+    rows: Rows,
+    masses: Floats,
+    holdings: Holdings | None,
+    parts: _Partition,
+    tally: Tally,
+    order: Ints,
+    community_of: Ints,
+    randomness: float,
+    stream: Array,
+) -> None:
+    for item in order:
+        own = parts.community_of[item]
+        if parts.sizes[own] > 1:
+            continue
+        count, all_ties = _tally_ties(rows, holdings, parts.community_of, tally, item)
+        best, best_value = own, -np.inf
+        for index in range(count):
+            part = tally.met[index]
+            if part == own or community_of[part] != community_of[item]:
+                continue
+            value = tally.sums[part] - _chance_tie(masses, item, parts.masses, part)
+            if value > TOLERANCE * all_ties:
+                if randomness > 0:
+                    value += randomness * gumbel(stream)
+                if value > best_value:
+                    best, best_value = part, value
+        tallies.clear(tally, count)
+        if best != own:
+            _reassign(rows, masses, holdings, parts, item, best)
+
+
+@helper
+def _tally_ties(
+    rows: Rows, holdings: Holdings | None, community_of: Ints, tally: Tally, item: int
+) -> tuple[int, float]:
+    """Sum the item's ties by community. Also return the size of what was summed, for rounding."""
+    count, all_ties, tie_to_itself = 0, 0.0, 0.0
+    for entry in range(rows.starts[item], rows.starts[item + 1]):
+        column, value = rows.columns[entry], rows.values[entry]
+        if holdings is None:
+            count = tallies.add(tally, count, community_of[column], value)
+            all_ties += value
+        else:
+            tie_to_itself += value * value
+            span = holdings.spans[column]
+            for index in range(span["start"], span["stop"]):
+                slot = holdings.slots[index]
+                count = tallies.add(tally, count, slot["community"], value * slot["amount"])
+                all_ties += value * slot["amount"]
+    tally.sums[community_of[item]] -= tie_to_itself
+    return count, all_ties
+
+
+@helper
+def _chance_tie(masses: Floats, item: int, other_masses: Floats, other: int) -> float:
+    return masses[item, 0] * other_masses[other, 1] + masses[item, 1] * other_masses[other, 0]
+
+
+@helper
+def _reassign(
+    rows: Rows,
+    masses: Floats,
+    holdings: Holdings | None,
+    partition: _Partition,
+    item: int,
+    target: int,
+) -> None:
+    source = partition.community_of[item]
+    if holdings is not None:
+        transfer(rows, holdings, item, source, target)
+    partition.community_of[item] = target
+    partition.sizes[source] -= 1
+    partition.sizes[target] += 1
+    for side in range(2):
+        partition.masses[source, side] -= masses[item, side]
+        partition.masses[target, side] += masses[item, side]
+        if partition.sizes[source] == 0:
+            partition.masses[source, side] = 0.0
+
+
+@kernel
+def _items_in(columns: Ints, starts: Ints, items: Ints, is_queued: Array, queue: Ints) -> int:
+    count = 0
+    for column in columns:
+        for entry in range(starts[column], starts[column + 1]):
+            queue[count] = items[entry]
+            count += not is_queued[items[entry]]
+            is_queued[items[entry]] = True
+    for index in range(count):
+        is_queued[queue[index]] = False
+    return count

@@ -1,0 +1,189 @@
+"""What the modularity optimisers work on: items with ties, whether nodes, links or groups."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from nx_linkcomm.core import algebra, line_graph
+from nx_linkcomm.core.arrays import Array, Floats, Ints, Rows, starts_of, sums_by
+from nx_linkcomm.core.jaccard import jaccard_line_graph
+from nx_linkcomm.core.kernels import kernel
+from nx_linkcomm.core.links import Links
+from nx_linkcomm.engines.union_find import components
+
+
+@dataclass(eq=False)
+class Network:
+    """Items, the ties between them, and the ties that chance would give them.
+
+    The quality of a partition is the sum, over pairs of items in one community, of their tie
+    less ``masses[a, 0] * masses[b, 1] + masses[a, 1] * masses[b, 0]``. With suitable masses that
+    is modularity, directed modularity or the constant Potts model.
+    """
+
+    #: Either the ties themselves (symmetric, no diagonal), or a factor F of them: then two items
+    #: are tied through the columns they share, and the ties are ``F @ F.T`` less its diagonal.
+    rows: Rows
+    column_count: int
+    factored: bool
+    masses: Floats
+
+    def __len__(self) -> int:
+        return self.rows.row_count
+
+    def matrix(self) -> algebra.Matrix:
+        return algebra.from_rows(self.rows, self.column_count)
+
+    @cached_property
+    def column_items(self) -> tuple[Ints, Ints]:
+        """Where each column starts in a list of the items with an entry there, and that list."""
+        starts = starts_of(np.bincount(self.rows.columns, minlength=self.column_count))
+        items = np.empty(len(self.rows.columns), np.int32)
+        _list_by_column(self.rows, starts[:-1].copy(), items)
+        return starts, items
+
+    def grouped(self, group_of: Ints, group_count: int, room: int = 0) -> "Network":
+        """Return the network of the groups, which ranks partitions as this one does.
+
+        Few groups have fewer ties than factor entries, so a factor is multiplied out as soon as
+        the ties are sure to fit in `room` entries.
+        """
+        masses = self.masses_by(group_of, group_count)
+        groups = algebra.indicator(group_of, group_count)
+        if self.factored:
+            rows = algebra.product_rows(groups.T, self.matrix())
+            column_sizes = np.bincount(rows.columns)
+            rows = _only(rows, (column_sizes > 1)[rows.columns])  # The others tie nothing.
+            if min(group_count**2, (column_sizes * (column_sizes - 1)).sum()) > room:
+                return Network(rows, self.column_count, True, masses)
+            factor = algebra.from_rows(rows, self.column_count)
+            ties = algebra.product_rows(factor, algebra.transposed(factor))
+        else:
+            ties = algebra.product_rows(groups.T, self.matrix(), groups)
+        return Network(
+            _only(ties, ties.columns != ties.row_of_entries()), group_count, False, masses
+        )
+
+    def part(self, items: Ints) -> "Network":
+        """Return the network of some items, with their ties to each other and their own masses."""
+        lengths = self.rows.starts[items + 1] - self.rows.starts[items]
+        size = int(lengths.sum())
+        rows = Rows(np.zeros(len(items) + 1, np.int64), np.empty(size, np.int32), np.empty(size))
+        column_count = _extract(self.rows, items, self.factored, self._new_columns, rows)
+        size = rows.starts[-1]
+        rows = Rows(rows.starts, rows.columns[:size], rows.values[:size])
+        return Network(rows, column_count, self.factored, self.masses[items])
+
+    @cached_property
+    def _new_columns(self) -> Ints:
+        """Scratch space for `part`: all -1 between calls."""
+        return np.full(self.column_count, -1, np.int32)
+
+    def components(self) -> tuple[Ints, int]:
+        """Label the items by the pieces that their ties connect."""
+        rows = self.rows
+        if not self.factored:
+            return components(len(self), rows.row_of_entries(), rows.columns)
+        starts, items = self.column_items
+        return components(len(self), rows.row_of_entries(), items[starts[rows.columns]])
+
+    def masses_by(self, group_of: Ints, group_count: int) -> Floats:
+        return np.column_stack([sums_by(group_of, side, group_count) for side in self.masses.T])
+
+    def ties_inside(self, community_of: Ints, count: int) -> Floats:
+        """Return the sum of the ties within each community, counted from both of their items."""
+        communities = algebra.indicator(community_of, count)
+        if not self.factored:
+            to_own = algebra.product(self.matrix(), communities, mask=communities.S)
+            return algebra.column_sums(to_own)
+        held = algebra.product_rows(communities.T, self.matrix())
+        to_themselves = np.repeat(community_of, self.rows.lengths()), self.rows.values**2
+        return sums_by(held.row_of_entries(), held.values**2, count) - sums_by(
+            *to_themselves, count
+        )
+
+    def quality(self, community_of: Ints) -> float:
+        """Return the quality over ordered pairs, with each item's chance tie to itself."""
+        masses = self.masses_by(community_of, 0)
+        chance = 2 * masses[:, 0] * masses[:, 1]
+        return float((self.ties_inside(community_of, len(masses)) - chance).sum())
+
+    @cached_property
+    def degrees(self) -> Floats:
+        """The sum of each item's ties."""
+        rows, values = self.rows, self.rows.values
+        if self.factored:
+            values = values * (sums_by(rows.columns, values)[rows.columns] - values)
+        return sums_by(rows.row_of_entries(), values, len(self))
+
+    def modularity(self, community_of: Ints) -> float:
+        """Return the modularity, for a network from `modularity_network`; 0 without ties."""
+        total = float(self.degrees.sum())
+        return self.quality(community_of) / total if total > 0 else 0.0
+
+
+def modularity_network(rows: Rows, column_count: int, factored: bool, resolution: float) -> Network:
+    network = Network(rows, column_count, factored, np.empty((0, 2)))
+    network.masses = modularity_masses(network.degrees, resolution)
+    return network
+
+
+def modularity_masses(degrees: Floats, resolution: float) -> Floats:
+    """Return the masses that make the chance tie ``resolution * k_a * k_b / 2m``."""
+    total = float(degrees.sum()) or 1.0
+    return np.column_stack([degrees, degrees / total * (resolution / 2)])
+
+
+def node_network(links: Links, resolution: float = 1.0) -> Network:
+    """Return the graph itself, judged by modularity."""
+    rows = algebra.to_rows(algebra.positive_part(links.adjacency()))
+    return modularity_network(rows, links.node_count, False, resolution)
+
+
+def link_network(links: Links, weighting: str, resolution: float = 1.0) -> Network:
+    """Return the line graph, judged by modularity. Only "jaccard" has to be built."""
+    if weighting == "jaccard":
+        return modularity_network(jaccard_line_graph(links), len(links), False, resolution)
+    rows = line_graph.factor(links, weighting)
+    return modularity_network(_only(rows, rows.values > 0), links.node_count, True, resolution)
+
+
+def _only(rows: Rows, kept: Array) -> Rows:
+    return Rows(starts_of(kept)[rows.starts], rows.columns[kept], rows.values[kept])
+
+
+@kernel
+def _list_by_column(rows: Rows, next_free: Ints, items: Ints) -> None:
+    for item in range(len(rows.starts) - 1):
+        for entry in range(rows.starts[item], rows.starts[item + 1]):
+            column = rows.columns[entry]
+            items[next_free[column]] = item
+            next_free[column] += 1
+
+
+@kernel
+def _extract(rows: Rows, items: Ints, factored: bool, new_columns: Ints, part: Rows) -> int:
+    """Copy some rows into `part`, numbering their columns afresh. Return the column count."""
+    column_count = size = 0
+    if not factored:
+        for item in items:
+            new_columns[item] = column_count
+            column_count += 1
+    for row in range(len(items)):
+        for entry in range(rows.starts[items[row]], rows.starts[items[row] + 1]):
+            column = rows.columns[entry]
+            if factored and new_columns[column] < 0:
+                new_columns[column] = column_count
+                column_count += 1
+            if new_columns[column] >= 0:
+                part.columns[size], part.values[size] = new_columns[column], rows.values[entry]
+                size += 1
+        part.starts[row + 1] = size
+    for item in items:
+        if factored:
+            for entry in range(rows.starts[item], rows.starts[item + 1]):
+                new_columns[rows.columns[entry]] = -1
+        else:
+            new_columns[item] = -1
+    return column_count

@@ -1,0 +1,65 @@
+"""Independent runs of one method, through joblib: in this process, in others, or on a cluster."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+import networkx as nx
+
+from nx_linkcomm.core.checks import check_integer
+from nx_linkcomm.core.graph import Graph
+from nx_linkcomm.core.randomness import Generator
+
+Result = TypeVar("Result")
+
+
+def independent_runs(
+    run: Callable[[Graph, int], Result],
+    graph: Graph,
+    count: int,
+    rng: Generator,
+    n_jobs: int | None,
+) -> Iterator[Result]:
+    """Yield ``run(graph, seed)`` for `count` seeds. Where they ran changes neither them nor
+    their order."""
+    import joblib
+
+    if n_jobs is not None and check_integer("n_jobs", n_jobs, -(2**31)) == 0:
+        raise ValueError("n_jobs must not be 0; use -1 for every core")
+    seeds = rng.integers(0, 2**63 - 1, count).tolist()
+    limit = nx.config.backends.linkcomm.max_line_graph_pairs
+    backend = joblib.parallel.get_active_backend()[0]
+    client = getattr(backend, "client", None)
+    with _sent_once(graph, client) as shared:
+        # With Dask, joblib's default of one job would run everything here.
+        jobs = -1 if client is not None and n_jobs is None else n_jobs
+        streams = getattr(backend, "supports_return_generator", False)
+        parallel = joblib.Parallel(jobs, batch_size=1, return_as="generator" if streams else "list")
+        yield from parallel(joblib.delayed(_run)(run, shared, seed, limit) for seed in seeds)
+
+
+@contextmanager
+def _sent_once(graph: Graph, dask_client: Any) -> Iterator[Any]:
+    """On Dask, make the graph the result of a task, which each worker fetches once.
+
+    Unlike scattered data, it is made again if the workers that hold it die.
+    """
+    if dask_client is None:
+        yield graph
+        return
+    future = dask_client.submit(_itself, graph, pure=False)
+    try:
+        yield future
+    finally:
+        future.release()
+
+
+def _itself(graph: Graph) -> Graph:
+    return graph
+
+
+def _run(run: Callable[[Graph, int], Result], graph: Any, seed: int, pair_limit: int) -> Result:
+    if not isinstance(graph, Graph):  # A Dask future, in a run that stayed in this process.
+        graph = graph.result()
+    nx.config.backends.linkcomm.max_line_graph_pairs = pair_limit  # A worker has its own settings.
+    return run(graph, seed)

@@ -1,0 +1,1 @@
+"""Link partitions and their conversion to communities of nodes."""

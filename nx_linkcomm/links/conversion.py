@@ -1,0 +1,172 @@
+"""From a partition of the links to communities of nodes."""
+
+from collections.abc import Callable
+
+import networkx as nx
+import numpy as np
+
+from nx_linkcomm.core import algebra, results
+from nx_linkcomm.core import tally as tallies
+from nx_linkcomm.core.algebra import Matrix
+from nx_linkcomm.core.arrays import Communities, Floats, Groups, Ints, Rows, Seed, Weight, sums_by
+from nx_linkcomm.core.checks import check_choice
+from nx_linkcomm.core.dispatch import dispatchable
+from nx_linkcomm.core.graph import Graph
+from nx_linkcomm.core.groups import read_link_partition
+from nx_linkcomm.core.kernels import kernel
+from nx_linkcomm.core.links import Links, as_links
+from nx_linkcomm.core.randomness import Generator, generator, shuffled
+from nx_linkcomm.core.tally import Tally, new_tally
+from nx_linkcomm.engines.local_moving import TOLERANCE
+
+
+@dispatchable
+def link_partition_to_communities(
+    G: nx.Graph | Graph,
+    link_partition: Groups,
+    *,
+    method: str = "modularity",
+    weight: Weight = "weight",
+    seed: Seed = None,
+) -> Communities:
+    """Turn a partition of the links of `G` into communities of its nodes.
+
+    Parameters
+    ----------
+    G : graph
+        An undirected graph.
+    link_partition : iterable of collections of edges
+        Every link once, in either direction.
+    method : {"modularity", "union", "disjoint", "inference"}
+        - "union": a node is in the community of each of its links. Every stray link makes an
+          overlap.
+        - "modularity": it keeps those where it has more ties than chance would give to the
+          nodes that belong there alone (Algorithm 3 of the reference).
+        - "disjoint": it keeps one, chosen to raise modularity (Algorithm 2).
+        - "inference": the link communities are the start of the model behind
+          `overlapping_communities`, which may move, merge, split and drop them. This is the
+          most accurate by far.
+    weight : str or None
+        The edge attribute that holds the weights. Only "union" counts links of weight 0.
+    seed : int, random generator or None
+        For "disjoint" and "inference", which visit the nodes in random order.
+
+    Returns
+    -------
+    list of sets of nodes
+        Largest first. A node without links stands alone.
+
+    Raises
+    ------
+    NetworkXError
+        If an edge is missing, repeated or unknown. The error is a `ValueError` too.
+
+    Examples
+    --------
+    >>> bow_tie = nx.Graph([(1, 2), (1, 3), (2, 3), (3, 4), (3, 5), (4, 5)])
+    >>> triangles = [{(1, 2), (1, 3), (2, 3)}, {(3, 4), (3, 5), (4, 5)}]
+    >>> nx.community.link_partition_to_communities(bow_tie, triangles)
+    [{1, 2, 3}, {3, 4, 5}]
+
+    References
+    ----------
+    Tautenhain and Nascimento, "Spectral algorithm for line graphs to find overlapping
+    communities in social networks", 2019.
+    """
+    convert, links = converter(method, "method"), as_links(G, weight)
+    return convert(links, read_link_partition(links, link_partition), generator(seed))
+
+
+def converter(
+    method: str, option: str = "conversion"
+) -> Callable[[Links, Ints, Generator], Communities]:
+    """Check the name of a conversion before any work is done, and return the conversion."""
+    memberships = _METHODS[check_choice(option, method, _METHODS)]
+
+    def convert(links: Links, community_of: Ints, rng: Generator) -> Communities:
+        # Ties go to the lower label, so labels must not depend on who numbered them.
+        community_of = results.in_result_order(community_of)
+        held = links.held_by(community_of, int(community_of.max(initial=0)) + 1)
+        return results.node_cover(links.labels, memberships(links, held, rng))
+
+    return convert
+
+
+def _by_union(links: Links, held: Matrix, rng: Generator) -> Matrix:
+    return held
+
+
+def _by_modularity(links: Links, held: Matrix, rng: Generator) -> Matrix:
+    held = algebra.positive_part(held)
+    options = algebra.to_rows(held)
+    nodes, communities = options.row_of_entries(), options.columns
+    is_sole = (options.lengths() == 1)[nodes]
+    sole_members = algebra.from_entries(nodes[is_sole], communities[is_sole], 1.0, held.shape)
+    volumes = sums_by(communities[is_sole], links.strengths[nodes[is_sole]], held.ncols)
+
+    nodes, communities, ties = algebra.entries(
+        algebra.product(links.adjacency(), sole_members, mask=held.S)
+    )
+    chance = links.strengths[nodes] * (volumes[communities] / (links.strengths.sum() or 1))
+    kept = ties * (1 - TOLERANCE) > chance
+    nodes, communities = nodes[kept], communities[kept]
+
+    # This covers the nodes with one label, and those that the rule stripped of all.
+    modes = options.largest_columns()
+    modes[nodes] = -1
+    rest = np.flatnonzero(modes >= 0)
+    return algebra.from_entries(
+        np.concatenate([nodes, rest]), np.concatenate([communities, modes[rest]]), 1.0, held.shape
+    )
+
+
+def _disjoint(links: Links, held: Matrix, rng: Generator) -> Matrix:
+    options = algebra.to_rows(algebra.positive_part(held))
+    community_of = options.largest_columns()
+    placed = np.flatnonzero(community_of >= 0)
+    undecided = np.flatnonzero(options.lengths() > 1)
+    order = undecided[shuffled(len(undecided), rng)]
+    neighbors = algebra.to_rows(algebra.positive_part(links.adjacency()))
+    shares = links.strengths / (links.strengths.sum() or 1)
+    volumes = sums_by(community_of[placed], shares[placed], held.ncols)
+    tally = new_tally(held.ncols)
+    while _move_among_options(
+        neighbors, options, links.strengths, shares, order, community_of, volumes, tally
+    ):
+        pass
+    return algebra.from_entries(placed, community_of[placed], 1.0, held.shape)
+
+
+@kernel
+def _move_among_options(
+    neighbors: Rows,
+    options: Rows,
+    strengths: Floats,
+    shares: Floats,
+    order: Ints,
+    community_of: Ints,
+    volumes: Floats,
+    tally: Tally,
+) -> int:
+    """Move each node to the community of its links that raises modularity most."""
+    moves = 0
+    for node in order:
+        count = 0
+        for arc in range(neighbors.starts[node], neighbors.starts[node + 1]):
+            community = community_of[neighbors.columns[arc]]
+            count = tallies.add(tally, count, community, neighbors.values[arc])
+        own = best = community_of[node]
+        volumes[own] -= shares[node]
+        best_value = tally.sums[own] - strengths[node] * (volumes[own] - TOLERANCE)
+        for community in options.columns[options.starts[node] : options.starts[node + 1]]:
+            value = tally.sums[community] - strengths[node] * volumes[community]
+            if value > best_value:
+                best, best_value = community, value
+        tallies.clear(tally, count)
+        volumes[best] += shares[node]
+        community_of[node] = best
+        moves += best != own
+    return moves
+
+
+_METHODS = {"modularity": _by_modularity, "union": _by_union, "disjoint": _disjoint}

@@ -1,0 +1,100 @@
+"""Leiden on the line graph."""
+
+import networkx as nx
+
+from nx_linkcomm.core import results
+from nx_linkcomm.core.arrays import Communities, Ints, LinkPartition, Seed, Weight
+from nx_linkcomm.core.checks import check_number
+from nx_linkcomm.core.dispatch import dispatchable
+from nx_linkcomm.core.graph import Graph
+from nx_linkcomm.core.line_graph import check_weighting
+from nx_linkcomm.core.links import Links, as_links
+from nx_linkcomm.core.progress import progress_bar
+from nx_linkcomm.core.randomness import Generator, generator
+from nx_linkcomm.engines.leiden import leiden
+from nx_linkcomm.engines.network import link_network
+from nx_linkcomm.links.conversion import converter
+
+
+@dispatchable
+def leiden_link_partition(
+    G: nx.Graph | Graph,
+    *,
+    weight: Weight = "weight",
+    weighting: str = "unit",
+    resolution: float = 1,
+    seed: Seed = None,
+    progress: bool | None = None,
+) -> LinkPartition:
+    """Partition the links of `G` by maximising the modularity of its line graph with Leiden.
+
+    Time and memory follow the edges of `G`, not those of the line graph, except with
+    ``weighting="jaccard"``. Every link community is connected.
+
+    Parameters
+    ----------
+    G : graph
+        An undirected graph.
+    weight : str or None
+        The edge attribute that holds the weights; None makes every weight 1.
+    weighting : {"unit", "degree", "jaccard"}
+        How strongly two links that meet are tied; see `weighted_line_graph`.
+    resolution : float
+        Above 1 gives smaller communities, below 1 larger ones.
+    seed : int, random generator or None
+    progress : bool or None
+        Whether to show a progress bar; by default ``nx.config.backends.linkcomm.progress``.
+
+    Returns
+    -------
+    list of sets of edges
+        Largest first.
+
+    Examples
+    --------
+    >>> bow_tie = nx.Graph([(1, 2), (1, 3), (2, 3), (3, 4), (3, 5), (4, 5)])
+    >>> [sorted(links) for links in nx.community.leiden_link_partition(bow_tie, seed=1)]
+    [[(1, 2), (1, 3), (2, 3)], [(3, 4), (3, 5), (4, 5)]]
+
+    References
+    ----------
+    Traag, Waltman and van Eck, "From Louvain to Leiden", Scientific Reports 9, 2019.
+    Evans and Lambiotte, "Line graphs, link partitions, and overlapping communities",
+    Physical Review E 80, 2009.
+    """
+    links = as_links(G, weight)
+    community_of = _link_leiden(links, weighting, resolution, generator(seed), progress)
+    return results.link_partition(links, community_of)
+
+
+@dispatchable
+def leiden_link_communities(
+    G: nx.Graph | Graph,
+    *,
+    weight: Weight = "weight",
+    weighting: str = "unit",
+    resolution: float = 1,
+    conversion: str = "modularity",
+    seed: Seed = None,
+    progress: bool | None = None,
+) -> Communities:
+    """Find overlapping communities with `leiden_link_partition`, whose options it takes.
+
+    `conversion` is the `method` of `link_partition_to_communities`.
+
+    Examples
+    --------
+    >>> bow_tie = nx.Graph([(1, 2), (1, 3), (2, 3), (3, 4), (3, 5), (4, 5)])
+    >>> nx.community.leiden_link_communities(bow_tie, seed=1)
+    [{1, 2, 3}, {3, 4, 5}]
+    """
+    convert, links, rng = converter(conversion), as_links(G, weight), generator(seed)
+    return convert(links, _link_leiden(links, weighting, resolution, rng, progress), rng)
+
+
+def _link_leiden(
+    links: Links, weighting: str, resolution: float, rng: Generator, progress: bool | None
+) -> Ints:
+    resolution = check_number("resolution", resolution)
+    with progress_bar(progress, "Link Leiden", "levels") as advance:
+        return leiden(link_network(links, check_weighting(weighting), resolution), rng, advance)

@@ -1,0 +1,124 @@
+"""The line graph built in full, for use with any detector."""
+
+from collections.abc import Callable
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from nx_linkcomm.core import algebra, line_graph, results
+from nx_linkcomm.core.arrays import Groups, LinkPartition, Weight
+from nx_linkcomm.core.checks import check_callable
+from nx_linkcomm.core.dispatch import dispatchable
+from nx_linkcomm.core.graph import Graph
+from nx_linkcomm.core.groups import InvalidCommunities, read_link_partition
+from nx_linkcomm.core.jaccard import jaccard_line_graph
+from nx_linkcomm.core.labels import collector_paused
+from nx_linkcomm.core.links import Links, as_links
+
+
+@dispatchable
+def weighted_line_graph(
+    G: nx.Graph | Graph, *, weight: Weight = "weight", weighting: str = "unit"
+) -> nx.Graph:
+    """Return the line graph of `G`: a node for each link, and an edge where two links meet.
+
+    Parameters
+    ----------
+    G : graph
+        An undirected graph.
+    weight : str or None
+        The edge attribute of `G` that holds the weights; None makes every weight 1.
+    weighting : {"unit", "degree", "jaccard"}
+        The weight of the edge between links of weights a and b that meet at a node of degree k
+        and strength s:
+
+        - "unit": ``a * b``.
+        - "degree": ``a * b * k / ((k - 1) * s)``, which keeps hubs from dominating.
+        - "jaccard": the Jaccard index of the closed neighbourhoods of the two far ends; with
+          weights, their Tanimoto coefficient.
+
+    Returns
+    -------
+    networkx.Graph
+        Its nodes are the links ``(u, v)``, and its edges have the attribute "weight".
+
+    Raises
+    ------
+    NetworkXError
+        If it would have more edges than ``nx.config.backends.linkcomm.max_line_graph_pairs``.
+
+    Examples
+    --------
+    >>> bow_tie = nx.Graph([(1, 2), (1, 3), (2, 3), (3, 4), (3, 5), (4, 5)])
+    >>> L = nx.community.weighted_line_graph(bow_tie, weighting="jaccard")
+    >>> L[1, 3][2, 3], L[1, 3][3, 5]
+    ({'weight': 1.0}, {'weight': 0.2})
+    """
+    return _build(as_links(G, weight), weighting)
+
+
+@dispatchable
+def line_graph_partition(
+    G: nx.Graph | Graph,
+    detector: Callable[[nx.Graph], Groups],
+    *,
+    weight: Weight = "weight",
+    weighting: str = "unit",
+) -> LinkPartition:
+    """Partition the links of `G` by running any community detector on its line graph.
+
+    Parameters
+    ----------
+    G : graph
+        An undirected graph.
+    detector : function
+        Takes the graph from `weighted_line_graph` and returns a partition of its nodes. It is
+        not called if no two links are tied: each link then stands alone.
+    weight, weighting
+        As in `weighted_line_graph`.
+
+    Returns
+    -------
+    list of sets of edges
+        Largest first. Pass it to `link_partition_to_communities` for communities of nodes.
+
+    Raises
+    ------
+    NetworkXError
+        If the line graph is above the limit, or the detector's answer is not a partition.
+
+    Examples
+    --------
+    >>> bow_tie = nx.Graph([(1, 2), (1, 3), (2, 3), (3, 4), (3, 5), (4, 5)])
+    >>> louvain = lambda L: nx.community.louvain_communities(L, seed=1)
+    >>> links = nx.community.line_graph_partition(bow_tie, louvain, weighting="degree")
+    >>> nx.community.link_partition_to_communities(bow_tie, links)
+    [{1, 2, 3}, {3, 4, 5}]
+    """
+    check_callable("detector", detector)
+    links = as_links(G, weight)
+    L = _build(links, weighting)
+    if not any(tie for _, _, tie in L.edges(data="weight")):
+        return results.link_partition(links, np.arange(len(links)))
+    found: Any = detector(L)
+    try:
+        return results.link_partition(links, read_link_partition(links, found))
+    except (InvalidCommunities, TypeError) as error:
+        raise InvalidCommunities(
+            f"the detector must return a partition of the line graph's nodes, but: {error}"
+        ) from None
+
+
+def _build(links: Links, weighting: str) -> nx.Graph:
+    if line_graph.check_weighting(weighting) == "jaccard":
+        ties = algebra.from_rows(jaccard_line_graph(links), len(links))
+    else:
+        ties = line_graph.built(links, weighting)
+    firsts, seconds, values = algebra.entries(algebra.evaluate(ties.select("triu")))
+    names = np.fromiter(links.named(), object, len(links))
+    L = nx.Graph()
+    with collector_paused():
+        L.add_nodes_from(names)
+        L.add_weighted_edges_from(zip(names[firsts], names[seconds], values.tolist()))
+    return L

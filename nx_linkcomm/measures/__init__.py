@@ -1,0 +1,1 @@
+"""The quality of one result and the agreement of two."""
