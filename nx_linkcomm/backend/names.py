@@ -16,6 +16,12 @@ COMMUNITY_NAMES = _module_of_each(
         "links.leiden": "leiden_link_communities leiden_link_partition",
         "links.line_graph": "line_graph_partition weighted_line_graph",
         "links.specdiv": "specdiv_communities specdiv_link_partition",
+        "measures.agreement": "cover_f1 overlapping_nmi overlapping_node_scores",
+        "measures.cover_quality": (
+            "is_cover membership_strengths nicosia_modularity overlap_summary "
+            "overlapping_modularity"
+        ),
+        "measures.omega": "omega_index",
         "measures.link_quality": (
             "is_link_partition line_graph_modularity link_modularity_density "
             "nonbacktracking_modularity partition_density"
@@ -27,6 +33,7 @@ COMMUNITY_NAMES = _module_of_each(
 PUBLIC_NAMES = COMMUNITY_NAMES | _module_of_each(
     {
         "core.graph": "Graph",
+        "generators.lfr": "overlapping_lfr_graph",
     }
 )
 

@@ -182,6 +182,6 @@ def total(matrix: Matrix) -> float:
     return float(row_sums(matrix).sum())
 
 
-def inner_product(left: Matrix, right: Matrix) -> float:
-    """Return the sum of the products of corresponding entries."""
-    return total(evaluate(left.ewise_mult(right, binary.times), order_free=True))
+def elementwise(left: Matrix, right: Matrix) -> Matrix:
+    """Multiply the entries that both matrices have."""
+    return evaluate(left.ewise_mult(right, binary.times), order_free=True)

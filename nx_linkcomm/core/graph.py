@@ -216,6 +216,10 @@ class Graph:
         return len(self._edge_list()[0])
 
     @cached_property
+    def _has_self_loops(self) -> bool:
+        return bool((row_of_entries(self._arcs.starts) == self._arcs.targets).any())
+
+    @cached_property
     def _matrix(self) -> Matrix:
         rows = self._arc_rows()
         if self._multigraph:
@@ -242,6 +246,11 @@ def _from_matrix(
     if not np.isfinite(rows.values).all():  # Finite weights of a repeated edge can overflow.
         raise bad_weight(arcs.edge_at(int(np.argmax(rows.values))), np.inf)
     return Graph(arcs, weights, directed=bool(directed), weight_name=weight_name)
+
+
+def labels_of(G: nx.Graph | Graph) -> Labels:
+    """Return the nodes of `G`, without reading its edges."""
+    return Labels(list(G)) if isinstance(G, nx.Graph) else as_graph(G, None)._labels
 
 
 def as_graph(G: nx.Graph | Graph, weight: Weight, *, allow_negative: bool = False) -> Graph:

@@ -19,12 +19,20 @@ class InvalidCommunities(nx.NetworkXError, ValueError):
     """The given communities do not fit the graph."""
 
 
+class UnknownNode(InvalidCommunities, KeyError):
+    """A community has a node that the graph has not. NetworkX's own functions raise KeyError."""
+
+    def __str__(self) -> str:
+        return self.args[0]
+
+
 class Flattened(NamedTuple):
     """Groups as one list of members, read once, so that a generator serves as well as a list."""
 
     members: list[Any]
     group_of: Ints
     group_count: int
+    groups: list[Any]
 
 
 def flatten(groups: Groups, name: str = "communities") -> Flattened:
@@ -40,13 +48,13 @@ def flatten(groups: Groups, name: str = "communities") -> Flattened:
     members = list(chain.from_iterable(listed))
     if len(members) != sizes.sum():
         raise TypeError(f"{expected}; one of its items does not yield as many members as its len")
-    return Flattened(members, row_of_entries(starts_of(sizes)), len(listed))
+    return Flattened(members, row_of_entries(starts_of(sizes)), len(listed), listed)
 
 
 def known_positions(labels: Labels, nodes: list[Node], universe: str = "the graph") -> Ints:
     positions = labels.positions_of(nodes)
     if (positions == UNKNOWN).any():
-        raise InvalidCommunities(f"node {nodes[int(np.argmin(positions))]!r} is not in {universe}")
+        raise UnknownNode(f"node {nodes[int(np.argmin(positions))]!r} is not in {universe}")
     return positions
 
 

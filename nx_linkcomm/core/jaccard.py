@@ -6,13 +6,12 @@ closed neighbourhoods. Dot products come from GraphBLAS, a bounded block of node
 """
 
 from collections.abc import Iterator
-from itertools import pairwise
 
 import numpy as np
 
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.arrays import Floats, Ints, Rows, starts_of, sums_by
-from nx_linkcomm.core.kernels import helper, kernel
+from nx_linkcomm.core.kernels import blocks_of_work, helper, kernel
 from nx_linkcomm.core.line_graph import check_pair_limit
 from nx_linkcomm.core.links import Links
 from nx_linkcomm.core.threads import in_threads
@@ -44,14 +43,11 @@ class Profiles:
         reach = sums_by(
             self.neighbors.row_of_entries(), degrees[self.neighbors.columns] + 1.0, len(degrees)
         )
-        block_of_node = (np.cumsum(reach) // BLOCK_PAIRS).astype(np.int64)
-        firsts = np.flatnonzero(np.diff(block_of_node, prepend=-1)).tolist()
-        return in_threads(self._block, pairwise([*firsts, len(degrees)]))
+        return in_threads(self._block, blocks_of_work(reach, BLOCK_PAIRS))
 
-    def _block(self, bounds: tuple[int, int]) -> tuple[int, Rows]:
-        first, stop = bounds
-        block = algebra.evaluate(self._matrix[first:stop, :])
-        return first, algebra.product_rows(block, self._matrix)
+    def _block(self, nodes: slice) -> tuple[int, Rows]:
+        block = algebra.evaluate(self._matrix[nodes, :])
+        return nodes.start, algebra.product_rows(block, self._matrix)
 
 
 @helper

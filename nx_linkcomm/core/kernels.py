@@ -7,9 +7,13 @@ They do not check bounds.
 """
 
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 from typing import Any
 
 import numba
+import numpy as np
+
+from nx_linkcomm.core.arrays import Floats
 
 _OPTIONS = {"nogil": True, "_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
 
@@ -30,3 +34,9 @@ def helper(function: Callable[..., Any]) -> Callable[..., Any]:
 def slices(count: int, size: int) -> Iterator[slice]:
     """Cut ``range(count)`` into pieces, so that Ctrl-C is heard between kernel calls."""
     return (slice(start, min(start + size, count)) for start in range(0, count, size))
+
+
+def blocks_of_work(work: Floats, budget: float) -> list[slice]:
+    """Cut items into runs that each need about `budget`, or that are one item needing more."""
+    firsts = np.flatnonzero(np.diff(np.cumsum(work) // budget, prepend=-1)).tolist()
+    return [slice(start, stop) for start, stop in pairwise([*firsts, len(work)])]

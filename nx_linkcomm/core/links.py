@@ -99,12 +99,12 @@ def as_links(G: nx.Graph | Graph, weight: Weight) -> Links:
     return Links(graph._labels, tails, heads, weights, scale)
 
 
-def as_undirected(G: nx.Graph | Graph, weight: Weight) -> Graph:
+def as_undirected(G: nx.Graph | Graph, weight: Weight, *, allow_negative: bool = False) -> Graph:
     if isinstance(G, nx.Graph | Graph) and G.is_directed():
         raise nx.NetworkXNotImplemented(
             "not implemented for directed graphs; pass G.to_undirected() instead"
         )
-    return as_graph(G, weight)
+    return as_graph(G, weight, allow_negative=allow_negative)
 
 
 def power_of_two_near(weights: Floats) -> float:

@@ -6,8 +6,16 @@ import numpy as np
 
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
-from nx_linkcomm.core.arrays import Communities, Ints, LinkPartition, renumbered, starts_of
-from nx_linkcomm.core.labels import Labels, sets_of
+from nx_linkcomm.core.arrays import (
+    Communities,
+    Ints,
+    LinkPartition,
+    Memberships,
+    Rows,
+    renumbered,
+    starts_of,
+)
+from nx_linkcomm.core.labels import Labels, collector_paused, sets_of
 from nx_linkcomm.core.links import Links
 
 
@@ -37,14 +45,40 @@ def _largest_first(community_of: Ints) -> tuple[Ints, Ints]:
     return np.argsort(keys, kind="stable"), starts_of(np.bincount(ranks))
 
 
-def node_cover(labels: Labels, memberships: Matrix) -> Communities:
+def node_cover(labels: Labels, members: Matrix) -> Communities:
     """Return the communities of a nodes-by-communities matrix; a node in none stands alone."""
-    rows = algebra.to_rows(algebra.transposed(memberships))
-    alone = np.flatnonzero(np.bincount(rows.columns, minlength=len(labels)) == 0)
-    members = np.concatenate([rows.columns, alone])
-    starts = starts_of(np.concatenate([rows.lengths(), np.ones(len(alone), np.int64)]))
-    communities = sets_of(labels.at(members), starts)
-    return [communities[index] for index in cover_order(members, starts)]
+    rows = _with_loners(members)
+    communities = sets_of(labels.at(rows.columns), rows.starts)
+    return [communities[index] for index in cover_order(rows.columns, rows.starts)]
+
+
+def fuzzy_cover(labels: Labels, values: Matrix) -> Memberships:
+    """Return `node_cover` with each member's value; a node that stands alone has 1."""
+    rows = _with_loners(values)
+    communities = _dicts(labels, rows)
+    return [communities[index] for index in cover_order(rows.columns, rows.starts)]
+
+
+def memberships(labels: Labels, values: Matrix) -> Memberships:
+    """Return each column of a nodes-by-communities matrix as it is."""
+    return _dicts(labels, algebra.to_rows(algebra.transposed(values)))
+
+
+def _dicts(labels: Labels, rows: Rows) -> Memberships:
+    nodes, values = labels.at(rows.columns), rows.values.tolist()
+    bounds = pairwise(rows.starts.tolist())
+    with collector_paused():
+        return [dict(zip(nodes[start:stop], values[start:stop])) for start, stop in bounds]
+
+
+def _with_loners(members: Matrix) -> Rows:
+    rows = algebra.to_rows(algebra.transposed(members))
+    alone = np.flatnonzero(np.bincount(rows.columns, minlength=members.nrows) == 0)
+    return Rows(
+        starts_of(np.append(rows.lengths(), np.ones(len(alone), np.int64))),
+        np.append(rows.columns, alone),
+        np.append(rows.values, np.ones(len(alone))),
+    )
 
 
 def cover_order(members: Ints, starts: Ints) -> list[int]:

@@ -1,0 +1,153 @@
+"""How well two covers agree, by community and by node."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from nx_linkcomm.core import algebra
+from nx_linkcomm.core.arrays import Floats, Groups, Ints, Node
+from nx_linkcomm.core.checks import check_choice
+from nx_linkcomm.core.dispatch import dispatchable
+from nx_linkcomm.measures.cover_pair import CoverPair, best_of_each, read_pair
+
+
+@dispatchable
+def overlapping_nmi(
+    a: Groups, b: Groups, *, variant: str = "max", nodes: Iterable[Node] | None = None
+) -> float:
+    """Return the normalised mutual information of two covers, from 0 to 1.
+
+    Each community is matched with the one of the other cover that tells most about it. A match
+    counts only if the two are more alike than one is like the other's complement.
+
+    Parameters
+    ----------
+    a, b : iterables of collections of nodes
+    variant : {"max", "lfk"}
+        "max" divides by the larger entropy of the two covers (McDaid, Greene and Hurley, 2011).
+        "lfk" normalises each community by itself, so that small ones weigh as much as large ones
+        (Lancichinetti, Fortunato and Kertesz, 2009).
+    nodes : iterable, optional
+        All nodes, those in no community included. By default, every node of either cover.
+
+    Returns
+    -------
+    float
+        1 for equal covers, even if they are empty or one community of everything.
+
+    Raises
+    ------
+    NetworkXError
+        If a cover has a node that is not in `nodes`.
+
+    Examples
+    --------
+    >>> a, b = [{0, 1, 2}, {2, 3, 4, 5}], [{0, 1, 2}, {3, 4, 5}]
+    >>> round(nx.community.overlapping_nmi(a, b), 3)
+    0.73
+    """
+    check_choice("variant", variant, ("max", "lfk"))
+    pair = read_pair(a, b, nodes)
+    count, sizes = pair.node_count, pair.sizes()
+    if not len(sizes[0]) or not len(sizes[1]):
+        return float(len(sizes[0]) == len(sizes[1]))
+    entropies = [_entropy(size, count) + _entropy(count - size, count) for size in sizes]
+    told = [np.zeros(len(size)) for size in sizes]
+    for firsts, seconds, shared in _possible_matches(pair, *sizes):
+        information = _information(sizes[0][firsts], sizes[1][seconds], shared, count)
+        for side, communities in enumerate((firsts, seconds)):
+            best = best_of_each(communities, information, len(told[side]))
+            told[side] = np.maximum(told[side], np.minimum(best, entropies[side]))
+
+    if variant == "max":
+        largest = max(entropies[0].sum(), entropies[1].sum())
+        score = (told[0].sum() + told[1].sum()) / 2 / largest if largest else 1.0
+    else:
+        # A community of everything has no entropy: it is explained if the other cover has it too.
+        in_both = float(sizes[0].max() == sizes[1].max() == count)
+        shares = [
+            np.divide(known, entropy, out=np.full(len(known), in_both), where=entropy > 0).mean()
+            for known, entropy in zip(told, entropies)
+        ]
+        score = (shares[0] + shares[1]) / 2
+    return float(score)
+
+
+def _entropy(part: Floats, count: int) -> Floats:
+    return -part / count * np.log(np.maximum(part, 1) / count)
+
+
+def _information(first: Floats, second: Floats, shared: Floats, count: int) -> Floats:
+    """Return the mutual information of pairs of communities, or 0 where they may not match."""
+    alike = _entropy(shared, count) + _entropy(count - first - second + shared, count)
+    unlike = _entropy(first - shared, count) + _entropy(second - shared, count)
+    apart = [_entropy(size, count) + _entropy(count - size, count) for size in (first, second)]
+    return np.where(alike >= unlike, apart[0] + apart[1] - (alike + unlike), 0.0)
+
+
+def _possible_matches(
+    pair: CoverPair, first_sizes: Floats, second_sizes: Floats
+) -> Iterator[tuple[Ints, Ints, Floats]]:
+    """Yield the pairs that share nodes, and the disjoint pairs that could pass as a match.
+
+    Those fill at least half the universe, so one of the two is among the few large communities.
+    """
+    firsts, seconds, shared = pair.intersections()
+    yield firsts, seconds, shared
+    for large in np.flatnonzero(4 * first_sizes >= pair.node_count):
+        others = np.setdiff1d(np.arange(len(second_sizes)), seconds[firsts == large])
+        yield np.full(len(others), large), others, np.zeros(len(others))
+    for large in np.flatnonzero(4 * second_sizes >= pair.node_count):
+        others = np.setdiff1d(np.arange(len(first_sizes)), firsts[seconds == large])
+        yield others, np.full(len(others), large), np.zeros(len(others))
+
+
+@dispatchable
+def cover_f1(a: Groups, b: Groups) -> float:
+    """Return the mean F1 score of each community with its best match, averaged over both covers.
+
+    Two empty covers score 1.
+
+    Examples
+    --------
+    >>> round(nx.community.cover_f1([{0, 1, 2}, {2, 3, 4, 5}], [{0, 1, 2}, {3, 4, 5}]), 3)
+    0.929
+    """
+    pair = read_pair(a, b)
+    first_sizes, second_sizes = pair.sizes()
+    if not len(first_sizes) or not len(second_sizes):
+        return float(len(first_sizes) == len(second_sizes))
+    firsts, seconds, shared = pair.intersections()
+    scores = 2 * shared / (first_sizes[firsts] + second_sizes[seconds])
+    forward = best_of_each(firsts, scores, len(first_sizes)).mean()
+    backward = best_of_each(seconds, scores, len(second_sizes)).mean()
+    return float(forward + backward) / 2
+
+
+class NodeScores(NamedTuple):
+    precision: float
+    recall: float
+    f_score: float
+
+
+@dispatchable
+def overlapping_node_scores(found: Groups, truth: Groups) -> NodeScores:
+    """Score how well `found` identifies the nodes that are in several communities of `truth`.
+
+    Returns
+    -------
+    precision, recall, f_score : float
+        A named tuple. If neither cover has overlapping nodes, all three are 1; if only one has
+        none, all three are 0.
+
+    Examples
+    --------
+    >>> nx.community.overlapping_node_scores([{0, 1, 2, 3}, {2, 3, 4}], [{0, 1, 2}, {2, 3, 4}])
+    NodeScores(precision=0.5, recall=1.0, f_score=0.6666666666666666)
+    """
+    claimed, actual = (algebra.row_sums(cover) > 1 for cover in read_pair(found, truth))
+    hits, claims, cases = int((claimed & actual).sum()), int(claimed.sum()), int(actual.sum())
+    if not claims or not cases:
+        return NodeScores(*[float(claims == cases)] * 3)
+    return NodeScores(hits / claims, hits / cases, 2 * hits / (claims + cases))

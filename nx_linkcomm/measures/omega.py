@@ -1,0 +1,126 @@
+"""The Omega index, counted over classes of nodes with equal memberships instead of over pairs."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from nx_linkcomm.core import algebra
+from nx_linkcomm.core.algebra import Matrix
+from nx_linkcomm.core.arrays import Floats, Groups, Ints, Node, Rows, row_of_entries, starts_of
+from nx_linkcomm.core.dispatch import dispatchable
+from nx_linkcomm.core.kernels import blocks_of_work
+from nx_linkcomm.measures.cover_pair import read_pair
+
+_PAIRS_PER_BLOCK = 4_000_000
+
+
+@dispatchable
+def omega_index(a: Groups, b: Groups, *, nodes: Iterable[Node] | None = None) -> float:
+    """Return the Omega index of two covers: 1 if they are equal, near 0 if they are unrelated.
+
+    Two covers agree on a pair of nodes if it shares as many communities in one as in the other.
+    The index is the share of such pairs, corrected for chance. On partitions it is the adjusted
+    Rand index. `nodes` sets the universe, by default every node of either cover.
+
+    Examples
+    --------
+    >>> round(nx.community.omega_index(["abc", "abd"], ["abc", "cd"]), 3)
+    -0.333
+
+    References
+    ----------
+    Collins and Dent, "Omega", Multivariate Behavioral Research 23, 1988.
+    """
+    pair = read_pair(a, b, nodes)
+    all_pairs = pair.node_count * (pair.node_count - 1) // 2
+    first, second = algebra.to_rows(pair.first), algebra.to_rows(pair.second)
+    first_classes, second_classes = _classes(first), _classes(second)
+    first_counts = _pairs_by_shared_count(pair.first, first_classes)
+    second_counts = _pairs_by_shared_count(pair.second, second_classes)
+    joint_classes = np.unique(first_classes * pair.node_count + second_classes, return_inverse=True)
+    together_in_both, agreed = _pairs_together_in_both(pair.first, pair.second, joint_classes[1])
+
+    together = first_counts.total(), second_counts.total()
+    agreed += all_pairs - sum(together) + together_in_both
+    by_chance = (all_pairs - together[0]) * (all_pairs - together[1])
+    by_chance += sum(count * second_counts[shared] for shared, count in first_counts.items())
+    if by_chance == all_pairs**2:
+        return 1.0
+    return (agreed * all_pairs - by_chance) / (all_pairs**2 - by_chance)
+
+
+def _classes(memberships: Rows) -> Ints:
+    """Number the nodes so that those with the same communities get the same number."""
+    lengths = memberships.lengths()
+    class_of, class_count = np.zeros(len(lengths), np.int64), 1
+    nodes, place = np.flatnonzero(lengths), 0
+    while len(nodes):
+        keys = class_of[nodes] << 31 | memberships.columns[memberships.starts[nodes] + place]
+        distinct, refined = np.unique(keys, return_inverse=True)
+        class_of[nodes] = class_count + refined
+        class_count, place = class_count + len(distinct), place + 1
+        nodes = nodes[lengths[nodes] > place]
+    return np.unique(class_of, return_inverse=True)[1]
+
+
+def _by_class(memberships: Matrix, class_of: Ints) -> Matrix:
+    representatives = np.unique(class_of, return_index=True)[1]
+    return algebra.product(algebra.indicator(representatives, memberships.nrows), memberships)
+
+
+def _pairs_by_shared_count(memberships: Matrix, class_of: Ints) -> Counter[int]:
+    """Count the pairs of nodes that share one community, two, and so on."""
+    counts: Counter[int] = Counter()
+    for _, _, shared, pairs in _sharing(_by_class(memberships, class_of), np.bincount(class_of)):
+        totals = np.zeros(int(shared.max(initial=0)) + 1, np.int64)
+        np.add.at(totals, shared.astype(np.int64), pairs)
+        counts.update(dict(enumerate(totals.tolist())))
+    return counts
+
+
+def _pairs_together_in_both(first: Matrix, second: Matrix, class_of: Ints) -> tuple[int, int]:
+    """Count the pairs that share communities in both covers, and those that share equally many.
+
+    Such pairs lie in the intersection of two communities, which is far smaller than either. A
+    pair with j and k shared communities lies in j * k intersections.
+    """
+    first, second = _by_class(first, class_of), _by_class(second, class_of)
+    together = agreed = 0
+    for rows, columns, shared, pairs in _sharing(_cells(first, second), np.bincount(class_of)):
+        mask = algebra.from_entries(rows, columns, 1.0, (first.nrows, first.nrows))
+        in_first = algebra.to_rows(algebra.product(first, first.T, mask=mask.S, order_free=True))
+        together += int(pairs.sum())
+        agreed += int(pairs[in_first.values**2 == shared].sum())
+    return together, agreed
+
+
+def _cells(first: Matrix, second: Matrix) -> Matrix:
+    """Return the memberships of the intersections of a first and a second community."""
+    owners, first_columns, _ = algebra.entries(first)
+    others = algebra.to_rows(second)
+    starts = starts_of(others.lengths()[owners])
+    entry = row_of_entries(starts)
+    second_columns = others.columns[
+        others.starts[owners[entry]] + np.arange(starts[-1]) - starts[entry]
+    ]
+    keys = first_columns[entry].astype(np.int64) << 31 | second_columns
+    distinct, cells = np.unique(keys, return_inverse=True)
+    return algebra.from_entries(owners[entry], cells, 1.0, (first.nrows, len(distinct)))
+
+
+def _sharing(memberships: Matrix, class_sizes: Ints) -> Iterator[tuple[Ints, Ints, Floats, Ints]]:
+    """Yield, block by block, the pairs of classes that share columns: both classes, the number
+    of columns, and the number of pairs of nodes."""
+    by_column = algebra.transposed(memberships)
+    reach = algebra.times_vector(memberships, algebra.row_sums(by_column))
+    for block in blocks_of_work(reach, _PAIRS_PER_BLOCK):
+        part = algebra.evaluate(memberships[block, :])
+        shared = algebra.product(part, by_column, order_free=True)
+        rows, columns, counts = algebra.entries(
+            algebra.evaluate(shared.select("triu", block.start))
+        )
+        rows = rows + block.start
+        sizes = class_sizes[rows]
+        pairs = np.where(rows == columns, sizes * (sizes - 1) // 2, sizes * class_sizes[columns])
+        yield rows, columns, counts, pairs
