@@ -16,6 +16,7 @@ COMMUNITY_NAMES = _module_of_each(
         "links.leiden": "leiden_link_communities leiden_link_partition",
         "links.line_graph": "line_graph_partition weighted_line_graph",
         "links.specdiv": "specdiv_communities specdiv_link_partition",
+        "overlap.default": "overlapping_communities overlapping_memberships",
         "measures.agreement": "cover_f1 overlapping_nmi overlapping_node_scores",
         "measures.cover_quality": (
             "is_cover membership_strengths nicosia_modularity overlap_summary "

@@ -12,9 +12,8 @@ import os
 import weakref
 from typing import Any
 
-import graphblas as gb
 import numpy as np
-from graphblas import Matrix, Vector, binary, monoid, select, semiring, unary
+from graphblas import Matrix, Vector, binary, monoid, select, semiring, ss, unary
 
 from nx_linkcomm.core.arrays import Array, Floats, Ints, Rows
 from nx_linkcomm.core.threads import thread_count
@@ -27,7 +26,7 @@ _forked = False
 def _stay_on_one_thread() -> None:
     global _forked
     _forked = True
-    gb.ss.config["nthreads"] = 1
+    ss.config["nthreads"] = 1
 
 
 if hasattr(os, "register_at_fork"):
@@ -46,7 +45,7 @@ def _acyclic(collection: Any) -> Any:
 def evaluate(expression: Any, *, mask: Any = None, order_free: bool = False) -> Any:
     """Compute a GraphBLAS expression. `order_free` says that threads cannot change its value."""
     result = _acyclic(expression.new(mask=mask, nthreads=_threads(order_free)))
-    with gb.ss.Context(nthreads=_threads(order_free)):
+    with ss.Context(nthreads=_threads(order_free)):
         return result.wait()  # A finished matrix is safe for several threads to read.
 
 
@@ -56,7 +55,7 @@ def product(left: Any, right: Any, *, mask: Any = None, order_free: bool = False
 
 def product_rows(*factors: Any) -> Rows:
     """Return the rows of a product with their entries in any order, which saves sorting them."""
-    with gb.ss.Context(nthreads=1):  # Threads could change that order.
+    with ss.Context(nthreads=1):  # Threads could change that order.
         result = factors[-1]
         for left in reversed(factors[:-1]):
             result = _acyclic(left.mxm(result, semiring.plus_times).new())
@@ -73,7 +72,7 @@ def from_entries(
     """Build a matrix. Entries at one position are combined, unless all share one given value."""
     matrix = _acyclic(Matrix(float, *shape))
     if len(rows):
-        with gb.ss.Context(nthreads=_threads(True)):
+        with ss.Context(nthreads=_threads(True)):
             if isinstance(values, np.ndarray):
                 matrix.build(rows, columns, values, dup_op=combine)
             else:
@@ -86,7 +85,7 @@ def from_rows(rows: Rows, column_count: int) -> Matrix:
     """Build a matrix from rows that repeat no column."""
     if not len(rows.columns):
         return _acyclic(Matrix(float, rows.row_count, column_count))
-    with gb.ss.Context(nthreads=_threads(True)):
+    with ss.Context(nthreads=_threads(True)):
         matrix = Matrix.ss.import_csr(
             nrows=rows.row_count,
             ncols=column_count,
@@ -127,7 +126,7 @@ def pattern(matrix: Matrix) -> Matrix:
 
 def to_rows(matrix: Matrix) -> Rows:
     """Return the rows of `matrix`, each in order of column."""
-    with gb.ss.Context(nthreads=_threads(True)):
+    with ss.Context(nthreads=_threads(True)):
         return _unpack(_acyclic(matrix.dup(float)), sort=True)
 
 
@@ -185,3 +184,9 @@ def total(matrix: Matrix) -> float:
 def elementwise(left: Matrix, right: Matrix) -> Matrix:
     """Multiply the entries that both matrices have."""
     return evaluate(left.ewise_mult(right, binary.times), order_free=True)
+
+
+def common_neighbors(adjacency: Matrix) -> Matrix:
+    """Count the common neighbours of each pair of adjacent nodes. Pairs with none have no entry."""
+    counts = adjacency.mxm(adjacency.T, semiring.plus_pair[float])
+    return evaluate(counts, mask=adjacency.S, order_free=True)

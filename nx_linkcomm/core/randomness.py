@@ -27,7 +27,9 @@ def generator(seed: Seed) -> Generator:
 
 def new_stream(rng: Generator) -> Array:
     """Return the state of a stream of random numbers that one kernel at a time may draw from."""
-    return rng.integers(0, 2**64, 1, dtype=np.uint64)
+    padded = np.zeros(32, np.uint64)  # Threads whose streams shared a cache line would crawl.
+    padded[16] = rng.integers(0, 2**64, dtype=np.uint64)
+    return padded[16:17]
 
 
 def shuffled(count: int, rng: Generator) -> Ints:

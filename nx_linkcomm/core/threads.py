@@ -4,6 +4,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import lru_cache
 from typing import TypeVar
 
 import networkx as nx
@@ -21,17 +22,22 @@ def thread_count() -> int:
     return os.cpu_count() or 1
 
 
+@lru_cache(maxsize=1)
+def _pool(workers: int, process_id: int) -> ThreadPoolExecutor:
+    """Keep the threads between calls. A forked child has none of them, and gets its own pool."""
+    return ThreadPoolExecutor(workers, thread_name_prefix="linkcomm")
+
+
 def in_threads(function: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
     """Yield ``function(task)`` for each task, in order, working only a little ahead.
 
-    The pool lasts for one call, so a forked child inherits no dead threads.
+    `function` must not call this in turn: it would wait for the pool that it is holding up.
     """
-    tasks = list(tasks)
-    workers = min(thread_count(), len(tasks))
-    if workers <= 1:
+    tasks, workers = list(tasks), thread_count()
+    if min(workers, len(tasks)) <= 1:
         yield from map(function, tasks)
         return
-    pool = ThreadPoolExecutor(workers)
+    pool = _pool(workers, os.getpid())
     pending: deque[Future[Result]] = deque()
     try:
         for task in tasks:
@@ -41,4 +47,5 @@ def in_threads(function: Callable[[Task], Result], tasks: Iterable[Task]) -> Ite
         while pending:
             yield pending.popleft().result()
     finally:
-        pool.shutdown(wait=False, cancel_futures=True)
+        for future in pending:
+            future.cancel()

@@ -73,6 +73,23 @@ def leiden_levels(
         community_of = renumbered(community_of_part)[0]
 
 
+def small_groups(network: Network, rng: Generator) -> Ints:
+    """Return a quick, fine partition: the beginning of Louvain's first level."""
+    together = np.zeros(len(network), np.int32)
+    community_of = _apart_but_for_hubs(network, together, 16 * HUB_SIZE)
+    for _ in range(2):
+        move_items(network, community_of, rng, one_pass=True)
+    return community_of
+
+
+def louvain(network: Network, rng: Generator) -> Ints:
+    """Return Louvain's last level."""
+    community_of = _apart(network)
+    for level, _ in louvain_levels(network, rng):
+        community_of = level
+    return community_of
+
+
 def leiden(network: Network, rng: Generator, advance: Advance = silent) -> Ints:
     """Return the best partition that repeated runs of Leiden find."""
     starts = min(_ENTRIES_FOR_RESTARTS // (len(network.rows.columns) + 1), _MOST_RESTARTS)

@@ -17,6 +17,7 @@ from nx_linkcomm.core.kernels import kernel
 from nx_linkcomm.core.links import Links, as_links
 from nx_linkcomm.core.randomness import Generator, generator, shuffled
 from nx_linkcomm.core.tally import Tally, new_tally
+from nx_linkcomm.engines.inference.run import infer_memberships
 from nx_linkcomm.engines.local_moving import TOLERANCE
 
 
@@ -86,18 +87,25 @@ def converter(
     def convert(links: Links, community_of: Ints, rng: Generator) -> Communities:
         # Ties go to the lower label, so labels must not depend on who numbered them.
         community_of = results.in_result_order(community_of)
-        held = links.held_by(community_of, int(community_of.max(initial=0)) + 1)
-        return results.node_cover(links.labels, memberships(links, held, rng))
+        return results.node_cover(links.labels, memberships(links, community_of, rng))
 
     return convert
 
 
-def _by_union(links: Links, held: Matrix, rng: Generator) -> Matrix:
-    return held
+def _held(links: Links, community_of: Ints) -> Matrix:
+    return links.held_by(community_of, int(community_of.max(initial=0)) + 1)
 
 
-def _by_modularity(links: Links, held: Matrix, rng: Generator) -> Matrix:
-    held = algebra.positive_part(held)
+def _by_union(links: Links, community_of: Ints, rng: Generator) -> Matrix:
+    return _held(links, community_of)
+
+
+def _by_inference(links: Links, community_of: Ints, rng: Generator) -> Matrix:
+    return infer_memberships(links, rng, start=community_of)
+
+
+def _by_modularity(links: Links, community_of: Ints, rng: Generator) -> Matrix:
+    held = algebra.positive_part(_held(links, community_of))
     options = algebra.to_rows(held)
     nodes, communities = options.row_of_entries(), options.columns
     is_sole = (options.lengths() == 1)[nodes]
@@ -120,8 +128,9 @@ def _by_modularity(links: Links, held: Matrix, rng: Generator) -> Matrix:
     )
 
 
-def _disjoint(links: Links, held: Matrix, rng: Generator) -> Matrix:
-    options = algebra.to_rows(algebra.positive_part(held))
+def _disjoint(links: Links, community_of_link: Ints, rng: Generator) -> Matrix:
+    held = algebra.positive_part(_held(links, community_of_link))
+    options = algebra.to_rows(held)
     community_of = options.largest_columns()
     placed = np.flatnonzero(community_of >= 0)
     undecided = np.flatnonzero(options.lengths() > 1)
@@ -169,4 +178,9 @@ def _move_among_options(
     return moves
 
 
-_METHODS = {"modularity": _by_modularity, "union": _by_union, "disjoint": _disjoint}
+_METHODS = {
+    "modularity": _by_modularity,
+    "union": _by_union,
+    "disjoint": _disjoint,
+    "inference": _by_inference,
+}
