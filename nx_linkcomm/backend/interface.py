@@ -8,6 +8,8 @@ from typing import Any
 
 import networkx as nx
 
+from nx_linkcomm.backend import policy
+from nx_linkcomm.backend.expected_failures import on_start_tests
 from nx_linkcomm.backend.names import BACKEND_FUNCTIONS
 from nx_linkcomm.core.dispatch import TAKEN_NAME_PREFIX
 
@@ -35,6 +37,10 @@ class Borrowed:
 class Backend:
     """Offers each function by name, and imports its module only when it is called."""
 
+    can_run = staticmethod(policy.can_run)
+    should_run = staticmethod(policy.should_run)
+    on_start_tests = staticmethod(on_start_tests)
+
     def convert_from_nx(self, graph: nx.Graph, *args: Any, **kwargs: Any) -> Borrowed:
         return Borrowed(graph)
 
@@ -49,14 +55,21 @@ class Backend:
         name = dispatch_name.removeprefix(TAKEN_NAME_PREFIX)
         if name not in BACKEND_FUNCTIONS:
             raise AttributeError(f"the linkcomm backend does not implement {dispatch_name!r}")
-        return partial(_call, name)
+        return partial(_call, name, policy.networkx_function(dispatch_name) is not None)
 
 
-def _call(name: str, /, *args: Any, **kwargs: Any) -> Any:
+def _call(name: str, is_networkx_function: bool, /, *args: Any, **kwargs: Any) -> Any:
+    from nx_linkcomm.core.arcs import BadWeight
+
     args = tuple(map(_released, args))
     kwargs = {key: _released(value) for key, value in kwargs.items()}
     module = importlib.import_module(f"nx_linkcomm.{BACKEND_FUNCTIONS[name]}")
-    return inspect.unwrap(getattr(module, name))(*args, **kwargs)
+    try:
+        return inspect.unwrap(getattr(module, name))(*args, **kwargs)
+    except BadWeight as error:
+        if is_networkx_function:  # What happens then is for NetworkX to say.
+            raise NotImplementedError(str(error)) from error
+        raise
 
 
 def _released(argument: Any) -> Any:

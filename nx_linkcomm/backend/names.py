@@ -22,6 +22,7 @@ COMMUNITY_NAMES = _module_of_each(
             "is_cover membership_strengths nicosia_modularity overlap_summary "
             "overlapping_modularity"
         ),
+        "measures.neighborhoods": "neighborhood_overlap",
         "measures.omega": "omega_index",
         "measures.link_quality": (
             "is_link_partition line_graph_modularity link_modularity_density "
@@ -39,7 +40,24 @@ PUBLIC_NAMES = COMMUNITY_NAMES | _module_of_each(
 )
 
 #: NetworkX's own functions that the backend runs.
-NETWORKX_NAMES = _module_of_each({})
+NETWORKX_NAMES = _module_of_each(
+    {
+        "disjoint.divisive": "edge_betweenness_centrality edge_betweenness_partition girvan_newman",
+        "disjoint.greedy_modularity": "greedy_modularity_communities",
+        "disjoint.kernighan_lin": "kernighan_lin_bisection",
+        "disjoint.label_propagation": (
+            "asyn_fluidc asyn_lpa_communities fast_label_propagation_communities "
+            "label_propagation_communities"
+        ),
+        "disjoint.louvain": (
+            "leiden_communities leiden_partitions louvain_communities louvain_partitions"
+        ),
+        "links.line_graph": "line_graph",
+        "measures.neighborhoods": "jaccard_coefficient",
+        "measures.partition_quality": "conductance is_partition modularity partition_quality",
+        "overlap.clique_percolation": "k_clique_communities",
+    }
+)
 
 #: Everything that the dispatcher may ask the backend for.
 BACKEND_FUNCTIONS = {

@@ -20,6 +20,9 @@ from nx_linkcomm.core.threads import thread_count
 
 __all__ = ["Matrix", "binary", "monoid", "select", "semiring", "unary"]
 
+# Looked up now, because python-graphblas builds them on first use and threads would race.
+_PLUS_TIMES, _PLUS_PAIR = semiring.plus_times[float], semiring.plus_pair[float]
+
 _forked = False
 
 
@@ -50,7 +53,7 @@ def evaluate(expression: Any, *, mask: Any = None, order_free: bool = False) -> 
 
 
 def product(left: Any, right: Any, *, mask: Any = None, order_free: bool = False) -> Matrix:
-    return evaluate(left.mxm(right, semiring.plus_times), mask=mask, order_free=order_free)
+    return evaluate(left.mxm(right, _PLUS_TIMES), mask=mask, order_free=order_free)
 
 
 def product_rows(*factors: Any) -> Rows:
@@ -58,7 +61,7 @@ def product_rows(*factors: Any) -> Rows:
     with ss.Context(nthreads=1):  # Threads could change that order.
         result = factors[-1]
         for left in reversed(factors[:-1]):
-            result = _acyclic(left.mxm(result, semiring.plus_times).new())
+            result = _acyclic(left.mxm(result, _PLUS_TIMES).new())
         return _unpack(result, sort=False)
 
 
@@ -186,7 +189,7 @@ def elementwise(left: Matrix, right: Matrix) -> Matrix:
     return evaluate(left.ewise_mult(right, binary.times), order_free=True)
 
 
-def common_neighbors(adjacency: Matrix) -> Matrix:
-    """Count the common neighbours of each pair of adjacent nodes. Pairs with none have no entry."""
-    counts = adjacency.mxm(adjacency.T, semiring.plus_pair[float])
-    return evaluate(counts, mask=adjacency.S, order_free=True)
+def common_neighbors(adjacency: Matrix, pairs: Matrix) -> Matrix:
+    """Count the common neighbours of the given pairs of nodes. Pairs with none get no entry."""
+    counts = adjacency.mxm(adjacency.T, _PLUS_PAIR)
+    return evaluate(counts, mask=pairs.S, order_free=True)

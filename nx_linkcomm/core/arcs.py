@@ -15,6 +15,10 @@ from nx_linkcomm.core.labels import Labels
 _CACHE_KEY = "linkcomm_arcs"
 
 
+class BadWeight(ValueError):
+    """An edge's weight is not a number that the call can use."""
+
+
 class Arcs(NamedTuple):
     """Who is next to whom, in NetworkX's own order, on which its tie-breaking depends.
 
@@ -99,7 +103,7 @@ def as_weights(values: list[Any], edge_at: Any) -> Floats:
 
 
 def bad_weight(edge: tuple[Node, Node], value: Any) -> ValueError:
-    return ValueError(f"edge {edge!r} has weight {value!r}; weights must be finite numbers >= 0")
+    return BadWeight(f"edge {edge!r} has weight {value!r}; weights must be finite numbers >= 0")
 
 
 def _neighborhoods(G: nx.Graph) -> list[Any]:

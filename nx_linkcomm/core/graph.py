@@ -12,7 +12,17 @@ import numpy as np
 from nx_linkcomm.core import algebra, edge_arrays
 from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.core.arcs import Arcs, bad_weight, read_arcs, read_weights
-from nx_linkcomm.core.arrays import Floats, Ints, Link, Node, Rows, Weight, row_of_entries
+from nx_linkcomm.core.arrays import (
+    Floats,
+    Ints,
+    Link,
+    Node,
+    Rows,
+    Weight,
+    row_of_entries,
+    starts_of,
+    sums_by,
+)
 from nx_linkcomm.core.checks import check_flag
 from nx_linkcomm.core.labels import Labels
 
@@ -104,10 +114,7 @@ class Graph:
 
     def to_networkx(self) -> nx.Graph:
         """Return the same graph as a NetworkX graph."""
-        if self._multigraph:
-            G = nx.MultiDiGraph() if self._directed else nx.MultiGraph()
-        else:
-            G = nx.DiGraph() if self._directed else nx.Graph()
+        G = self._networkx_class()()
         G.add_nodes_from(self)
         sources, targets, weights = self._edge_list()
         ends = self._labels.at(sources), self._labels.at(targets)
@@ -197,11 +204,26 @@ class Graph:
     def _labels(self) -> Labels:
         return self._arcs.labels
 
+    def _networkx_class(self) -> type[nx.Graph]:
+        if self._multigraph:
+            return nx.MultiDiGraph if self._directed else nx.MultiGraph
+        return nx.DiGraph if self._directed else nx.Graph
+
     def _arc_rows(self) -> Rows:
         """Return the arcs with their weights, in NetworkX's order."""
         targets = self._arcs.targets
         weights = np.ones(len(targets)) if self._weights is None else self._weights
         return Rows(self._arcs.starts, targets, weights)
+
+    def _distinct_arcs(self) -> Rows:
+        """Return `_arc_rows` with parallel arcs, which follow each other, summed into one."""
+        arcs = self._arc_rows()
+        if not self._multigraph or not len(arcs.columns):
+            return arcs
+        is_first = np.diff(arcs.columns, prepend=-1) != 0
+        is_first[arcs.starts[:-1][arcs.lengths() > 0]] = True
+        sums = sums_by(np.cumsum(is_first) - 1, arcs.values)
+        return Rows(starts_of(is_first)[arcs.starts], arcs.columns[is_first], sums)
 
     def _edge_list(self) -> tuple[Ints, Ints, Floats]:
         """Return the source, target and weight of each edge, in the order of ``G.edges``."""
@@ -246,6 +268,10 @@ def _from_matrix(
     if not np.isfinite(rows.values).all():  # Finite weights of a repeated edge can overflow.
         raise bad_weight(arcs.edge_at(int(np.argmax(rows.values))), np.inf)
     return Graph(arcs, weights, directed=bool(directed), weight_name=weight_name)
+
+
+def as_networkx(G: nx.Graph | Graph) -> nx.Graph:
+    return G.to_networkx() if isinstance(G, Graph) else G
 
 
 def labels_of(G: nx.Graph | Graph) -> Labels:

@@ -12,7 +12,7 @@ import numpy as np
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.arrays import Floats, Ints, Rows, starts_of, sums_by
 from nx_linkcomm.core.kernels import blocks_of_work, helper, kernel
-from nx_linkcomm.core.line_graph import check_pair_limit
+from nx_linkcomm.core.line_graph import check_pair_count
 from nx_linkcomm.core.links import Links
 from nx_linkcomm.core.threads import in_threads
 
@@ -24,7 +24,7 @@ class Profiles:
     """The nodes' profiles, and their dot products block by block."""
 
     def __init__(self, links: Links) -> None:
-        check_pair_limit(links, "the Jaccard line graph")
+        check_pair_count(links.pair_count, "the Jaccard line graph")
         self.links = links
         #: Each node's neighbours in order, and the link that leads to each.
         self.neighbors = algebra.to_rows(links.adjacency(np.arange(len(links), dtype=float)))

@@ -37,7 +37,7 @@ def _node_factors(links: Links, weighting: str) -> Floats:
 
 def built(links: Links, weighting: str) -> Matrix:
     """Return the links-by-links matrix for "unit" or "degree", in the user's units."""
-    check_pair_limit(links, f'the "{weighting}" line graph')
+    check_pair_count(links.pair_count, f'the "{weighting}" line graph')
     weighted_ends = algebra.from_rows(
         links.incidence_rows(_node_factors(links, weighting)), links.node_count
     )
@@ -51,12 +51,12 @@ def tie_unit(links: Links, weighting: str) -> float:
     return {"unit": links.scale * links.scale, "degree": links.scale, "jaccard": 1.0}[weighting]
 
 
-def check_pair_limit(links: Links, what: str) -> None:
+def check_pair_count(pair_count: int, what: str) -> None:
     """Refuse, before anything is allocated, to go through too many pairs of links."""
     limit = nx.config.backends.linkcomm.max_line_graph_pairs
-    if links.pair_count > limit:
+    if pair_count > limit:
         raise nx.NetworkXError(
-            f"{what} has {links.pair_count:,} pairs of adjacent links, above the limit of "
+            f"{what} has {pair_count:,} pairs of adjacent links, above the limit of "
             f"{limit:,}. Use overlapping_communities, specdiv_communities or "
             'leiden_link_communities (with weighting "unit" or "degree"), which never build a '
             "line graph, or raise nx.config.backends.linkcomm.max_line_graph_pairs"

@@ -86,17 +86,16 @@ class Links:
 
 def as_links(G: nx.Graph | Graph, weight: Weight) -> Links:
     graph = as_undirected(G, weight)
-    tails, heads, weights = graph._edge_list()
-    proper = tails != heads
-    if not proper.all():
-        tails, heads, weights = tails[proper], heads[proper], weights[proper]
+    if graph.is_multigraph():
+        arcs = graph._distinct_arcs()
+        tails, heads, weights = arcs.row_of_entries(), arcs.columns, arcs.values
+    else:
+        tails, heads, weights = graph._edge_list()
+    forward = tails < heads
+    if not forward.all():
+        tails, heads, weights = tails[forward], heads[forward], weights[forward]
     scale = power_of_two_near(weights)
-    weights /= scale
-    if graph.is_multigraph() and len(tails):  # Parallel edges are listed one after the other.
-        changes = (tails[1:] != tails[:-1]) | (heads[1:] != heads[:-1])
-        firsts = np.flatnonzero(np.concatenate([[True], changes]))
-        tails, heads, weights = tails[firsts], heads[firsts], np.add.reduceat(weights, firsts)
-    return Links(graph._labels, tails, heads, weights, scale)
+    return Links(graph._labels, tails, heads, weights / scale, scale)
 
 
 def as_undirected(G: nx.Graph | Graph, weight: Weight, *, allow_negative: bool = False) -> Graph:

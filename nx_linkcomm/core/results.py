@@ -20,29 +20,42 @@ from nx_linkcomm.core.links import Links
 
 
 def node_partition(labels: Labels, community_of: Ints) -> Communities:
-    members, starts = _largest_first(community_of)
-    return sets_of(labels.at(members), starts)
+    return sets_by_label(labels, in_result_order(community_of))
 
 
 def link_partition(links: Links, community_of: Ints) -> LinkPartition:
-    members, starts = _largest_first(community_of)
+    members, starts = _by_label(in_result_order(community_of))
     return sets_of(links.named(members), starts)
+
+
+def sets_by_label(labels: Labels, community_of: Ints) -> Communities:
+    """Return the communities in the order of their labels."""
+    members, starts = _by_label(renumbered(community_of)[0])
+    return sets_of(labels.at(members), starts)
+
+
+def sets_by_first_node(labels: Labels, community_of: Ints) -> Communities:
+    """Return the communities in the order of their first nodes, as NetworkX's functions do."""
+    return sets_by_label(labels, _first_members(community_of)[community_of])
+
+
+def _first_members(community_of: Ints) -> Ints:
+    firsts = np.full(int(community_of.max(initial=-1)) + 1, len(community_of))
+    np.minimum.at(firsts, community_of, np.arange(len(community_of)))
+    return firsts
 
 
 def in_result_order(community_of: Ints) -> Ints:
     """Renumber a partition as results list it: largest first, ties by first member."""
     community_of, count = renumbered(community_of)
-    first_members = np.full(count, len(community_of))
-    np.minimum.at(first_members, community_of, np.arange(len(community_of)))
     rank = np.empty(count, np.int32)
-    rank[np.lexsort((first_members, -np.bincount(community_of)))] = np.arange(count)
+    rank[np.lexsort((_first_members(community_of), -np.bincount(community_of)))] = np.arange(count)
     return rank[community_of]
 
 
-def _largest_first(community_of: Ints) -> tuple[Ints, Ints]:
-    ranks = in_result_order(community_of)
-    keys = ranks.astype(np.uint16) if ranks.max(initial=0) < 2**16 else ranks  # A radix sort.
-    return np.argsort(keys, kind="stable"), starts_of(np.bincount(ranks))
+def _by_label(labels: Ints) -> tuple[Ints, Ints]:
+    keys = labels.astype(np.uint16) if labels.max(initial=0) < 2**16 else labels  # A radix sort.
+    return np.argsort(keys, kind="stable"), starts_of(np.bincount(labels))
 
 
 def node_cover(labels: Labels, members: Matrix) -> Communities:

@@ -6,6 +6,7 @@ import numpy as np
 
 from nx_linkcomm.core.arrays import Array, Floats, Ints
 from nx_linkcomm.core.kernels import helper
+from nx_linkcomm.core.randomness import below
 
 
 class Tally(NamedTuple):
@@ -38,3 +39,24 @@ def clear(tally: Tally, count: int) -> None:
     for index in range(count):
         tally.sums[tally.met[index]] = 0.0
         tally.is_met[tally.met[index]] = False
+
+
+@helper
+def largest(tally: Tally, count: int) -> float:
+    most = -np.inf
+    for index in range(count):
+        most = max(most, tally.sums[tally.met[index]])
+    return most
+
+
+@helper
+def any_reaching(tally: Tally, count: int, level: float, stream: Array) -> int:
+    """Draw one of the labels whose sum is at least `level`. There must be one."""
+    eligible = 0
+    for index in range(count):
+        eligible += tally.sums[tally.met[index]] >= level
+    to_pass, index = below(stream, eligible), -1
+    while to_pass >= 0:
+        index += 1
+        to_pass -= tally.sums[tally.met[index]] >= level
+    return tally.met[index]

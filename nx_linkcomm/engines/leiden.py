@@ -19,7 +19,7 @@ _ROOM_FOR_TIES = 4
 
 # Luck matters most in small networks, where runs are cheap, so effort is counted in entries.
 _ENTRIES_FOR_RESTARTS, _MOST_RESTARTS = 100_000, 8
-_ENTRIES_FOR_RERUNS, _FEWEST_RUNS = 2_000_000, 2
+_ENTRIES_FOR_RERUNS = 2_000_000
 #: Leiden is not run again on a result whose last run added less modularity than this.
 _WORTHWHILE_GAIN = 5e-4
 
@@ -90,23 +90,29 @@ def louvain(network: Network, rng: Generator) -> Ints:
     return community_of
 
 
-def leiden(network: Network, rng: Generator, advance: Advance = silent) -> Ints:
+def leiden(
+    network: Network, rng: Generator, advance: Advance = silent, *, fewest_runs: int = 2
+) -> Ints:
     """Return the best partition that repeated runs of Leiden find."""
-    starts = min(_ENTRIES_FOR_RESTARTS // (len(network.rows.columns) + 1), _MOST_RESTARTS)
-    if starts <= 1:
-        return _run_until_settled(network, rng, HUB_SIZE, advance)
-    found = (_run_until_settled(network, rng, HUB_SIZE << n, advance) for n in range(starts))
-    return max(found, key=network.quality)
+    entries = len(network.rows.columns) + 1
+    starts = min(_ENTRIES_FOR_RESTARTS // entries, _MOST_RESTARTS)
+    most_runs = max(_ENTRIES_FOR_RERUNS // entries, fewest_runs)
+    found = [
+        _run_until_settled(network, rng, most_runs, HUB_SIZE << start, advance)
+        for start in range(max(starts, 1))
+    ]
+    return max(found, key=network.quality) if starts > 1 else found[0]
 
 
-def _run_until_settled(network: Network, rng: Generator, hub_size: int, advance: Advance) -> Ints:
-    most_runs = max(_ENTRIES_FOR_RERUNS // (len(network.rows.columns) + 1), _FEWEST_RUNS)
+def _run_until_settled(
+    network: Network, rng: Generator, most_runs: int, hub_size: int, advance: Advance
+) -> Ints:
     modularity, community_of = -np.inf, _apart(network)
     for run in range(most_runs):
         for level in leiden_levels(network, rng, community_of if run else None, hub_size=hub_size):
             community_of = level
             advance()
-        if most_runs > _FEWEST_RUNS:
+        if most_runs > 2:  # A gain shows after the second run at the earliest.
             before, modularity = modularity, network.modularity(community_of)
             if not modularity - before >= _WORTHWHILE_GAIN:
                 break

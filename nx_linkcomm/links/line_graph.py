@@ -6,14 +6,15 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from nx_linkcomm.core import algebra, line_graph, results
+from nx_linkcomm.core import algebra, results
 from nx_linkcomm.core.arrays import Groups, LinkPartition, Weight
 from nx_linkcomm.core.checks import check_callable
 from nx_linkcomm.core.dispatch import dispatchable
-from nx_linkcomm.core.graph import Graph
+from nx_linkcomm.core.graph import Graph, as_graph, as_networkx
 from nx_linkcomm.core.groups import InvalidCommunities, read_link_partition
 from nx_linkcomm.core.jaccard import jaccard_line_graph
 from nx_linkcomm.core.labels import collector_paused
+from nx_linkcomm.core.line_graph import built, check_pair_count, check_weighting
 from nx_linkcomm.core.links import Links, as_links
 
 
@@ -110,11 +111,39 @@ def line_graph_partition(
         ) from None
 
 
+def line_graph(G: nx.Graph | Graph, create_using: Any = None) -> nx.Graph:
+    """NetworkX's `line_graph`, for any kind of graph."""
+    graph = as_graph(G, None)
+    tails, heads, _ = graph._edge_list()
+    edges = as_networkx(G).edges if graph.is_multigraph() else graph.edges
+    # In this order, an undirected pair points the way that NetworkX's does in a directed result.
+    order = np.lexsort((heads, tails))
+    names = np.fromiter(edges, object, len(tails))[order]
+    leaving, entering = (algebra.indicator(ends[order], len(graph)) for ends in (tails, heads))
+    if not graph.is_directed():
+        leaving = entering = algebra.evaluate(leaving.ewise_add(entering, algebra.binary.first))
+    ins, outs = algebra.column_sums(entering), algebra.column_sums(leaving)
+    check_pair_count(
+        int((ins * (outs if graph.is_directed() else (outs - 1) / 2)).sum()), "the line graph"
+    )
+    meetings = algebra.product(entering, leaving.T, order_free=True)
+    if not graph.is_directed():
+        meetings = algebra.evaluate(meetings.select("triu", 1))
+    firsts, seconds, _ = algebra.entries(meetings)
+    L = nx.empty_graph(
+        0, create_using, default=type(G) if isinstance(G, nx.Graph) else graph._networkx_class()
+    )
+    with collector_paused():
+        L.add_nodes_from(names)
+        L.add_edges_from(zip(names[firsts], names[seconds]))
+    return L
+
+
 def _build(links: Links, weighting: str) -> nx.Graph:
-    if line_graph.check_weighting(weighting) == "jaccard":
+    if check_weighting(weighting) == "jaccard":
         ties = algebra.from_rows(jaccard_line_graph(links), len(links))
     else:
-        ties = line_graph.built(links, weighting)
+        ties = built(links, weighting)
     firsts, seconds, values = algebra.entries(algebra.evaluate(ties.select("triu")))
     names = np.fromiter(links.named(), object, len(links))
     L = nx.Graph()

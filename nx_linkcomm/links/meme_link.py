@@ -12,7 +12,7 @@ from nx_linkcomm.core.checks import check_callable, check_choice, check_integer,
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.kernels import slices
-from nx_linkcomm.core.line_graph import check_pair_limit
+from nx_linkcomm.core.line_graph import check_pair_count
 from nx_linkcomm.core.links import Links, as_links, as_undirected
 from nx_linkcomm.core.progress import progress_bar
 from nx_linkcomm.core.randomness import Generator, generator
@@ -207,7 +207,7 @@ def _meme_link(
         check_callable("callback", callback)
     report = callback or (lambda generation, fitness: None)
     links = as_links(graph, "weight")
-    check_pair_limit(links, "the Jaccard line graph")
+    check_pair_count(links.pair_count, "the Jaccard line graph")
     if check_integer("populations", populations, 1, 10**6) == 1:
         with progress_bar(progress, "Meme-Link", "generations", settings.generations) as advance:
 

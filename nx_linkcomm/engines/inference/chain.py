@@ -55,7 +55,7 @@ class Chain:
         # A node's links count as many as they are, shared out by weight.
         emphasis = 1 + (_TINY_GRAPH / len(start)) ** 3
         evidence = arcs.values * np.repeat(degrees / strengths * emphasis, degrees)
-        triangles = algebra.row_sums(algebra.common_neighbors(adjacency)) / degrees
+        triangles = algebra.row_sums(algebra.common_neighbors(adjacency, adjacency)) / degrees
         self._observed = Observed(
             arcs._replace(values=evidence),
             float(strengths.sum()),

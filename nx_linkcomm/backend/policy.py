@@ -1,0 +1,162 @@
+"""Which calls of NetworkX's own functions the backend can take, and which are worth taking.
+
+This runs for every call while the backend has priority, so it imports nothing heavy.
+"""
+
+import inspect
+import math
+import sys
+from collections.abc import Callable, KeysView, Set
+from decimal import Decimal
+from functools import cache
+from itertools import chain
+from numbers import Real
+from operator import methodcaller
+from typing import Any
+
+import networkx as nx
+
+from nx_linkcomm.backend.names import BACKEND_FUNCTIONS
+
+Arguments = dict[str, Any]
+
+#: Calls that NetworkX finishes in fewer seconds do not repay loading numba and GraphBLAS.
+_LOADING_SECONDS = 2.0
+#: Nor, once those are loaded, do calls below this repay the fixed cost of a conversion.
+_CALL_SECONDS = 0.01
+
+#: About how many microseconds longer than a loaded backend NetworkX takes, by nodes, edges and
+#: arguments. `benchmarks/speed.py` shows the measurements behind them.
+_NETWORKX_MICROSECONDS: dict[str, Callable[[int, int, Arguments], float]] = {
+    "louvain_communities": lambda n, m, _: 50 * m,
+    "louvain_partitions": lambda n, m, _: 50 * m,
+    "leiden_communities": lambda n, m, _: 200 * m,
+    "leiden_partitions": lambda n, m, _: 200 * m,
+    "asyn_lpa_communities": lambda n, m, _: 25 * m,
+    "fast_label_propagation_communities": lambda n, m, _: 8 * m,
+    "label_propagation_communities": lambda n, m, _: 25 * m,
+    "asyn_fluidc": lambda n, m, _: 80 * m,
+    "greedy_modularity_communities": lambda n, m, _: 4 * m * math.sqrt(n),
+    "girvan_newman": lambda n, m, _: 5 * n * m,
+    "edge_betweenness_partition": lambda n, m, _: 5 * n * m,
+    "edge_betweenness_centrality": lambda n, m, given: 0.7 * (_size(given["k"]) or n) * (n + m),
+    "kernighan_lin_bisection": lambda n, m, given: (
+        30 * m + (given["partition"] is None) * n * n / 200
+    ),
+    "k_clique_communities": lambda n, m, _: 2 * m * (2 * m / max(n, 1)) ** 2,
+    "modularity": lambda n, m, _: m / 2,
+    "overlapping_modularity": lambda n, m, _: m / 2,
+    "partition_quality": lambda n, m, given: m / 2 + _size(given["partition"]) ** 2 / 20,
+    "jaccard_coefficient": lambda n, m, given: _jaccard_microseconds(n, m, given["ebunch"]),
+    "line_graph": lambda n, m, _: 6 * m * m / max(n, 1),
+    "conductance": lambda n, m, given: m / 5 * (given["T"] is None),
+    "is_partition": lambda n, m, _: 0,
+    "is_cover": lambda n, m, _: 0,
+}
+
+#: These draw other random numbers than NetworkX. Who runs them depends on the graph alone, so
+#: that a seed gives one answer however much is loaded.
+_RANDOMISED = ("louvain", "leiden", "asyn", "fast_label")
+_NEEDS_WEIGHTS_FROM_ZERO_UP = (*_RANDOMISED, "edge_betweenness")
+
+
+def networkx_function(name: str) -> Callable[..., Any] | None:
+    """Return the function of this name that NetworkX itself defines."""
+    return vars(nx.community).get(name) or vars(nx).get(name)
+
+
+def can_run(name: str, args: tuple[Any, ...], kwargs: Arguments) -> bool | str:
+    """Return True, or the reason why the backend cannot do just what NetworkX does."""
+    given = _arguments(name, args, kwargs)
+    if given is None:
+        return True
+    G, weight = given["G"], given.get("weight")
+    if given.get("most_valuable_edge") is not None:
+        return "most_valuable_edge is a callback that needs a NetworkX graph"
+    if callable(weight) or isinstance(weight, bool):
+        return "weight is not the name of an edge attribute"
+    for option in ("resolution", "theta"):
+        if not _is_finite_number(given.get(option, 1)):
+            return f"{option} is not a finite number"
+    if given.get("theta", 1) <= 0:
+        return "theta is not positive"
+    if name == "conductance" and not all(_is_bunch(G, given[side]) for side in "ST"):
+        return "S and T must be sets or lists of nodes"
+    if name == "greedy_modularity_communities" and frozenset in set(map(type, G)):
+        return "ties are broken by comparing nodes, and frozensets have no total order"
+    if name.startswith(_NEEDS_WEIGHTS_FROM_ZERO_UP) and not _has_usable_weights(G, weight):
+        return "an edge weight is negative, or is not a finite number"
+    return True
+
+
+def should_run(name: str, args: tuple[Any, ...], kwargs: Arguments) -> bool | str:
+    """Return True, or the reason why NetworkX would be done sooner."""
+    given = _arguments(name, args, kwargs)
+    if given is None or not isinstance(given["G"], nx.Graph) or name not in _NETWORKX_MICROSECONDS:
+        return True
+    G = given["G"]
+    edges = sum(map(len, G._adj.values())) // (1 if G.is_directed() else 2)
+    seconds = _NETWORKX_MICROSECONDS[name](len(G), edges, given) / 1e6
+    is_loaded = f"nx_linkcomm.{BACKEND_FUNCTIONS[name]}" in sys.modules
+    if is_loaded and not name.startswith(_RANDOMISED):
+        return seconds > _CALL_SECONDS or "NetworkX takes less time than conversion"
+    return seconds > _LOADING_SECONDS or "NetworkX takes less time than loading the backend"
+
+
+def _arguments(name: str, args: tuple[Any, ...], kwargs: Arguments) -> Arguments | None:
+    """Return a call's arguments by name; None for a function of ours, or a call that is wrong."""
+    signature = _signature(name)
+    if signature is None:
+        return None
+    try:
+        bound = signature.bind(*args, **kwargs)
+    except TypeError:
+        return None
+    bound.apply_defaults()
+    return bound.arguments | bound.arguments.get("backend_kwargs", {})
+
+
+@cache
+def _signature(name: str) -> inspect.Signature | None:
+    function = networkx_function(name)
+    return None if function is None else inspect.signature(function)
+
+
+def _size(value: Any) -> int:
+    return value if isinstance(value, int) else len(value) if hasattr(value, "__len__") else 0
+
+
+def _jaccard_microseconds(nodes: int, edges: int, pairs: Any) -> float:
+    count = nodes * nodes / 2 if pairs is None else _size(pairs)
+    return 4 * count if 4 * count > edges else 0
+
+
+def _is_finite_number(value: Any) -> bool:
+    # NumPy's booleans are not registered as numbers.
+    is_number = isinstance(value, Real | Decimal) or type(value).__name__ in ("bool", "bool_")
+    try:
+        return is_number and math.isfinite(value)
+    except (OverflowError, ValueError):
+        return False
+
+
+def _is_bunch(G: Any, nodes: Any) -> bool:
+    """NetworkX reads its sets several times, and takes a node for the set of itself."""
+    return nodes is None or (
+        isinstance(nodes, Set | KeysView | list | tuple | range) and nodes not in G
+    )
+
+
+def _has_usable_weights(G: Any, weight: Any) -> bool:
+    if weight is None or not isinstance(G, nx.Graph):
+        return True
+    data = G._adj.values()
+    for _ in range(1 + G.is_multigraph()):
+        data = chain.from_iterable(map(methodcaller("values"), data))
+    try:
+        values = set(map(methodcaller("get", weight, 1), filter(None, data)))
+    except TypeError:
+        return False
+    if set(map(type, values)) <= {float}:
+        return min(values, default=0) >= 0 and math.isfinite(sum(values))
+    return all(_is_finite_number(value) and value >= 0 for value in values)

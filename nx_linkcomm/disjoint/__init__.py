@@ -1,0 +1,1 @@
+"""Partitions of the nodes: NetworkX's own functions, and the neighbourhood-overlap methods."""
