@@ -16,6 +16,15 @@ COMMUNITY_NAMES = _module_of_each(
         "links.leiden": "leiden_link_communities leiden_link_partition",
         "links.line_graph": "line_graph_partition weighted_line_graph",
         "links.specdiv": "specdiv_communities specdiv_link_partition",
+        "disjoint.neighborhood_overlap": (
+            "nover_louvain_communities nover_spanning_tree_communities"
+        ),
+        "overlap.copra": "copra_communities",
+        "overlap.local_expansion": "gce_communities lfm_communities",
+        "overlap.slpa": "slpa_communities",
+        "overlap.spectral_belonging": (
+            "spectral_belonging_communities spectral_belonging_memberships"
+        ),
         "overlap.default": "overlapping_communities overlapping_memberships",
         "measures.agreement": "cover_f1 overlapping_nmi overlapping_node_scores",
         "measures.cover_quality": (

@@ -38,6 +38,10 @@ class Rows(NamedTuple):
     def row_of_entries(self) -> Ints:
         return row_of_entries(self.starts)
 
+    def only(self, kept: Array) -> "Rows":
+        """Return the entries that a mask keeps."""
+        return Rows(starts_of(kept)[self.starts], self.columns[kept], self.values[kept])
+
     def largest_columns(self) -> Ints:
         """Return the column of each row's first largest entry, or -1 for an empty row."""
         result = np.full(self.row_count, -1, np.int32)

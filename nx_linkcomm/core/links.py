@@ -55,6 +55,10 @@ class Links:
         upper = algebra.from_rows(Rows(starts, self.heads, values), self.node_count)
         return algebra.evaluate(upper.ewise_add(upper.T, algebra.binary.plus), order_free=True)
 
+    def neighbors(self) -> Rows:
+        """Return each node's neighbours in order, with the weights, less links of weight 0."""
+        return algebra.to_rows(algebra.positive_part(self.adjacency()))
+
     def incidence_rows(self, node_factors: Floats | None = None) -> Rows:
         """Return the links-by-nodes matrix of each link's weight, times a factor for each end."""
         ends = np.column_stack([self.tails, self.heads]).ravel()
@@ -70,8 +74,8 @@ class Links:
         """Return, nodes by communities, the weight of each node's links that each one holds."""
         return algebra.product(self.incidence().T, algebra.indicator(link_labels, community_count))
 
-    def unweighted(self) -> "Links":
-        return Links(self.labels, self.tails, self.heads, np.ones(len(self)))
+    def reweighted(self, weights: Floats) -> "Links":
+        return Links(self.labels, self.tails, self.heads, weights)
 
     def only(self, chosen: Ints) -> "Links":
         """Return some of the links, on the same nodes."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.arrays import Array, Ints, Rows, starts_of
-from nx_linkcomm.core.kernels import helper, kernel
+from nx_linkcomm.core.kernels import helper, kernel, slices
 from nx_linkcomm.core.links import Links
 
 _STEPS_PER_CALL = 300_000
@@ -178,3 +178,44 @@ def _bit_count(word: int) -> int:
         word = np.int64(np.uint64(word) & (np.uint64(word) - np.uint64(1)))
         count += 1
     return count
+
+
+def maximal_cliques(links: Links, smallest: int) -> Rows:
+    """Return, as rows, the maximal cliques of at least `smallest` nodes."""
+    cliques, neighbors = spanning_cliques(links, smallest), algebra.to_rows(links.adjacency())
+    is_maximal = np.ones(cliques.row_count, bool)
+    for part in slices(cliques.row_count, 20_000):
+        _mark_extendable(cliques, part.start, part.stop, neighbors, is_maximal)
+    sizes = cliques.lengths()
+    return Rows(
+        starts_of(sizes[is_maximal]), cliques.columns[np.repeat(is_maximal, sizes)], np.empty(0)
+    )
+
+
+@kernel
+def _mark_extendable(
+    cliques: Rows, first: int, stop: int, neighbors: Rows, is_maximal: Array
+) -> None:
+    for clique in range(first, stop):
+        root = cliques.columns[cliques.starts[clique]]
+        for outsider in neighbors.columns[neighbors.starts[root] : neighbors.starts[root + 1]]:
+            place = cliques.starts[clique] + 1
+            while place < cliques.starts[clique + 1] and _are_adjacent(
+                neighbors, outsider, cliques.columns[place]
+            ):
+                place += 1
+            if place == cliques.starts[clique + 1]:
+                is_maximal[clique] = False
+                break
+
+
+@helper
+def _are_adjacent(neighbors: Rows, node: int, other: int) -> bool:
+    low, high = neighbors.starts[node], neighbors.starts[node + 1] - 1
+    while low < high:
+        middle = (low + high) >> 1
+        if neighbors.columns[middle] < other:
+            low = middle + 1
+        else:
+            high = middle
+    return neighbors.columns[low] == other

@@ -24,15 +24,22 @@ _ENTRIES_FOR_RERUNS = 2_000_000
 _WORTHWHILE_GAIN = 5e-4
 
 
-def louvain_levels(network: Network, rng: Generator) -> Iterator[tuple[Ints, Network]]:
-    """Yield ever coarser partitions of the items, each with the network of its communities."""
+def louvain_levels(
+    network: Network, rng: Generator, is_anchor: Array | None = None
+) -> Iterator[tuple[Ints, Network]]:
+    """Yield ever coarser partitions of the items, each with the network of its communities.
+
+    Others may join an anchor, but an anchor never moves, so no two end up together.
+    """
     group_of, room = _apart(network), _ROOM_FOR_TIES * len(network.rows.columns)
     community_of = _apart_but_for_hubs(network, np.zeros(len(network), np.int32), HUB_SIZE)
     while True:
-        move_items(network, community_of, rng)
+        move_items(network, community_of, rng, is_movable=None if is_anchor is None else ~is_anchor)
         community_of, count = renumbered(community_of)
         if count == len(network):
             return
+        if is_anchor is not None:
+            is_anchor = np.bincount(community_of[is_anchor], minlength=count) > 0
         group_of, network = community_of[group_of], network.grouped(community_of, count, room)
         yield group_of, network
         community_of = _apart(network)
@@ -82,10 +89,10 @@ def small_groups(network: Network, rng: Generator) -> Ints:
     return community_of
 
 
-def louvain(network: Network, rng: Generator) -> Ints:
+def louvain(network: Network, rng: Generator, is_anchor: Array | None = None) -> Ints:
     """Return Louvain's last level."""
     community_of = _apart(network)
-    for level, _ in louvain_levels(network, rng):
+    for level, _ in louvain_levels(network, rng, is_anchor):
         community_of = level
     return community_of
 

@@ -18,6 +18,9 @@ from nx_linkcomm.engines.network import Network
 
 #: A gain counts only above this share of the item's ties, so rounding cannot move it for ever.
 TOLERANCE = 1e-11
+#: An item of a factor that meets this many communities founds no other. Each visit reads them
+#: all, so a hub that fell apart at a high resolution would take quadratic time.
+_CROWDED = 256
 _ITEMS_PER_CALL = 1 << 16
 
 
@@ -45,6 +48,7 @@ def move_items(
     until_stable: bool = False,
     new_communities: bool = True,
     two_way: bool = False,
+    is_movable: Array | None = None,
 ) -> None:
     """Improve `community_of` in place. Its labels must be below the number of items.
 
@@ -60,10 +64,10 @@ def move_items(
     everyone = queue = visiting_order(len(network), rng)
     is_queued = np.zeros(len(network), bool)
     while len(queue):
-        count = 0
-        for part in slices(len(queue), _ITEMS_PER_CALL):
+        count, visited = 0, queue if is_movable is None else queue[is_movable[queue]]
+        for part in slices(len(visited), _ITEMS_PER_CALL):
             count = _move(
-                network.rows, network.masses, holdings, partition, tally, queue[part],
+                network.rows, network.masses, holdings, partition, tally, visited[part],
                 new_communities, two_way, waiting, count,
             )  # fmt: skip
         if one_pass:
@@ -138,7 +142,12 @@ def _move(
         best, best_value = own, staying + TOLERANCE * (all_ties + abs(chance))
         if two_way:
             count = tallies.add(tally, count, 1 - own, 0.0)
-        elif new_communities and best_value < 0 and partition.sizes[own] > 1:
+        elif (
+            new_communities
+            and best_value < 0
+            and partition.sizes[own] > 1
+            and (holdings is None or count < _CROWDED)
+        ):
             best, best_value = partition.unused[partition.unused[0]], 0.0
         for index in range(count):
             community = tally.met[index]

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from nx_linkcomm.core import algebra, line_graph
-from nx_linkcomm.core.arrays import Array, Floats, Ints, Rows, starts_of, sums_by
+from nx_linkcomm.core.arrays import Floats, Ints, Rows, starts_of, sums_by
 from nx_linkcomm.core.jaccard import jaccard_line_graph
 from nx_linkcomm.core.kernels import kernel
 from nx_linkcomm.core.links import Links
@@ -54,16 +54,14 @@ class Network:
         if self.factored:
             rows = algebra.product_rows(groups.T, self.matrix())
             column_sizes = np.bincount(rows.columns)
-            rows = _only(rows, (column_sizes > 1)[rows.columns])  # The others tie nothing.
+            rows = rows.only((column_sizes > 1)[rows.columns])  # The others tie nothing.
             if min(group_count**2, (column_sizes * (column_sizes - 1)).sum()) > room:
                 return Network(rows, self.column_count, True, masses)
             factor = algebra.from_rows(rows, self.column_count)
             ties = algebra.product_rows(factor, algebra.transposed(factor))
         else:
             ties = algebra.product_rows(groups.T, self.matrix(), groups)
-        return Network(
-            _only(ties, ties.columns != ties.row_of_entries()), group_count, False, masses
-        )
+        return Network(ties.only(ties.columns != ties.row_of_entries()), group_count, False, masses)
 
     def part(self, items: Ints) -> "Network":
         """Return the network of some items, with their ties to each other and their own masses."""
@@ -137,8 +135,7 @@ def modularity_masses(degrees: Floats, resolution: float) -> Floats:
 
 def node_network(links: Links, resolution: float = 1.0) -> Network:
     """Return the graph itself, judged by modularity."""
-    rows = algebra.to_rows(algebra.positive_part(links.adjacency()))
-    return modularity_network(rows, links.node_count, False, resolution)
+    return modularity_network(links.neighbors(), links.node_count, False, resolution)
 
 
 def link_network(links: Links, weighting: str, resolution: float = 1.0) -> Network:
@@ -146,11 +143,7 @@ def link_network(links: Links, weighting: str, resolution: float = 1.0) -> Netwo
     if weighting == "jaccard":
         return modularity_network(jaccard_line_graph(links), len(links), False, resolution)
     rows = line_graph.factor(links, weighting)
-    return modularity_network(_only(rows, rows.values > 0), links.node_count, True, resolution)
-
-
-def _only(rows: Rows, kept: Array) -> Rows:
-    return Rows(starts_of(kept)[rows.starts], rows.columns[kept], rows.values[kept])
+    return modularity_network(rows.only(rows.values > 0), links.node_count, True, resolution)
 
 
 @kernel

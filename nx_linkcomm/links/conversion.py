@@ -135,7 +135,7 @@ def _disjoint(links: Links, community_of_link: Ints, rng: Generator) -> Matrix:
     placed = np.flatnonzero(community_of >= 0)
     undecided = np.flatnonzero(options.lengths() > 1)
     order = undecided[shuffled(len(undecided), rng)]
-    neighbors = algebra.to_rows(algebra.positive_part(links.adjacency()))
+    neighbors = links.neighbors()
     shares = links.strengths / (links.strengths.sum() or 1)
     volumes = sums_by(community_of[placed], shares[placed], held.ncols)
     tally = new_tally(held.ncols)

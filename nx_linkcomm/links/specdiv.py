@@ -13,7 +13,6 @@ from nx_linkcomm.core.arrays import (
     Seed,
     Weight,
     starts_of,
-    sums_by,
 )
 from nx_linkcomm.core.checks import check_flag, check_integer, check_number
 from nx_linkcomm.core.dispatch import dispatchable
@@ -22,13 +21,10 @@ from nx_linkcomm.core.line_graph import check_weighting
 from nx_linkcomm.core.links import as_links
 from nx_linkcomm.core.progress import progress_bar
 from nx_linkcomm.core.randomness import Generator, generator
-from nx_linkcomm.engines.eigen import Operator, leading_eigenpair
-from nx_linkcomm.engines.local_moving import TOLERANCE, move_items
+from nx_linkcomm.engines.bisection import bisect
+from nx_linkcomm.engines.local_moving import move_items
 from nx_linkcomm.engines.network import Network, link_network, node_network
 from nx_linkcomm.links.conversion import converter
-
-#: Only signs are needed, and the local search mends the rest.
-_LANCZOS_STEPS = 40
 
 
 @dispatchable
@@ -149,7 +145,7 @@ def _specdiv(
             chosen = int(rng.integers(len(divisible)))
             divisible[chosen], divisible[-1] = divisible[-1], divisible[chosen]
             items = divisible.pop()
-            side_of = _bisect(network.part(items), rng)
+            side_of = bisect(network.part(items), rng)
             if side_of is not None:
                 halves = items[side_of == 0], items[side_of == 1]
                 community_of[halves[1]] = count
@@ -158,36 +154,3 @@ def _specdiv(
                 advance()
         move_items(network, community_of, rng, until_stable=True, new_communities=False)
     return community_of
-
-
-def _bisect(block: Network, rng: Generator) -> Ints | None:
-    """Return the side, 0 or 1, of each item in a split that raises modularity, if one is found."""
-    _, vector = leading_eigenpair(_modularity_block(block), _LANCZOS_STEPS, rng)
-    side_of = (vector < 0).astype(np.int32)
-    move_items(block, side_of, rng, two_way=True)
-    masses = block.masses_by(side_of, 2)
-    chance = masses[0, 0] * masses[1, 1] + masses[0, 1] * masses[1, 0]
-    return side_of if _ties_across(block, side_of) < chance * (1 - TOLERANCE) else None
-
-
-def _modularity_block(block: Network) -> Operator:
-    """Return the block with Newman's correction, which makes its rows sum to zero.
-
-    The paper leaves that out, but at equal work it splits better.
-    """
-    rows = block.rows
-    chance = np.sqrt(2 * block.masses[:, 0] * block.masses[:, 1])
-    diagonal = block.degrees - chance * chance.sum()
-    if block.factored:
-        diagonal += sums_by(rows.row_of_entries(), rows.values**2, len(block))
-    return Operator(rows, block.factored, diagonal, chance[None, :], np.empty(block.column_count))
-
-
-def _ties_across(block: Network, side_of: Ints) -> float:
-    rows = block.rows
-    on_second_side = np.repeat(side_of == 1, rows.lengths())
-    from_second = sums_by(rows.columns, rows.values * on_second_side, block.column_count)
-    if not block.factored:
-        return float(from_second[side_of == 0].sum())
-    from_first = sums_by(rows.columns, rows.values * ~on_second_side, block.column_count)
-    return float((from_first * from_second).sum())

@@ -17,7 +17,7 @@ from nx_linkcomm.core.randomness import Generator, generator
 from nx_linkcomm.engines.inference.run import infer_memberships
 from nx_linkcomm.engines.leiden import louvain
 from nx_linkcomm.engines.membership_graph import membership_graph
-from nx_linkcomm.engines.network import Network, modularity_masses, modularity_network, node_network
+from nx_linkcomm.engines.network import Network, modularity_masses, modularity_network
 
 
 @dispatchable
@@ -110,7 +110,7 @@ def _probabilities(
     members = algebra.to_rows(algebra.transposed(probabilities))
     wanted = factor * np.count_nonzero(members.lengths())
     if factor > 1:
-        ties = membership_graph(node_network(links).rows, members)
+        ties = membership_graph(links.neighbors(), members)
         labels = _about(wanted, modularity_network(ties, ties.row_count, False, 1), rng)
     else:
         network, group_of = _community_network(links, members)

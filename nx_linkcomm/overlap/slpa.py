@@ -1,0 +1,134 @@
+"""SLPA: speaker-listener label propagation."""
+
+import networkx as nx
+import numpy as np
+
+from nx_linkcomm.core import algebra, results
+from nx_linkcomm.core import tally as tallies
+from nx_linkcomm.core.algebra import Matrix
+from nx_linkcomm.core.arrays import Array, Communities, Ints, Rows, Seed, Weight
+from nx_linkcomm.core.checks import check_integer, check_number
+from nx_linkcomm.core.dispatch import dispatchable
+from nx_linkcomm.core.graph import Graph
+from nx_linkcomm.core.kernels import kernel, slices
+from nx_linkcomm.core.links import as_links
+from nx_linkcomm.core.progress import progress_bar
+from nx_linkcomm.core.randomness import below, generator, new_stream, shuffled
+from nx_linkcomm.core.tally import Tally, new_tally
+from nx_linkcomm.engines.tidying import connected_pieces, without_nested
+
+
+@dispatchable
+def slpa_communities(
+    G: nx.Graph | Graph,
+    *,
+    weight: Weight = "weight",
+    iterations: int = 100,
+    threshold: float = 0.2,
+    seed: Seed = None,
+    progress: bool | None = None,
+) -> Communities:
+    """Find overlapping communities with speaker-listener label propagation.
+
+    Every node remembers a list of labels. In each round it hears one label from each neighbour,
+    drawn from that neighbour's list, and adds the one that it heard most. Connected nodes that
+    remember a label often enough are a community. Communities within others are dropped.
+
+    Parameters
+    ----------
+    G : graph
+        An undirected graph.
+    weight : str or None
+        The edge attribute that says how loud a neighbour is; None makes every weight 1.
+    iterations : int
+        The number of rounds, the paper's T. Each takes four bytes a node.
+    threshold : float
+        The share of its list that a label must fill, the paper's r. Lower gives more overlap,
+        and above 0.5 none. A node always keeps its commonest label.
+    seed : int, random generator or None
+    progress : bool or None
+        Whether to show a progress bar; by default ``nx.config.backends.linkcomm.progress``.
+
+    Returns
+    -------
+    list of sets of nodes
+        Largest first.
+
+    Examples
+    --------
+    >>> nx.community.slpa_communities(nx.barbell_graph(4, 0), threshold=0.4, seed=1)
+    [{0, 1, 2, 3}, {4, 5, 6, 7}]
+
+    References
+    ----------
+    Xie, Szymanski and Liu, "SLPA: Uncovering overlapping communities in social networks via a
+    speaker-listener interaction dynamic process", ICDM Workshops, 2011.
+    """
+    iterations = check_integer("iterations", iterations, 1, 10**6)
+    threshold, links, rng = (
+        check_number("threshold", threshold, 0, 1),
+        as_links(G, weight),
+        generator(seed),
+    )
+    neighbors, count = links.neighbors(), links.node_count
+    memories = np.empty((count, iterations + 1), np.int32)
+    memories[:, 0] = np.arange(count)
+    lengths, tally, stream = np.ones(count, np.int32), new_tally(count), new_stream(rng)
+    spoken = np.empty(count, np.int32)
+    with progress_bar(progress, "SLPA", "rounds", iterations) as advance:
+        for _ in range(iterations):
+            order = shuffled(count, rng)
+            for part in slices(count, 1 << 18):
+                _listen(neighbors, order[part], memories, lengths, spoken, tally, stream)
+            advance()
+    members = connected_pieces(neighbors, _frequent_labels(memories, threshold))
+    return results.node_cover(links.labels, without_nested(members))
+
+
+@kernel
+def _listen(
+    neighbors: Rows,
+    order: Ints,
+    memories: Ints,
+    lengths: Ints,
+    spoken: Ints,
+    tally: Tally,
+    stream: Array,
+) -> None:
+    for listener in order:
+        start, degree, count = (
+            neighbors.starts[listener],
+            neighbors.starts[listener + 1] - neighbors.starts[listener],
+            0,
+        )
+        for arc in range(degree):  # A loop of its own, so that its cache misses overlap.
+            speaker = neighbors.columns[start + arc]
+            spoken[arc] = memories[speaker, below(stream, lengths[speaker])]
+        for arc in range(degree):
+            count = tallies.add(tally, count, spoken[arc], neighbors.values[start + arc])
+        heard = (
+            tallies.any_reaching(tally, count, tallies.largest(tally, count), stream)
+            if count
+            else listener
+        )
+        tallies.clear(tally, count)
+        memories[listener, lengths[listener]] = heard
+        lengths[listener] += 1
+
+
+def _frequent_labels(memories: Ints, threshold: float) -> Matrix:
+    count, length = memories.shape
+    nodes, labels = [np.empty(0, np.int32)], [np.empty(0, np.int32)]
+    for part in slices(count, 4_000_000 // length + 1):
+        block = memories[part]
+        owners = np.repeat(np.arange(len(block)), length)
+        times = algebra.to_rows(
+            algebra.from_entries(owners, block.ravel(), np.ones(block.size), (len(block), count))
+        )
+        owners = times.row_of_entries()
+        kept = (times.values / length >= threshold) | (
+            times.columns == times.largest_columns()[owners]
+        )
+        nodes.append(owners[kept] + part.start)
+        labels.append(times.columns[kept])
+    return algebra.from_entries(np.concatenate(nodes), np.concatenate(labels), 1.0, (count, count))
