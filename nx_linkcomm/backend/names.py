@@ -19,6 +19,7 @@ COMMUNITY_NAMES = _module_of_each(
         "disjoint.neighborhood_overlap": (
             "nover_louvain_communities nover_spanning_tree_communities"
         ),
+        "overlap.consensus": "consensus_communities consensus_memberships",
         "overlap.copra": "copra_communities",
         "overlap.local_expansion": "gce_communities lfm_communities",
         "overlap.slpa": "slpa_communities",
@@ -28,10 +29,10 @@ COMMUNITY_NAMES = _module_of_each(
         "overlap.default": "overlapping_communities overlapping_memberships",
         "measures.agreement": "cover_f1 overlapping_nmi overlapping_node_scores",
         "measures.cover_quality": (
-            "is_cover membership_strengths nicosia_modularity overlap_summary "
-            "overlapping_modularity"
+            "is_cover nicosia_modularity overlap_summary overlapping_modularity"
         ),
         "measures.neighborhoods": "neighborhood_overlap",
+        "measures.memberships": "membership_strengths",
         "measures.omega": "omega_index",
         "measures.link_quality": (
             "is_link_partition line_graph_modularity link_modularity_density "
@@ -44,6 +45,9 @@ COMMUNITY_NAMES = _module_of_each(
 PUBLIC_NAMES = COMMUNITY_NAMES | _module_of_each(
     {
         "core.graph": "Graph",
+        "drawing.dendrogram": "draw_link_dendrogram",
+        "drawing.graphs": "draw_link_communities draw_overlapping_communities",
+        "export.tables": "set_community_attributes to_pandas",
         "generators.lfr": "overlapping_lfr_graph",
     }
 )

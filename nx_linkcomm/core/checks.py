@@ -1,9 +1,11 @@
 """Checks of options. Kernels trust their arguments, so every option passes through here."""
 
+import importlib
 import math
 from collections.abc import Collection
 from decimal import Decimal
 from numbers import Integral, Real
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -66,3 +68,14 @@ def as_float(value: Any) -> float:
         return float(value) if is_number_type(type(value)) else math.nan
     except (OverflowError, ValueError):
         return math.nan
+
+
+def import_extra(module: str, extra: str) -> ModuleType:
+    """Import an optional dependency, or say how to get it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        package = module.partition(".")[0]
+        raise ImportError(
+            f"this needs {package}: run `pip install {package}`, or install nx-linkcomm[{extra}]"
+        ) from error

@@ -14,8 +14,8 @@ Result = TypeVar("Result")
 
 
 def independent_runs(
-    run: Callable[[Graph, int], Result],
-    graph: Graph,
+    run: Callable[[Any, int], Result],
+    graph: nx.Graph | Graph,
     count: int,
     rng: Generator,
     n_jobs: int | None,
@@ -39,7 +39,7 @@ def independent_runs(
 
 
 @contextmanager
-def _sent_once(graph: Graph, dask_client: Any) -> Iterator[Any]:
+def _sent_once(graph: nx.Graph | Graph, dask_client: Any) -> Iterator[Any]:
     """On Dask, make the graph the result of a task, which each worker fetches once.
 
     Unlike scattered data, it is made again if the workers that hold it die.
@@ -54,12 +54,14 @@ def _sent_once(graph: Graph, dask_client: Any) -> Iterator[Any]:
         future.release()
 
 
-def _itself(graph: Graph) -> Graph:
+def _itself(graph: Any) -> Any:
     return graph
 
 
-def _run(run: Callable[[Graph, int], Result], graph: Any, seed: int, pair_limit: int) -> Result:
-    if not isinstance(graph, Graph):  # A Dask future, in a run that stayed in this process.
+def _run(run: Callable[[Any, int], Result], graph: Any, seed: int, pair_limit: int) -> Result:
+    if not isinstance(
+        graph, nx.Graph | Graph
+    ):  # A Dask future, in a run that stayed in this process.
         graph = graph.result()
     nx.config.backends.linkcomm.max_line_graph_pairs = pair_limit  # A worker has its own settings.
     return run(graph, seed)

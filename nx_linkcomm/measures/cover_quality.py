@@ -1,21 +1,20 @@
 """The quality and the make-up of one cover."""
 
-from collections.abc import Mapping
-from itertools import chain
 from typing import Any
 
 import networkx as nx
 import numpy as np
 
-from nx_linkcomm.core import algebra, results
+from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
-from nx_linkcomm.core.arrays import Floats, Groups, Memberships, Weight
-from nx_linkcomm.core.checks import as_float, check_flag, check_number
+from nx_linkcomm.core.arrays import Floats, Groups, Weight
+from nx_linkcomm.core.checks import check_number
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph, as_graph, labels_of
-from nx_linkcomm.core.groups import InvalidCommunities, flatten, known_positions, read_cover
-from nx_linkcomm.core.labels import UNKNOWN, Labels
-from nx_linkcomm.core.links import as_links, as_undirected
+from nx_linkcomm.core.groups import InvalidCommunities, flatten, read_cover
+from nx_linkcomm.core.labels import UNKNOWN
+from nx_linkcomm.core.links import as_undirected
+from nx_linkcomm.measures.memberships import read_memberships
 
 
 @dispatchable
@@ -139,7 +138,7 @@ def nicosia_modularity(
     graphs with overlapping communities", Journal of Statistical Mechanics, 2009.
     """
     steepness, graph = check_number("steepness", steepness, above_low=True), as_graph(G, weight)
-    memberships = read_memberships(graph._labels, communities)
+    memberships = read_memberships(graph._labels, flatten(communities))
     matrix = algebra.off_diagonal(graph._matrix)
     return float(nicosia_terms(matrix, memberships, steepness).sum())
 
@@ -163,72 +162,6 @@ def nicosia_terms(matrix: Matrix, memberships: Matrix, steepness: float) -> Floa
     inside = inside / total + floor * (leaving + entering + floor)
     mean = algebra.column_sums(shares) / matrix.nrows + floor
     return inside - mean**2 * (leaving + floor) * (entering + floor)
-
-
-def read_memberships(labels: Labels, communities: Groups) -> Matrix:
-    """Return the given memberships, or equal shares if the communities are not dicts."""
-    cover = flatten(communities)
-    crisp = read_cover(labels, cover)
-    is_fuzzy = [isinstance(group, Mapping) for group in cover.groups]
-    if not any(is_fuzzy):
-        return algebra.product(algebra.diagonal(1 / np.maximum(algebra.row_sums(crisp), 1)), crisp)
-    if not all(is_fuzzy):
-        raise TypeError("communities must be all dicts of memberships or all collections of nodes")
-    given = list(chain.from_iterable(group.values() for group in cover.groups))
-    values = np.fromiter(map(as_float, given), float, len(given))
-    valid = (values >= 0) & (values <= 1 + 1e-9)
-    if not valid.all():
-        first = int(np.argmin(valid))
-        raise ValueError(
-            f"node {cover.members[first]!r} has membership {given[first]!r}; "
-            "memberships must be numbers from 0 to 1"
-        )
-    positions = known_positions(labels, cover.members)
-    return algebra.from_entries(positions, cover.group_of, values, crisp.shape)
-
-
-@dispatchable
-def membership_strengths(
-    G: nx.Graph | Graph, communities: Groups, *, weight: Weight = "weight", normalized: bool = True
-) -> Memberships:
-    """Return the share of each node's links that lie in each of its communities.
-
-    Parameters
-    ----------
-    G : graph
-        An undirected graph.
-    communities : iterable of collections of nodes
-    weight : str or None
-        The edge attribute that holds the weights; None makes every weight 1.
-    normalized : bool
-        If True, a node's strengths are scaled to add up to 1, and are equal if it has no link in
-        any of its communities. If False, they are plain shares of all its links.
-
-    Returns
-    -------
-    list of dicts
-        For each community, in the order given, ``{node: strength}``.
-
-    Examples
-    --------
-    >>> G = nx.Graph([(1, 2), (1, 3), (2, 3), (3, 4)])
-    >>> strengths = nx.community.membership_strengths(G, [{1, 2, 3}, {3, 4}])
-    >>> round(strengths[0][3], 3), round(strengths[1][3], 3)
-    (0.667, 0.333)
-    """
-    normalized, links = check_flag("normalized", normalized), as_links(G, weight)
-    members = read_cover(links.labels, flatten(communities))
-    reached = algebra.product(links.adjacency(), members, mask=members.S)
-    # A union with the members keeps a 0 for those without a link inside.
-    ties = algebra.to_rows(
-        algebra.evaluate(reached.ewise_union(members, algebra.binary.first, 0, 0))
-    )
-    nodes = ties.row_of_entries()
-    totals = (np.bincount(nodes, ties.values) if normalized else links.strengths)[nodes]
-    shares = 1 / ties.lengths()[nodes] if normalized else np.zeros(len(nodes))
-    np.divide(ties.values, totals, out=shares, where=totals > 0)
-    strengths = algebra.from_rows(ties._replace(values=shares), members.ncols)
-    return results.memberships(links.labels, strengths)
 
 
 @dispatchable

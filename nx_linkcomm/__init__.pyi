@@ -1,0 +1,66 @@
+# What editors and type checkers see of the names that `__init__.py` loads on first use.
+
+from nx_linkcomm.core.graph import Graph as Graph
+from nx_linkcomm.disjoint.neighborhood_overlap import (
+    nover_louvain_communities as nover_louvain_communities,
+)
+from nx_linkcomm.disjoint.neighborhood_overlap import (
+    nover_spanning_tree_communities as nover_spanning_tree_communities,
+)
+from nx_linkcomm.drawing.dendrogram import draw_link_dendrogram as draw_link_dendrogram
+from nx_linkcomm.drawing.graphs import draw_link_communities as draw_link_communities
+from nx_linkcomm.drawing.graphs import draw_overlapping_communities as draw_overlapping_communities
+from nx_linkcomm.export.tables import set_community_attributes as set_community_attributes
+from nx_linkcomm.export.tables import to_pandas as to_pandas
+from nx_linkcomm.generators.lfr import overlapping_lfr_graph as overlapping_lfr_graph
+from nx_linkcomm.links.conversion import (
+    link_partition_to_communities as link_partition_to_communities,
+)
+from nx_linkcomm.links.hierarchical import (
+    hierarchical_link_communities as hierarchical_link_communities,
+)
+from nx_linkcomm.links.hierarchical import (
+    hierarchical_link_partition as hierarchical_link_partition,
+)
+from nx_linkcomm.links.hierarchical import link_dendrogram as link_dendrogram
+from nx_linkcomm.links.leiden import leiden_link_communities as leiden_link_communities
+from nx_linkcomm.links.leiden import leiden_link_partition as leiden_link_partition
+from nx_linkcomm.links.line_graph import line_graph_partition as line_graph_partition
+from nx_linkcomm.links.line_graph import weighted_line_graph as weighted_line_graph
+from nx_linkcomm.links.meme_link import meme_link_communities as meme_link_communities
+from nx_linkcomm.links.meme_link import meme_link_partition as meme_link_partition
+from nx_linkcomm.links.specdiv import specdiv_communities as specdiv_communities
+from nx_linkcomm.links.specdiv import specdiv_link_partition as specdiv_link_partition
+from nx_linkcomm.measures.agreement import cover_f1 as cover_f1
+from nx_linkcomm.measures.agreement import overlapping_nmi as overlapping_nmi
+from nx_linkcomm.measures.agreement import overlapping_node_scores as overlapping_node_scores
+from nx_linkcomm.measures.cover_quality import is_cover as is_cover
+from nx_linkcomm.measures.cover_quality import nicosia_modularity as nicosia_modularity
+from nx_linkcomm.measures.cover_quality import overlap_summary as overlap_summary
+from nx_linkcomm.measures.cover_quality import overlapping_modularity as overlapping_modularity
+from nx_linkcomm.measures.link_quality import is_link_partition as is_link_partition
+from nx_linkcomm.measures.link_quality import line_graph_modularity as line_graph_modularity
+from nx_linkcomm.measures.link_quality import link_modularity_density as link_modularity_density
+from nx_linkcomm.measures.link_quality import (
+    nonbacktracking_modularity as nonbacktracking_modularity,
+)
+from nx_linkcomm.measures.link_quality import partition_density as partition_density
+from nx_linkcomm.measures.memberships import membership_strengths as membership_strengths
+from nx_linkcomm.measures.neighborhoods import neighborhood_overlap as neighborhood_overlap
+from nx_linkcomm.measures.omega import omega_index as omega_index
+from nx_linkcomm.overlap.consensus import consensus_communities as consensus_communities
+from nx_linkcomm.overlap.consensus import consensus_memberships as consensus_memberships
+from nx_linkcomm.overlap.copra import copra_communities as copra_communities
+from nx_linkcomm.overlap.default import overlapping_communities as overlapping_communities
+from nx_linkcomm.overlap.default import overlapping_memberships as overlapping_memberships
+from nx_linkcomm.overlap.local_expansion import gce_communities as gce_communities
+from nx_linkcomm.overlap.local_expansion import lfm_communities as lfm_communities
+from nx_linkcomm.overlap.slpa import slpa_communities as slpa_communities
+from nx_linkcomm.overlap.spectral_belonging import (
+    spectral_belonging_communities as spectral_belonging_communities,
+)
+from nx_linkcomm.overlap.spectral_belonging import (
+    spectral_belonging_memberships as spectral_belonging_memberships,
+)
+
+__version__: str

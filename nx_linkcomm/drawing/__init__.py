@@ -1,0 +1,1 @@
+"""Pictures. They need matplotlib, the "draw" extra."""

@@ -1,0 +1,111 @@
+"""A force-directed layout that keeps communities together."""
+
+import math
+
+import numpy as np
+
+from nx_linkcomm.core import algebra
+from nx_linkcomm.core.algebra import Matrix
+from nx_linkcomm.core.arrays import Floats, Rows, sums_by
+from nx_linkcomm.core.kernels import kernel
+from nx_linkcomm.core.links import Links
+from nx_linkcomm.core.randomness import Generator
+from nx_linkcomm.measures.memberships import link_communities
+
+_STEPS = 150
+#: Each step, a node is pushed by a sample of about this many others, and the push is scaled up.
+_REPELLERS = 2000
+
+
+def community_layout(links: Links, members: Matrix, rng: Generator) -> Floats:
+    """Return a position for each node. Communities are laid out first, then nodes around them.
+
+    `members` is nodes by communities; a node is drawn to each in proportion to its entry.
+    """
+    count = links.node_count
+    totals = algebra.row_sums(members)
+    shares = algebra.product(algebra.diagonal(1 / np.where(totals > 0, totals, 1)), members)
+    sizes, by_community = algebra.column_sums(shares), algebra.transposed(shares)
+    plain = links.adjacency(np.ones(len(links)))
+    between = algebra.to_rows(
+        algebra.off_diagonal(algebra.product(by_community, algebra.product(plain, shares)))
+    )
+    mean_degree = max(2 * len(links) / max(count, 1), 1)
+    centers = rng.normal(0, math.sqrt(count), (members.ncols, 2))
+    _relax(
+        centers,
+        between._replace(values=between.values / mean_degree),
+        sizes + 0.5,
+        math.sqrt(count),
+        rng,
+    )
+
+    positions = _times(shares, centers) + rng.normal(0, 1, (count, 2))
+    # In a large graph the stray links are many, and would drag all communities into one knot.
+    stray = min(0.25, 12 / max(count, 1))
+    pulls = np.where(link_communities(links, shares) >= 0, 1, stray)
+    pulls /= np.sqrt(np.sqrt(links.degrees[links.tails] * links.degrees[links.heads]))
+    to_centers = algebra.product(algebra.diagonal(1 / np.maximum(sizes, 1e-9)), by_community)
+    _relax(
+        positions,
+        algebra.to_rows(links.adjacency(pulls)),
+        np.ones(count),
+        1 + math.sqrt(count) / 8,
+        rng,
+        (shares, to_centers),
+    )
+    return _upright(positions)
+
+
+def _times(matrix: Matrix, points: Floats) -> Floats:
+    return np.column_stack([algebra.times_vector(matrix, axis) for axis in points.T])
+
+
+def _relax(
+    positions: Floats,
+    springs: Rows,
+    masses: Floats,
+    first_step: float,
+    rng: Generator,
+    homes: tuple[Matrix, Matrix] | None = None,
+) -> None:
+    """Move along the forces in ever shorter steps. `homes` leads to community centres and back."""
+    count, owners = len(positions), springs.row_of_entries()
+    stiffness = 1 + sums_by(owners, springs.values, count) / masses
+    forces, stride = np.empty_like(positions), count // _REPELLERS + 1
+    for longest in np.geomspace(first_step, 0.03, _STEPS):
+        _repel(positions, masses, int(rng.integers(stride)), stride, forces)
+        forces -= 0.25 * positions
+        stretches = (positions[springs.columns] - positions[owners]) * springs.values[:, None]
+        forces += (
+            np.column_stack([sums_by(owners, axis, count) for axis in stretches.T])
+            / masses[:, None]
+        )
+        if homes is not None:
+            forces += 0.3 * (_times(homes[0], _times(homes[1], positions)) - positions)
+        moves = forces / stiffness[:, None]
+        positions += moves * np.minimum(1, longest / np.maximum(np.hypot(*moves.T), 1e-12))[:, None]
+
+
+@kernel
+def _repel(positions: Floats, masses: Floats, first: int, stride: int, forces: Floats) -> None:
+    for node in range(len(positions)):
+        push_x = push_y = 0.0
+        for other in range(first, len(positions), stride):
+            across = positions[node, 0] - positions[other, 0]
+            up = positions[node, 1] - positions[other, 1]
+            squared = across * across + up * up + 0.01
+            strength = masses[other] * (stride + 1.5 / squared) / squared  # More from close by.
+            push_x, push_y = push_x + across * strength, push_y + up * strength
+        forces[node, 0], forces[node, 1] = push_x, push_y
+
+
+def _upright(positions: Floats) -> Floats:
+    """Turn the long axis level, and scale into the square from -1 to 1."""
+    if len(positions) < 2:
+        return np.zeros_like(positions)
+    points = positions[:, 0] + 1j * positions[:, 1]
+    points -= points.mean()
+    points *= np.exp(-0.5j * np.angle(np.square(points).sum()))
+    turned = np.column_stack([points.real, points.imag])
+    return turned / (np.abs(turned).max() or 1)

@@ -1,0 +1,1 @@
+"""Results as tables and as graph attributes, for other tools."""

@@ -1,0 +1,152 @@
+"""Results as pandas tables, and as attributes that graph files keep."""
+
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+import networkx as nx
+import numpy as np
+
+from nx_linkcomm.core import algebra
+from nx_linkcomm.core.algebra import Matrix
+from nx_linkcomm.core.arrays import Groups, Weight
+from nx_linkcomm.core.checks import check_choice, import_extra
+from nx_linkcomm.core.dispatch import dispatchable
+from nx_linkcomm.core.graph import Graph
+from nx_linkcomm.core.groups import Flattened, flatten, read_cover, read_link_partition
+from nx_linkcomm.core.links import Links, as_links
+from nx_linkcomm.measures.memberships import link_communities, link_shares, read_memberships
+
+if TYPE_CHECKING:
+    import pandas
+
+
+@dispatchable
+def to_pandas(
+    G: nx.Graph | Graph, result: Groups, *, weight: Weight = "weight", kind: str = "auto"
+) -> "pandas.DataFrame":
+    """Return a result as a table. Communities are numbered by their place in `result`.
+
+    Parameters
+    ----------
+    G : graph
+        An undirected graph.
+    result : communities of nodes, or a link partition
+    weight : str or None
+        The edge attribute that holds the weights; None makes every weight 1.
+    kind : {"auto", "nodes", "links"}
+        What `result` holds. It needs saying only if an edge ``(u, v)`` is also a node.
+
+    Returns
+    -------
+    pandas.DataFrame
+        For communities of nodes, a row per membership: "node", "community" and "strength". That
+        is the value given if the communities are dicts, and else from `membership_strengths`.
+        For a link partition, a row per link: "source", "target", "weight" and "community".
+
+    Examples
+    --------
+    >>> import nx_linkcomm
+    >>> nx_linkcomm.to_pandas(nx.path_graph("abc"), [{"a", "b"}, {"b", "c"}])
+      node  community  strength
+    0    a          0       1.0
+    1    b          0       0.5
+    2    b          1       0.5
+    3    c          1       1.0
+    """
+    pd = import_extra("pandas", "pandas")
+    links, groups = as_links(G, weight), flatten(result, "result")
+    if _holds_links(links, groups, kind):
+        community_of = read_link_partition(links, groups)
+        columns = {
+            "source": links.labels.at(links.tails),
+            "target": links.labels.at(links.heads),
+            "weight": links.weights * links.scale,
+            "community": community_of.astype(np.int64),
+        }
+    else:
+        nodes, communities, strengths = algebra.entries(_strengths(links, groups))
+        columns = {
+            "node": links.labels.at(nodes),
+            "community": communities.astype(np.int64),
+            "strength": strengths,
+        }
+    # pandas would turn the nodes 1 and 2.5 into 1.0 and 2.5.
+    is_mixed = len(set(map(type, links.labels.nodes))) > 1
+    return pd.DataFrame(
+        {
+            name: pd.Series(values, dtype=object if is_mixed and isinstance(values, list) else None)
+            for name, values in columns.items()
+        }
+    )
+
+
+@dispatchable
+def set_community_attributes(
+    G: nx.Graph,
+    result: Groups,
+    *,
+    name: str = "community",
+    weight: Weight = "weight",
+    kind: str = "auto",
+) -> None:
+    """Write a result into `G` as plain attributes, which `write_gexf` and `write_graphml` keep.
+
+    This is the one function that changes its graph. With the default `name` it sets:
+
+    - on each node, "community", the number of its strongest community; "community_list", all
+      of them, strongest first, as text such as ``"3;0"``; and "community_count".
+    - on each edge, "community": its link community, or else the one that both ends are in most
+      strongly.
+
+    Communities are numbered by their place in `result`, and -1 stands for none. The other
+    arguments are those of `to_pandas`.
+
+    Examples
+    --------
+    >>> import nx_linkcomm
+    >>> G = nx.path_graph("abc")
+    >>> nx_linkcomm.set_community_attributes(G, [{"a", "b"}, {"b", "c"}])
+    >>> G.nodes["b"], G.edges["b", "c"]
+    ({'community': 0, 'community_list': '0;1', 'community_count': 2}, {'community': 1})
+    """
+    if not isinstance(G, nx.Graph):
+        raise TypeError(f"G must be a NetworkX graph, which has attributes; got {type(G)}")
+    if not isinstance(name, str):
+        raise TypeError(f"name must be a string; got {name!r}")
+    links, groups = as_links(G, weight), flatten(result, "result")
+    if _holds_links(links, groups, kind):
+        community_of = read_link_partition(links, groups)
+        strengths = links.held_by(community_of, groups.group_count)
+    else:
+        strengths = _strengths(links, groups)
+        community_of = link_communities(links, strengths)
+
+    rows = algebra.to_rows(strengths)
+    strongest_first = rows.columns[np.lexsort((-rows.values, rows.row_of_entries()))].tolist()
+    for node, (start, stop) in zip(links.labels.nodes, pairwise(rows.starts.tolist())):
+        G.nodes[node].update(
+            {
+                name: strongest_first[start] if stop > start else -1,
+                f"{name}_list": ";".join(map(str, strongest_first[start:stop])),
+                f"{name}_count": stop - start,
+            }
+        )
+    of_link = dict(zip(links.named(), community_of.tolist()))
+    for first, second, data in G.edges(data=True):
+        data[name] = of_link.get((first, second), of_link.get((second, first), -1))
+
+
+def _holds_links(links: Links, groups: Flattened, kind: str) -> bool:
+    if check_choice("kind", kind, ("auto", "nodes", "links")) != "auto" or not groups.members:
+        return kind == "links"
+    first = groups.members[0]
+    return isinstance(first, list) or (
+        isinstance(first, tuple) and first not in links.labels.position
+    )
+
+
+def _strengths(links: Links, cover: Flattened) -> Matrix:
+    if any(isinstance(group, Mapping) for group in cover.groups):
+        return read_memberships(links.labels, cover)
+    return link_shares(links, read_cover(links.labels, cover))

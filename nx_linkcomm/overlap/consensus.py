@@ -1,0 +1,169 @@
+"""One stable cover from many seeded runs of a method."""
+
+from collections.abc import Callable
+from functools import partial
+
+import networkx as nx
+import numpy as np
+
+from nx_linkcomm.core import algebra, results
+from nx_linkcomm.core.algebra import Matrix
+from nx_linkcomm.core.arrays import Communities, Floats, Groups, Ints, Memberships, Seed
+from nx_linkcomm.core.checks import check_callable, check_integer
+from nx_linkcomm.core.dispatch import dispatchable
+from nx_linkcomm.core.graph import Graph, labels_of
+from nx_linkcomm.core.groups import flatten, known_positions
+from nx_linkcomm.core.labels import Labels
+from nx_linkcomm.core.progress import progress_bar
+from nx_linkcomm.core.randomness import generator
+from nx_linkcomm.engines.runs import independent_runs
+from nx_linkcomm.overlap.default import overlapping_communities
+
+#: A run's community and a consensus community are the same only above this F1 score.
+_LEAST_LIKENESS = 0.3
+#: A consensus community must be found by this share of the runs.
+_QUORUM = 0.3
+
+
+@dispatchable
+def consensus_communities(
+    G: nx.Graph | Graph,
+    *,
+    method: Callable[..., Groups] = overlapping_communities,
+    runs: int = 10,
+    seed: Seed = None,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+) -> Communities:
+    """Run a method with many seeds, and return the communities that the runs agree on.
+
+    Communities are matched across runs. One is kept if 30% of the runs find it, with the nodes
+    that at least half of those put in it. A node left over goes where it was most often.
+
+    Parameters
+    ----------
+    G : graph
+        Any graph that `method` takes.
+    method : function
+        Called as ``method(G, seed=...)``. Give it other options with `functools.partial`.
+    runs : int
+    seed : int, random generator or None
+        The same seed gives the same result wherever the runs take place.
+    n_jobs : int or None
+        How many runs joblib does at once, in other processes; -1 is one for each core. None
+        follows `joblib.parallel_config`: by default one after the other, and with its Dask
+        backend on all workers. Each process or worker holds the whole graph.
+    progress : bool or None
+        Whether to show a progress bar; by default ``nx.config.backends.linkcomm.progress``.
+
+    Returns
+    -------
+    list of sets of nodes
+        Largest first.
+
+    Examples
+    --------
+    >>> nx.community.consensus_communities(nx.barbell_graph(4, 0), runs=3, seed=1)
+    [{0, 1, 2, 3}, {4, 5, 6, 7}]
+    """
+    return results.node_cover(*_consensus(G, method, runs, seed, n_jobs, progress))
+
+
+@dispatchable
+def consensus_memberships(
+    G: nx.Graph | Graph,
+    *,
+    method: Callable[..., Groups] = overlapping_communities,
+    runs: int = 10,
+    seed: Seed = None,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+) -> Memberships:
+    """Return the result of `consensus_communities` with each membership's support.
+
+    Returns
+    -------
+    list of dicts
+        For each community, ``{node: share of all runs that put the node in it}``. A node that no
+        run put in a kept community stands alone, with 1.
+
+    Examples
+    --------
+    >>> nx.community.consensus_memberships(nx.barbell_graph(4, 0), runs=3, seed=1)[0]
+    {0: 1.0, 1: 1.0, 2: 1.0, 3: 1.0}
+    """
+    return results.fuzzy_cover(*_consensus(G, method, runs, seed, n_jobs, progress))
+
+
+def _consensus(
+    G: nx.Graph | Graph,
+    method: Callable[..., Groups],
+    runs: int,
+    seed: Seed,
+    n_jobs: int | None,
+    progress: bool | None,
+) -> tuple[Labels, Matrix]:
+    check_callable("method", method)
+    runs, labels = check_integer("runs", runs, 1, 10**6), labels_of(G)
+    if isinstance(G, nx.Graph) and nx.is_frozen(G):
+        G = G.copy()  # A view can list its nodes in another order in another process.
+    covers = []
+    with progress_bar(progress, "Consensus", "runs", runs) as advance:
+        outcomes = independent_runs(partial(_one_run, method), G, runs, generator(seed), n_jobs)
+        for nodes, communities, count in outcomes:
+            covers.append(algebra.from_entries(nodes, communities, 1.0, (len(labels), count)))
+            advance()
+    return labels, _supported(*_pool(covers), runs)
+
+
+def _one_run(
+    method: Callable[..., Groups], G: nx.Graph | Graph, seed: int
+) -> tuple[Ints, Ints, int]:
+    """Return positions, because a worker's nodes are copies that need not equal the user's."""
+    cover = flatten(method(G, seed=seed), "the method's result")
+    return known_positions(labels_of(G), cover.members), cover.group_of, cover.group_count
+
+
+def _pool(covers: list[Matrix]) -> tuple[Matrix, Floats]:
+    """Match each run to the pool of those before. Return how many runs put each node in each
+    pooled community, and how many found the community."""
+    votes, finders = covers[0], np.ones(covers[0].ncols)
+    for cover in covers[1:]:
+        pooled = _mutual_best_matches(cover, votes, finders)
+        unmatched = np.flatnonzero(pooled < 0)
+        pooled[unmatched] = len(finders) + np.arange(len(unmatched))
+        count = len(finders) + len(unmatched)
+        widened = algebra.product(votes, algebra.indicator(np.arange(len(finders)), count))
+        new_votes = algebra.product(cover, algebra.indicator(pooled, count))
+        votes = algebra.evaluate(widened.ewise_add(new_votes), order_free=True)
+        finders = np.append(finders, np.zeros(len(unmatched))) + np.bincount(
+            pooled, minlength=count
+        )
+    return votes, finders
+
+
+def _mutual_best_matches(cover: Matrix, votes: Matrix, finders: Floats) -> Ints:
+    """Return, for each community of a run, the pooled one that it is the same as, or -1."""
+    shared = algebra.to_rows(algebra.product(cover.T, votes))
+    own, pooled = shared.row_of_entries(), shared.columns
+    sizes = algebra.column_sums(cover)[own] * finders[pooled] + algebra.column_sums(votes)[pooled]
+    likeness = 2 * shared.values / sizes
+    # A community that many runs found wins over a stray look-alike.
+    appeal = shared._replace(values=likeness * np.sqrt(finders[pooled])).only(
+        likeness > _LEAST_LIKENESS
+    )
+    matches = appeal.largest_columns()
+    suitors = algebra.to_rows(algebra.transposed(algebra.from_rows(appeal, votes.ncols)))
+    is_mutual = np.append(suitors.largest_columns(), -1)[matches] == np.arange(len(matches))
+    return np.where(is_mutual, matches, -1)
+
+
+def _supported(votes: Matrix, finders: Floats, runs: int) -> Matrix:
+    rows = algebra.to_rows(votes)
+    rows = rows.only(finders[rows.columns] >= _QUORUM * runs - 1e-9)
+    nodes, is_majority = rows.row_of_entries(), 2 * rows.values >= finders[rows.columns]
+    is_left_over = np.bincount(nodes[is_majority], minlength=rows.row_count) == 0
+    kept = rows.only(
+        is_majority | (is_left_over[nodes] & (rows.columns == rows.largest_columns()[nodes]))
+    )
+    return algebra.from_rows(kept._replace(values=kept.values / runs), votes.ncols)
