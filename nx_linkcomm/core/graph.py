@@ -174,13 +174,13 @@ class Graph:
         return f"<nx_linkcomm.Graph: {len(self)} nodes, {self._edge_count} {kind}>"
 
     def __getstate__(self) -> dict[str, Any]:
-        """Pickle as plain arrays, free of this package's private classes and of all caches."""
+        """Pickle as plain data, which no private class and no version of NumPy can outdate."""
         return {
             "format": 1,
             "nodes": self._labels.nodes,
-            "starts": self._arcs.starts,
-            "targets": self._arcs.targets,
-            "weights": self._weights,
+            "starts": self._arcs.starts.astype("<i8").tobytes(),
+            "targets": self._arcs.targets.astype("<i4").tobytes(),
+            "weights": None if self._weights is None else self._weights.astype("<f8").tobytes(),
             "directed": self._directed,
             "multigraph": self._multigraph,
             "weight_name": self._weight_name,
@@ -189,11 +189,11 @@ class Graph:
     def __setstate__(self, state: dict[str, Any]) -> None:
         if state["format"] != 1:
             raise ValueError("this Graph was pickled by a newer nx-linkcomm; upgrade to open it")
-        # Copies, because joblib and Dask hand over read-only arrays, which kernels do not take.
-        self._arcs = Arcs(
-            Labels(state["nodes"]), np.array(state["starts"]), np.array(state["targets"])
-        )
-        self._weights = None if state["weights"] is None else np.array(state["weights"])
+        starts = np.frombuffer(state["starts"], "<i8").astype(np.int64)
+        targets = np.frombuffer(state["targets"], "<i4").astype(np.int32)
+        self._arcs = Arcs(Labels(state["nodes"]), starts, targets)
+        weights = state["weights"]
+        self._weights = None if weights is None else np.frombuffer(weights, "<f8").astype(float)
         self._directed = state["directed"]
         self._multigraph = state["multigraph"]
         self._weight_name = state["weight_name"]

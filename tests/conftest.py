@@ -1,0 +1,48 @@
+import gzip
+import os
+from pathlib import Path
+
+import networkx as nx
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "quick",
+    max_examples=int(os.environ.get("HYPOTHESIS_EXAMPLES", 40)),
+    deadline=None,  # The first example compiles kernels.
+    derandomize=True,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of benchmark networks, which is not part of the repository."""
+    folder = os.environ.get("LINKCOMM_DATA")
+    if not folder:
+        pytest.skip("set LINKCOMM_DATA to the folder of benchmark networks")
+    return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def network(data):
+    return lambda name: nx.read_edgelist(data / f"{name}.edges.gz", nodetype=int)
+
+
+@pytest.fixture(scope="session")
+def known_cover(data):
+    def read(name):
+        with gzip.open(data / f"{name}.cover.gz", "rt") as lines:
+            return [set(map(int, line.split())) for line in lines]
+
+    return read
+
+
+@pytest.fixture
+def config():
+    """The backend's settings, put back after the test."""
+    settings = nx.config.backends.linkcomm
+    with settings(**dict(settings)):
+        yield settings

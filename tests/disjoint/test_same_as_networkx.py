@@ -1,0 +1,162 @@
+"""Deterministic functions return what NetworkX returns, and fail as it fails."""
+
+import networkx as nx
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from tests.helpers import ALL_CLASSES, WEIGHTS, covers, graphs, partitions
+
+GRAPHS = graphs(ALL_CLASSES, loops=True)
+SIGNED = graphs(ALL_CLASSES, WEIGHTS | st.sampled_from([0, -1]), loops=True)
+WEIGHT = st.sampled_from([None, "weight"])
+thorough = settings(max_examples=3 * settings().max_examples)
+community = nx.community
+
+
+def outcomes(function, *args, view=lambda result: result, **kwargs):
+    both = []
+    for backend in ("linkcomm", "networkx"):
+        try:
+            both.append(view(function(*args, backend=backend, **kwargs)))
+        except (nx.NetworkXException, ValueError, ZeroDivisionError) as error:
+            both.append(type(error).__name__)
+    return both
+
+
+def same(function, *args, **kwargs):
+    ours, theirs = outcomes(function, *args, **kwargs)
+    assert ours == theirs
+    assert type(ours) is type(theirs)
+
+
+def close(function, *args, **kwargs):
+    ours, theirs = outcomes(function, *args, **kwargs)
+    assert ours == (theirs if isinstance(theirs, str) else pytest.approx(theirs, abs=1e-9))
+
+
+def typed(communities):
+    return [(type(group), group) for group in communities]
+
+
+@thorough
+@given(graphs(ALL_CLASSES, st.sampled_from([0, -1, 2, 0.5]), loops=True), WEIGHT, st.data())
+def test_measures(G, weight, data):
+    partition, cover = data.draw(partitions(G)), data.draw(covers(G))
+    for groups in (
+        partition,
+        cover,
+        partition[1:],
+        [*partition, set()],
+        [*partition, {"stranger"}],
+    ):
+        same(community.is_partition, G, groups)
+        close(community.modularity, G, groups, weight, 1.5)
+        close(community.partition_quality, G, groups)
+        if "is_cover" in vars(community):
+            same(community.is_cover, G, groups)
+    if "overlapping_modularity" in vars(community):
+        close(community.overlapping_modularity, G, cover, weight=weight, resolution=0.5)
+    S, T = (data.draw(st.lists(st.integers(0, 11))) for _ in "ST")
+    close(nx.conductance, G, S, T, weight)
+    close(nx.conductance, G, set(S), weight=weight)
+
+
+@thorough
+@given(
+    SIGNED, WEIGHT, st.sampled_from([0.5, 1, 2]), st.integers(0, 4), st.none() | st.integers(0, 5)
+)
+def test_greedy_modularity(G, weight, resolution, cutoff, best_n):
+    same(community.greedy_modularity_communities, G, weight, resolution, cutoff, best_n, view=typed)
+
+
+@thorough
+@given(
+    graphs(ALL_CLASSES, WEIGHTS | st.just(0), loops=True),
+    WEIGHT,
+    st.booleans(),
+    st.none() | st.integers(1, 3),
+)
+def test_edge_betweenness(G, weight, normalized, k):
+    same(
+        nx.edge_betweenness_centrality,
+        G,
+        k,
+        normalized,
+        weight,
+        seed=1,
+        view=lambda found: list(found.items()),
+    )
+
+
+@thorough
+@given(graphs(ALL_CLASSES) | graphs((nx.Graph, nx.DiGraph), loops=True))
+def test_girvan_newman(G):
+    same(community.girvan_newman, G, view=list)
+
+
+@thorough
+@given(GRAPHS, WEIGHT, st.integers(0, 7))
+def test_edge_betweenness_partition(G, weight, count):
+    same(community.edge_betweenness_partition, G, count, weight=weight)
+
+
+@thorough
+@given(
+    graphs((nx.Graph,), WEIGHTS | st.just(-1), loops=True) | graphs(ALL_CLASSES, st.integers(0, 3)),
+    WEIGHT,
+    st.data(),
+)
+def test_kernighan_lin(G, weight, data):
+    same(community.kernighan_lin_bisection, G, weight=weight, seed=data.draw(st.integers(0, 9)))
+    first = data.draw(st.sets(st.sampled_from(list(G))))
+    same(community.kernighan_lin_bisection, G, (first, set(G) - first), 3, weight)
+
+
+@thorough
+@given(GRAPHS)
+def test_label_propagation(G):
+    same(community.label_propagation_communities, G, view=lambda found: (type(found), list(found)))
+
+
+def unordered(communities):
+    return sorted((sorted(group), type(group).__name__) for group in communities)
+
+
+@thorough
+@given(GRAPHS, st.integers(1, 5), st.lists(st.lists(st.integers(0, 7), max_size=6)))
+def test_k_clique(G, k, cliques):
+    same(community.k_clique_communities, G, k, view=unordered)
+    same(community.k_clique_communities, G, k, cliques, view=unordered)
+
+
+@pytest.mark.parametrize("k", [3, 4, 6, 70])
+def test_k_clique_with_large_cliques(k):
+    G = nx.compose(nx.complete_graph(75), nx.gnp_random_graph(120, 0.12, seed=1))
+    same(community.k_clique_communities, G, k, view=unordered)
+
+
+@thorough
+@given(GRAPHS, st.sampled_from([None, *ALL_CLASSES]))
+def test_line_graph(G, create_using):
+    same(nx.line_graph, G, create_using, view=lambda L: (type(L), nx.to_dict_of_dicts(L)))
+
+
+@thorough
+@given(GRAPHS, st.none() | st.lists(st.tuples(st.integers(0, 5), st.integers(0, 5))))
+def test_jaccard_coefficient(G, pairs):
+    same(nx.jaccard_coefficient, G, pairs, view=list)
+
+
+@pytest.mark.parametrize(
+    "G", [nx.les_miserables_graph(), nx.grid_2d_graph(6, 6), nx.empty_graph(3), nx.Graph()]
+)
+def test_ties_in_larger_graphs_and_trivial_ones(G):
+    same(community.greedy_modularity_communities, G, "weight", view=typed)
+    same(community.label_propagation_communities, G, view=list)
+    same(community.kernighan_lin_bisection, G, seed=1)
+    same(
+        community.girvan_newman,
+        G,
+        view=lambda levels: [level for level, _ in zip(levels, range(4))],
+    )

@@ -1,0 +1,52 @@
+import sys
+
+import networkx as nx
+import pytest
+
+import nx_linkcomm as lc
+from tests.helpers import BOW_TIE_TRIANGLES, bow_tie
+
+
+def test_a_row_per_link():
+    G = bow_tie()
+    G.edges[4, 5]["weight"] = 6
+    table = lc.to_pandas(G, BOW_TIE_TRIANGLES)
+    assert list(table.columns) == ["source", "target", "weight", "community"]
+    assert table.to_numpy()[[0, -1]].tolist() == [[1, 2, 1, 0], [4, 5, 6, 1]]
+
+
+def test_given_probabilities_are_the_strengths():
+    table = lc.to_pandas(nx.path_graph(2), [{0: 0.9}, {0: 0.8, 1: 1}])
+    assert table.to_dict("list") == {
+        "node": [0, 0, 1],
+        "community": [0, 1, 1],
+        "strength": [0.9, 0.8, 1],
+    }
+
+
+def test_tuple_nodes_are_not_taken_for_links():
+    G = nx.grid_2d_graph(2, 2)
+    assert lc.to_pandas(G, [set(G)])["node"].tolist() == list(G)
+    assert lc.to_pandas(G, [set(G.edges)])["source"].tolist() == [u for u, _ in G.edges]
+
+
+@pytest.mark.parametrize("result", [BOW_TIE_TRIANGLES, [{1, 2, 3}, {3, 4, 5}]])
+@pytest.mark.parametrize(
+    ("write", "read"), [(nx.write_gexf, nx.read_gexf), (nx.write_graphml, nx.read_graphml)]
+)
+def test_attributes_survive_files(result, write, read, tmp_path):
+    G = bow_tie()
+    G.edges[3, 4]["weight"] = 2.0
+    G.add_edge(6, 6)
+    lc.set_community_attributes(G, result, backend="linkcomm")
+    write(G, tmp_path / "graph")
+    back = read(tmp_path / "graph")
+    assert dict(back.nodes(data="community")) == {"1": 0, "2": 0, "3": 1, "4": 1, "5": 1, "6": -1}
+    assert (back.nodes["3"]["community_list"], back.nodes["3"]["community_count"]) == ("1;0", 2)
+    assert [label for _, _, label in back.edges(data="community")] == [0, 0, 0, 1, 1, 1, -1]
+
+
+def test_a_missing_extra_is_named(monkeypatch):
+    monkeypatch.setitem(sys.modules, "pandas", None)
+    with pytest.raises(ImportError, match=r"pip install pandas.*\[pandas\]"):
+        lc.to_pandas(bow_tie(), BOW_TIE_TRIANGLES)

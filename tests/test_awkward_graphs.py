@@ -1,0 +1,305 @@
+"""Inputs that break similar libraries, tried on every function that they apply to."""
+
+import copy
+import math
+import pickle
+from decimal import Decimal
+from fractions import Fraction
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import nx_linkcomm as lc
+from tests.catalogue import (
+    COVER_METHODS,
+    GRAPH_FUNCTIONS,
+    LINK_METHODS,
+    METHODS,
+    TAKE_COMMUNITIES,
+    TAKE_LINK_PARTITION,
+    WEIGHTED,
+    call,
+    comparable,
+    halves,
+    links_of,
+    parameters,
+)
+from tests.helpers import as_sets, karate
+
+READ_ONLY = [name for name in GRAPH_FUNCTIONS if name != "set_community_attributes"]
+#: NetworkX 3.7 defines these, and they keep its rules.
+NETWORKX_RULES = {"overlapping_modularity", "is_cover"}
+
+
+def weighted(G, weights):
+    G = G.copy()
+    for number, edge in enumerate(G.edges):
+        G.edges[edge]["weight"] = weights[number % len(weights)]
+    return G
+
+
+def check_result(name, G, result):
+    if name in LINK_METHODS:
+        assert sorted(edge for links in result for edge in links) == sorted(links_of(G))
+    elif name in COVER_METHODS:
+        assert set().union(*result) == set(G)
+    elif isinstance(result, float):
+        assert type(result) is float
+        assert math.isfinite(result)
+    if name in METHODS:
+        assert type(result) is list
+        assert all(type(group) is set and group for group in result)
+        assert len(as_sets(result)) == len(result)
+        assert [len(group) for group in result] == sorted(map(len, result), reverse=True)
+
+
+TRIVIAL = {
+    "no nodes": nx.Graph(),
+    "one node": nx.empty_graph(1),
+    "no edges": nx.empty_graph(4),
+    "one edge": nx.path_graph(2),
+    "one self-loop": nx.Graph([(0, 0)]),
+    "zero weights": weighted(nx.complete_graph(5), [0]),
+    "some zero weights": weighted(nx.complete_graph(6), [0, 1, 0, 2]),
+    "extreme weights": weighted(nx.complete_graph(6), [1e-150, 1, 1e150]),
+    "4-cycle": nx.cycle_graph(4),
+    "bipartite": nx.complete_bipartite_graph(4, 5),
+    "path": nx.path_graph(300),
+    "star": nx.star_graph(60),
+    "clique": nx.complete_graph(12),
+}
+
+
+@pytest.mark.parametrize("name", GRAPH_FUNCTIONS)
+def test_degenerate_graphs(name):
+    for G in TRIVIAL.values():
+        check_result(name, G, call(name, G.copy()))
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_communities_stay_within_components(name):
+    G = nx.Graph([(0, 1), (0, 2), (1, 2), (3, 4), (3, 5), (4, 5), (6, 7)])
+    G.add_node(8)
+    result = call(name, G)
+    check_result(name, G, result)
+    if name in LINK_METHODS:
+        result = [{node for link in links for node in link} for links in result] + [{8}]
+    assert result == [{0, 1, 2}, {3, 4, 5}, {6, 7}, {8}]
+
+
+class Unsortable:
+    pass
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_labels_do_not_matter(name):
+    G = karate()
+    kinds = [str, lambda n: (n, "x"), lambda n: 10**12 - 7 * n, lambda n: Unsortable()]
+    kinds.append(lambda n: n // 2 if n % 2 else str(n // 2))
+    for kind in kinds:
+        new = {node: kind(node) for node in G}
+        rename = (
+            (lambda link, new=new: (new[link[0]], new[link[1]]))
+            if name in LINK_METHODS
+            else new.get
+        )
+        expected = [set(map(rename, group)) for group in call(name, G)]
+        assert call(name, nx.relabel_nodes(G, new)) == expected
+
+
+@pytest.mark.parametrize("name", [name for name in METHODS if name in WEIGHTED])
+def test_equal_awkward_weights_end(name):
+    for G in (nx.cycle_graph(30), nx.convert_node_labels_to_integers(nx.grid_2d_graph(6, 6))):
+        for value in (0.1, 1 / 3):
+            for seed in range(5 if "seed" in parameters(name) else 1):
+                options = {"seed": seed} if "seed" in parameters(name) else {}
+                check_result(name, G, call(name, weighted(G, [value]), **options))
+
+
+@pytest.mark.parametrize("name", [name for name in METHODS if name in WEIGHTED])
+def test_scale_of_weights_does_not_matter(name):
+    weights = np.array([1, 2.5, 0.3, 4])
+    expected = call(name, weighted(karate(), weights))
+    for scale in (2.0**40, 2.0**-40):
+        assert call(name, weighted(karate(), scale * weights)) == expected
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "overlapping_communities",
+        "specdiv_communities",
+        "leiden_link_communities",
+        "hierarchical_link_communities",
+        "spectral_belonging_communities",
+    ],
+)
+def test_three_cliques_that_share_a_node(name):
+    for seed in range(10):
+        found = call(name, nx.windmill_graph(3, 4), seed=seed)
+        assert found == [{0, 1, 2, 3}, {0, 4, 5, 6}, {0, 7, 8, 9}]
+
+
+@pytest.mark.parametrize("name", ["specdiv_communities", "spectral_belonging_communities"])
+def test_no_eigensolver_error_on_small_sparse_graphs(name):
+    for seed in range(200):
+        G = nx.gnp_random_graph(15, 0.15, seed=seed)
+        check_result(name, G, call(name, G, seed=seed))
+
+
+@pytest.mark.parametrize("name", sorted(set(WEIGHTED) - NETWORKX_RULES))
+@pytest.mark.parametrize("backend", [None, "linkcomm"])
+def test_bad_weight_names_its_edge(name, backend):
+    for value in (-1, math.nan, math.inf, None, "3", 10**400, 1j, [1]):
+        G = nx.path_graph("abcd")
+        G.edges["b", "c"]["weight"] = value
+        for _ in range(2):  # The second call meets whatever the first one cached.
+            with pytest.raises(ValueError, match=r"\('b', 'c'\)"):
+                call(name, G, backend=backend)
+        call(name, G, backend=backend, weight=None)
+
+
+@pytest.mark.parametrize("name", [name for name in WEIGHTED if name in READ_ONLY])
+def test_any_kind_of_number_is_a_weight(name):
+    odd = weighted(
+        karate(), [np.float32(2), np.int8(3), Fraction(1, 2), Decimal("1.5"), True, np.True_]
+    )
+    plain = weighted(karate(), [2.0, 3.0, 0.5, 1.5, 1.0, 1.0])
+    for _, _, data in odd.edges(data=True):
+        data["cost"] = data.pop("weight")
+    del list(odd.edges(data=True))[4][2]["cost"]
+    assert comparable(call(name, odd, weight="cost")) == comparable(call(name, plain))
+
+
+@pytest.mark.parametrize("name", sorted(set(READ_ONLY) - NETWORKX_RULES))
+def test_self_loops_are_no_links_and_parallel_edges_add_up(name):
+    multi, simple = nx.MultiGraph(karate()), karate()
+    multi.add_edges_from([(0, 0), (5, 5), (5, 5)])
+    if name in WEIGHTED:
+        multi.add_edge(0, 1, weight=2)
+        simple.edges[0, 1]["weight"] = 3
+    elif not name.startswith(("consensus", "draw")):
+        multi.add_edge(0, 1)
+    assert comparable(call(name, multi)) == comparable(call(name, simple))
+
+
+@pytest.mark.parametrize("name", READ_ONLY)
+def test_views_frozen_graphs_and_our_own_graph(name):
+    G = nx.karate_club_graph()
+    view = G.subgraph(range(25))
+    plain = nx.Graph(view)
+    before = copy.deepcopy(G)
+    expected = comparable(call(name, plain))
+    assert comparable(call(name, view, backend="linkcomm")) == expected
+    assert comparable(call(name, nx.freeze(plain.copy()))) == expected
+    assert comparable(call(name, lc.Graph.from_networkx(plain))) == expected
+    assert nx.utils.graphs_equal(G, before)
+
+
+@pytest.mark.parametrize(
+    "name", sorted(set(GRAPH_FUNCTIONS) - {"nicosia_modularity", "is_cover", "overlap_summary"})
+)
+def test_directed_graphs_are_refused(name):
+    with pytest.raises(nx.NetworkXNotImplemented, match="to_undirected"):
+        call(name, nx.DiGraph([(0, 1), (1, 2)]), backend="linkcomm")
+
+
+@pytest.mark.parametrize("name", [name for name in WEIGHTED if name in READ_ONLY])
+def test_each_call_sees_its_own_weights_with_the_cache_on(name):
+    G = nx.karate_club_graph()
+    call(name, G, backend="linkcomm")
+    fresh = comparable(call(name, G.copy(), weight=None))
+    assert comparable(call(name, G, weight=None, backend="linkcomm")) == fresh
+    G[0][31]["weight"] = 500  # NetworkX cannot see this, and keeps the cache.
+    assert comparable(call(name, G, backend="linkcomm")) == comparable(call(name, G.copy()))
+
+
+def test_a_view_follows_its_graph():
+    G = nx.path_graph(4)
+    view = G.subgraph([0, 1, 2])
+    assert len(lc.neighborhood_overlap(view, backend="linkcomm")) == 2
+    G.add_edge(0, 2)
+    assert len(lc.neighborhood_overlap(view, backend="linkcomm")) == 3
+
+
+def test_a_call_leaves_nothing_of_ours_in_a_pickled_graph():
+    G = karate()
+    lc.leiden_link_communities(G, backend="linkcomm")
+    assert b"nx_linkcomm" not in pickle.dumps(G)
+    assert call("gce_communities", copy.deepcopy(G)) == call("gce_communities", G)
+
+
+@pytest.mark.parametrize("name", TAKE_COMMUNITIES + TAKE_LINK_PARTITION)
+def test_communities_in_any_container(name):
+    G = karate()
+    argument = "communities" if name in TAKE_COMMUNITIES else "link_partition"
+    groups = halves(G if name in TAKE_COMMUNITIES else G.edges)
+    expected = comparable(call(name, G, **{argument: groups}))
+    for container in (
+        (iter(group) for group in groups),
+        [list(group) for group in groups],
+        tuple(map(frozenset, groups)),
+        dict(enumerate(groups)).values(),
+    ):
+        assert comparable(call(name, G, backend="linkcomm", **{argument: container})) == expected
+
+
+@pytest.mark.parametrize("name", TAKE_LINK_PARTITION)
+@pytest.mark.parametrize(
+    ("partition", "message"),
+    [
+        ([{(0, 1)}], r"\(1, 2\) is in no community"),
+        ([{(0, 1), (1, 2)}, {(1, 0)}], r"\(0, 1\) is listed twice"),
+        ([{(0, 1), (1, 2), (0, 2)}], r"\(0, 2\) is not in the graph"),
+        ([{(0, 1), (1, 2), (0, "x")}], r"\(0, 'x'\) is not in the graph"),
+        ([{(0, 1), (1, 2), (1, 1)}], r"\(1, 1\) is a self-loop"),
+        ([{0, 1, 2}], "holds edges"),
+    ],
+)
+def test_bad_link_partition_names_the_edge(name, partition, message):
+    if name == "is_link_partition":
+        assert call(name, nx.path_graph(3), link_partition=partition) is False
+    else:
+        with pytest.raises(nx.NetworkXError, match=message):
+            call(name, nx.path_graph(3), link_partition=partition)
+
+
+@pytest.mark.parametrize("name", sorted(set(TAKE_COMMUNITIES) - {"is_cover"}))
+def test_unknown_node_is_named(name):
+    with pytest.raises(nx.NetworkXError, match="'stranger'"):
+        call(name, nx.path_graph(3), communities=[{0, 1}, {2, "stranger"}])
+
+
+@pytest.fixture(scope="module")
+def huge_star():
+    return lc.Graph.from_edges(np.zeros(200_000, int), np.arange(1, 200_001))
+
+
+BUILDERS = [
+    name
+    for name in GRAPH_FUNCTIONS
+    if "hierarchical" in name or "meme" in name or "dendrogram" in name
+]
+BUILDERS += ["weighted_line_graph", "line_graph_partition"]
+
+
+@pytest.mark.parametrize("name", sorted(set(METHODS) - set(BUILDERS) - {"consensus_communities"}))
+def test_huge_star_finishes(name, huge_star):
+    options = {"iterations": 10} if name == "slpa_communities" else {}
+    result = call(name, huge_star, **options)
+    assert sum(map(len, result)) >= 200_000
+
+
+@pytest.mark.parametrize("name", BUILDERS)
+def test_huge_star_is_refused_with_size_limit_and_advice(name, huge_star):
+    with pytest.raises(nx.NetworkXError, match=r"19,999,900,000 .* 100,000,000.*leiden_link"):
+        call(name, huge_star)
+
+
+def test_the_limit_is_a_setting(config):
+    config.max_line_graph_pairs = 527  # Karate has 528.
+    with pytest.raises(nx.NetworkXError, match="528 pairs"):
+        lc.leiden_link_partition(karate(), weighting="jaccard")
+    config.max_line_graph_pairs = 528
+    assert lc.weighted_line_graph(karate()).number_of_edges() == 528

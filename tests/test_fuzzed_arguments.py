@@ -1,0 +1,132 @@
+"""Kernels do not check bounds, so any value of any option must be refused or be safe.
+
+CI runs this with ``NUMBA_BOUNDSCHECK=1`` too, where a stray index raises `IndexError`.
+"""
+
+import contextlib
+import inspect
+import math
+from decimal import Decimal
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import nx_linkcomm as lc
+from nx_linkcomm.backend.names import NETWORKX_NAMES
+from tests.catalogue import GRAPH_FUNCTIONS, call, halves, parameters
+from tests.helpers import ALL_CLASSES, graphs
+from tests.test_awkward_graphs import check_result
+
+ODD_VALUES = [
+    *(None, True, 0, 1, 2, 3, -1, -(2**63), 2**31, 10**400, np.int8(2), np.float32(0.5)),
+    *(0.0, 0.5, 1.5, 1e-300, 1e300, math.nan, math.inf, Decimal("0.25"), 1j),
+    *("", "x", (), (0.1, 2), [[]], [[[0]]], [0, 1], {0: 1}, object(), np.array([1, 2]), len),
+]
+CLEAR_ERRORS = (TypeError, ValueError, nx.NetworkXException)
+ODD_WEIGHTS = st.sampled_from([0, 5e-324, 1e-200, 1e-17, 1, 3, 1e17, 1e200, 1e307])
+ODD_GRAPHS = graphs((nx.Graph, nx.MultiGraph), ODD_WEIGHTS, loops=True)
+
+
+@pytest.mark.parametrize("name", [name for name in GRAPH_FUNCTIONS if not name.startswith("draw")])
+def test_odd_options(name):
+    for option in set(parameters(name)) - {"G", "backend", "backend_kwargs", "n_jobs"}:
+        for value in ODD_VALUES:
+            if option == "progress" and value is True:
+                continue
+            G = nx.barbell_graph(4, 1)
+            with contextlib.suppress(*CLEAR_ERRORS):
+                check_result(name, G, call(name, G, **{option: value}))
+
+
+@pytest.mark.parametrize("name", GRAPH_FUNCTIONS)
+def test_what_is_no_graph(name):
+    for value in (None, [(0, 1)], {0: [1]}, np.eye(2), "text"):
+        with pytest.raises(TypeError):
+            call(
+                name,
+                value,
+                **dict.fromkeys(
+                    {"link_partition", "communities", "result"} & set(parameters(name)), ()
+                ),
+            )
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.parametrize(
+    "name", sorted(set(GRAPH_FUNCTIONS) - {"overlapping_modularity", "line_graph_partition"})
+)
+@settings(max_examples=15)
+@given(G=ODD_GRAPHS)
+def test_odd_graphs(name, G):
+    if not name.startswith("draw"):
+        check_result(name, G, call(name, G))
+
+
+@pytest.mark.parametrize(
+    "name", ["overlapping_nmi", "omega_index", "cover_f1", "overlapping_node_scores"]
+)
+def test_odd_covers(name):
+    for value in ODD_VALUES:
+        with contextlib.suppress(*CLEAR_ERRORS):
+            assert np.isfinite(getattr(lc, name)(value, [{0, 1}, {1, 2}])).all()
+
+
+def test_odd_generator_settings():
+    sound = {"n": 60, "tau1": 2, "tau2": 1, "mu": 0.2, "average_degree": 4, "max_degree": 8}
+    sound |= {"min_community": 10, "max_community": 20, "overlapping_nodes": 5, "memberships": 2}
+    for option in sound:
+        for value in ODD_VALUES:
+            with contextlib.suppress(*CLEAR_ERRORS):
+                G = lc.overlapping_lfr_graph(**sound | {option: value}, seed=1)
+                assert lc.is_cover(G, G.graph["communities"])
+
+
+def test_odd_arrays():
+    for first in ODD_VALUES:
+        for build in (
+            lambda value: lc.Graph.from_edges(value, [1, 2]),
+            lambda value: lc.Graph.from_edges([0, 1], [1, 2], value),
+            lambda value: lc.Graph.from_edges([0, 1], [1, 0], nodes=value),
+            lc.Graph.from_edges,
+            lc.Graph.from_scipy,
+            lc.Graph.from_graphblas,
+        ):
+            with contextlib.suppress(*CLEAR_ERRORS):
+                G = build(first)
+                check_result("gce_communities", G, lc.gce_communities(G))
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.parametrize("name", sorted(NETWORKX_NAMES))
+@settings(max_examples=60)
+@given(G=graphs(ALL_CLASSES, ODD_WEIGHTS, loops=True), data=st.data())
+def test_networkx_functions_with_odd_options(name, G, data):
+    function = getattr(nx.community, name, None) or getattr(nx, name)
+    options = [
+        key
+        for key in inspect.signature(function).parameters
+        if not key.startswith(("G", "backend"))
+    ]
+    sound = {
+        "k": 2,
+        "number_of_sets": 2,
+        "communities": halves(G),
+        "partition": halves(G),
+        "S": {0},
+    }
+    arguments = {
+        key: value
+        for key, value in (sound | {"weight": "weight", "seed": 1}).items()
+        if key in options
+    }
+    if options and data.draw(st.booleans()):
+        arguments[data.draw(st.sampled_from(options))] = data.draw(st.sampled_from(ODD_VALUES))
+    before = G.copy()
+    with contextlib.suppress(*CLEAR_ERRORS, NotImplementedError, ArithmeticError):
+        result = function(G, backend="linkcomm", **arguments)
+        if hasattr(result, "__next__"):
+            list(result)
+    assert nx.utils.graphs_equal(G, before)

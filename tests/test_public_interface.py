@@ -1,0 +1,79 @@
+"""What programs may rely on, and the order of the package's layers."""
+
+import ast
+import inspect
+from pathlib import Path
+
+import networkx as nx
+
+import nx_linkcomm as lc
+from nx_linkcomm.backend.names import NETWORKX_NAMES, PUBLIC_NAMES
+
+PACKAGE = Path(lc.__file__).parent
+LAYERS = [
+    "backend",
+    "drawing",
+    "export",
+    "links",
+    "overlap",
+    "disjoint",
+    "generators",
+    "measures",
+    "engines",
+    "core",
+]
+
+
+def bare_signature(function):
+    signature = inspect.signature(inspect.unwrap(function))
+    parameters = [
+        parameter.replace(
+            annotation=parameter.empty,
+            default=getattr(parameter.default, "__name__", parameter.default)
+            if inspect.isfunction(parameter.default)
+            else parameter.default,
+        )
+        for parameter in signature.parameters.values()
+    ]
+    return str(inspect.Signature(parameters))
+
+
+def describe_interface():
+    lines = [name + bare_signature(getattr(lc, name)) for name in lc.__all__ if name != "Graph"]
+    for name, member in inspect.getmembers(lc.Graph):
+        if not name.startswith("_"):
+            lines.append(f"Graph.{name}" + (bare_signature(member) if callable(member) else ""))
+    lines += [f"networkx: {name}" for name in sorted(NETWORKX_NAMES)]
+    return lines + [f"setting: {name}" for name in nx.config.backends.linkcomm]
+
+
+def test_names_and_signatures_are_pinned():
+    """A line of that file may gain options, but must never lose or change one."""
+    assert (
+        describe_interface()
+        == (Path(__file__).parent / "public_interface.txt").read_text().splitlines()
+    )
+
+
+def test_editors_see_every_name():
+    imports = [
+        node
+        for node in ast.parse((PACKAGE / "__init__.pyi").read_text()).body
+        if isinstance(node, ast.ImportFrom)
+    ]
+    listed = {
+        alias.asname: node.module.removeprefix("nx_linkcomm.")
+        for node in imports
+        for alias in node.names
+    }
+    assert listed == PUBLIC_NAMES
+    assert set(PUBLIC_NAMES) <= set(dir(lc))
+    assert (PACKAGE / "py.typed").exists()
+
+
+def test_imports_point_down_the_layers():
+    for path in PACKAGE.glob("*/**/*.py"):
+        own = path.relative_to(PACKAGE).parts[0]
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("nx_linkcomm."):
+                assert LAYERS.index(node.module.split(".")[1]) >= LAYERS.index(own), path
