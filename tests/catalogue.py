@@ -18,9 +18,11 @@ GRAPH_FUNCTIONS = [
 ]
 #: Those that need nothing but a graph, and find communities of nodes or of links.
 COVER_METHODS = [
-    name for name in GRAPH_FUNCTIONS
-    if name.endswith("_communities") and not {"link_partition", "communities"} & set(parameters(name))
-]  # fmt: skip
+    name
+    for name in GRAPH_FUNCTIONS
+    if name.endswith("_communities")
+    and not {"link_partition", "communities"} & set(parameters(name))
+]
 LINK_METHODS = [
     name for name in GRAPH_FUNCTIONS if name.endswith("_partition") and name[:3] != "is_"
 ]

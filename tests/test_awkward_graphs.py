@@ -85,7 +85,8 @@ def test_communities_stay_within_components(name):
     check_result(name, G, result)
     if name in LINK_METHODS:
         result = [{node for link in links for node in link} for links in result] + [{8}]
-    assert result == [{0, 1, 2}, {3, 4, 5}, {6, 7}, {8}]
+    edge = [{6}, {7}] if name == "gce_communities" else [{6, 7}]  # It is too small a clique.
+    assert result == [{0, 1, 2}, {3, 4, 5}, *edge, {8}]
 
 
 class Unsortable:

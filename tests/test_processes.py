@@ -84,12 +84,14 @@ def test_ctrl_c_stops_a_long_run_and_the_next_call_works():
         small = nx.karate_club_graph()
         large = lc.overlapping_lfr_graph(3000, 2, 1, 0.3, seed=1)
         dense = nx.gnp_random_graph(300, 0.85, seed=1)
+        small, large, dense = map(lc.Graph.from_networkx, (small, large, dense))
+        specdiv = lc.specdiv_communities
         runs = [
             (lambda G, n: lc.meme_link_partition(G, generations=n, seed=1), large),
             (lambda G, n: lc.consensus_communities(G, runs=n, seed=1), large),
-            (lambda G, n: lc.consensus_communities(G, runs=n, method=lc.specdiv_communities, seed=1), large),
-            (lambda G, n: list(nx.community.girvan_newman(G, backend="linkcomm")), large),
-            (lambda G, n: list(nx.community.k_clique_communities(G, 4 + 40 * (n > 2), backend="linkcomm")), dense),
+            (lambda G, n: lc.consensus_communities(G, runs=n, method=specdiv, seed=1), large),
+            (lambda G, n: list(nx.community.girvan_newman(G)), large),
+            (lambda G, n: list(nx.community.k_clique_communities(G, min(n + 2, 44))), dense),
         ]
         for run, G in runs:
             before = run(small, 2)
@@ -116,7 +118,7 @@ def test_install_with_nowhere_to_keep_compiled_code(tmp_path):
         sys.path.insert(0, {str(tmp_path)!r})
         import networkx as nx, nx_linkcomm
         print(nx_linkcomm.__file__)
-        print(nx.community.nover_spanning_tree_communities(nx.barbell_graph(3, 0), backend="linkcomm"))
+        print(nx_linkcomm.nover_spanning_tree_communities(nx.barbell_graph(3, 0)))
         """,
         HOME=nowhere,
         XDG_CACHE_HOME=nowhere,
@@ -130,7 +132,7 @@ def test_install_with_nowhere_to_keep_compiled_code(tmp_path):
     "name", sorted(set(NO_PICTURES) - {"to_pandas", "line_graph_partition", "weighted_line_graph"})
 )
 def test_memory_stays_flat_without_the_collector(name):
-    """NetworkX graphs and pandas tables have cycles of their own, so those results are left out."""
+    """Left out: NetworkX graphs and pandas tables, which have cycles of their own."""
     G, calls = karate(), 10 if name.startswith(("consensus", "overlapping_")) else 50
     call(name, G, backend="linkcomm")
     gc.collect()

@@ -15,13 +15,16 @@ from typing import Any
 import numpy as np
 from graphblas import Matrix, Vector, binary, monoid, select, semiring, ss, unary
 
-from nx_linkcomm.core.arrays import Array, Floats, Ints, Rows
-from nx_linkcomm.core.threads import thread_count
+from nx_linkcomm.core.arrays import Array, Floats, Ints, Rows, starts_of
+from nx_linkcomm.core.kernels import blocks_of_work
+from nx_linkcomm.core.threads import in_threads, thread_count
 
 __all__ = ["Matrix", "binary", "monoid", "select", "semiring", "unary"]
 
 # Looked up now, because python-graphblas builds them on first use and threads would race.
 _PLUS_TIMES, _PLUS_PAIR = semiring.plus_times[float], semiring.plus_pair[float]
+
+_WORK_PER_BLOCK = 250_000
 
 _forked = False
 
@@ -56,13 +59,10 @@ def product(left: Any, right: Any, *, mask: Any = None, order_free: bool = False
     return evaluate(left.mxm(right, _PLUS_TIMES), mask=mask, order_free=order_free)
 
 
-def product_rows(*factors: Any) -> Rows:
+def product_rows(left: Any, right: Any) -> Rows:
     """Return the rows of a product with their entries in any order, which saves sorting them."""
     with ss.Context(nthreads=1):  # Threads could change that order.
-        result = factors[-1]
-        for left in reversed(factors[:-1]):
-            result = _acyclic(left.mxm(result, _PLUS_TIMES).new())
-        return _unpack(result, sort=False)
+        return _unpack(_acyclic(left.mxm(right, _PLUS_TIMES).new()), sort=False)
 
 
 def from_entries(
@@ -84,11 +84,11 @@ def from_entries(
     return matrix
 
 
-def from_rows(rows: Rows, column_count: int) -> Matrix:
+def from_rows(rows: Rows, column_count: int, *, threaded: bool = True) -> Matrix:
     """Build a matrix from rows that repeat no column."""
     if not len(rows.columns):
         return _acyclic(Matrix(float, rows.row_count, column_count))
-    with ss.Context(nthreads=_threads(True)):
+    with ss.Context(nthreads=_threads(threaded)):
         matrix = Matrix.ss.import_csr(
             nrows=rows.row_count,
             ncols=column_count,
@@ -131,6 +131,35 @@ def to_rows(matrix: Matrix) -> Rows:
     """Return the rows of `matrix`, each in order of column."""
     with ss.Context(nthreads=_threads(True)):
         return _unpack(_acyclic(matrix.dup(float)), sort=True)
+
+
+def product_in_blocks(
+    left: Rows, *factors: Matrix, work: Floats, skip_diagonal: bool = False
+) -> Rows:
+    """Return `product_rows` of `left` and the factors, a bounded block of rows at a time.
+
+    `work` estimates each row's cost. Blocks do not depend on the threads that compute them.
+    """
+
+    def block(rows: slice) -> Rows:
+        result = from_rows(left.part(rows), factors[0].nrows, threaded=False)
+        with ss.Context(nthreads=1):
+            for factor in factors:
+                result = _acyclic(result.mxm(factor, _PLUS_TIMES).new())
+            part = _unpack(result, sort=False)
+        return (
+            part.only(part.columns != part.row_of_entries() + rows.start) if skip_diagonal else part
+        )
+
+    # A block pays for scratch space as wide as the result, so it must not be much smaller.
+    budget = max(_WORK_PER_BLOCK, factors[-1].ncols)
+    parts = list(in_threads(block, blocks_of_work(work, budget) or [slice(0, 0)]))
+    starts = starts_of(np.concatenate([part.lengths() for part in parts]))
+    return Rows(
+        starts,
+        np.concatenate([p.columns for p in parts]),
+        np.concatenate([p.values for p in parts]),
+    )
 
 
 def _unpack(matrix: Matrix, sort: bool) -> Rows:

@@ -38,6 +38,12 @@ class Rows(NamedTuple):
     def row_of_entries(self) -> Ints:
         return row_of_entries(self.starts)
 
+    def part(self, rows: slice) -> "Rows":
+        """Return a view of some consecutive rows."""
+        starts = self.starts[rows.start : rows.stop + 1]
+        entries = slice(starts[0], starts[-1])
+        return Rows(starts - starts[0], self.columns[entries], self.values[entries])
+
     def only(self, kept: Array) -> "Rows":
         """Return the entries that a mask keeps."""
         return Rows(starts_of(kept)[self.starts], self.columns[kept], self.values[kept])

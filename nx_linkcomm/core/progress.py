@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import networkx as nx
@@ -10,6 +11,19 @@ from nx_linkcomm.core.checks import check_flag
 
 #: Tells the bar that one more unit of work, or the given number, is done.
 Advance = Callable[..., Any]
+
+
+_is_inner_run = ContextVar("is_inner_run", default=False)
+
+
+@contextmanager
+def inner_run() -> Iterator[None]:
+    """Keep the setting from giving a bar to each of many runs, which have one between them."""
+    token = _is_inner_run.set(True)
+    try:
+        yield
+    finally:
+        _is_inner_run.reset(token)
 
 
 def silent(units: int = 1) -> None:
@@ -22,7 +36,7 @@ def progress_bar(
 ) -> Iterator[Advance]:
     """Show a bar if `progress`, or else the backend's setting, asks for one."""
     if progress is None:
-        progress = nx.config.backends.linkcomm.progress
+        progress = nx.config.backends.linkcomm.progress and not _is_inner_run.get()
     if not check_flag("progress", progress):
         yield silent
         return

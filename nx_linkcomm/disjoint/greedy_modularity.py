@@ -113,9 +113,16 @@ def _first_state(
     heap = np.argsort(-pairs["gain"], kind="stable")  # A sorted array is a heap.
     pairs["place"][heap] = np.arange(len(heap))
     state = _State(
-        pairs, heap, np.full(count, _NONE), np.empty(2 * len(keys), np.int64), out_shares, in_shares,
-        np.arange(count), np.full(count, _NONE), np.array([len(keys), count]),
-    )  # fmt: skip
+        pairs,
+        heap,
+        np.full(count, _NONE),
+        np.empty(2 * len(keys), np.int64),
+        out_shares,
+        in_shares,
+        np.arange(count),
+        np.full(count, _NONE),
+        np.array([len(keys), count]),
+    )
     _list_ends(state)
     return state
 

@@ -144,7 +144,7 @@ def _betweenness_in_forest(forest: Links) -> Ints:
 def _peel_leaves(
     tails: Ints, heads: Ints, degrees: Ints, edges_at: Ints, sizes: Ints, beyond: Ints
 ) -> None:
-    """Count the nodes beyond each edge. `edges_at` is the XOR of a node's edges: a leaf's only one."""
+    """Count the nodes beyond each edge. `edges_at` XORs a node's edges: for a leaf, its one."""
     for start in range(len(degrees)):
         node = start
         while degrees[node] == 1:

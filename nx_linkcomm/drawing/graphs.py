@@ -137,7 +137,7 @@ def draw_overlapping_communities(
         canvas.draw_regions(members, palette, is_group)
     community_of = link_communities(links, members)
     is_inside = community_of >= 0
-    stray_alpha = min(0.7, max(0.2, 150 / max(np.count_nonzero(~is_inside), 1)))
+    stray_alpha = min(0.7, max(0.2, 150 / max(int((~is_inside).sum()), 1)))
     canvas.draw_links(
         palette[community_of], np.where(is_inside, 1, 0.7), np.where(is_inside, 0.55, stray_alpha)
     )
@@ -192,9 +192,13 @@ class _Canvas:
         is_pie = rows.lengths() > 1
         sizes = self.node_size * np.where(is_pie, 1.6, 1)
         self.ax.scatter(
-            *self.points.T, s=sizes, c=palette[rows.largest_columns()], edgecolors="white",
-            linewidths=self.outline, zorder=3,
-        )  # fmt: skip
+            *self.points.T,
+            s=sizes,
+            c=palette[rows.largest_columns()],
+            edgecolors="white",
+            linewidths=self.outline,
+            zorder=3,
+        )
         rows = rows.only(np.repeat(is_pie, rows.lengths()))
         nodes = rows.row_of_entries()
         angles = 360 * rows.values / sums_by(nodes, rows.values)[nodes]
@@ -204,15 +208,25 @@ class _Canvas:
         ]
         self.ax.add_collection(
             self._collections.PathCollection(
-                wedges, sizes[nodes], offsets=self.points[nodes], offset_transform=self.ax.transData,
-                transform=IdentityTransform(), facecolors=palette[rows.columns], linewidths=0, zorder=4,
+                wedges,
+                sizes[nodes],
+                offsets=self.points[nodes],
+                offset_transform=self.ax.transData,
+                transform=IdentityTransform(),
+                facecolors=palette[rows.columns],
+                linewidths=0,
+                zorder=4,
             ),
             autolim=False,
-        )  # fmt: skip
+        )
         self.ax.scatter(
-            *self.points[is_pie].T, s=sizes[is_pie], facecolors="none", edgecolors=_INK,
-            linewidths=self.outline, zorder=5,
-        )  # fmt: skip
+            *self.points[is_pie].T,
+            s=sizes[is_pie],
+            facecolors="none",
+            edgecolors=_INK,
+            linewidths=self.outline,
+            zorder=5,
+        )
 
     def draw_regions(self, members: Matrix, palette: Floats, is_group: Ints) -> None:
         from scipy.spatial import ConvexHull
@@ -259,9 +273,17 @@ class _Canvas:
         halo = [withStroke(linewidth=2, foreground="white")]
         for position, text in zip(known_positions(names, list(labels)), labels.values()):
             self.ax.annotate(
-                str(text), self.points[position], (0, 0.65 * math.sqrt(node_size) + 1), textcoords="offset points",
-                ha="center", va="bottom", fontsize=font_size, color=_INK, path_effects=halo, zorder=6,
-            )  # fmt: skip
+                str(text),
+                self.points[position],
+                (0, 0.65 * math.sqrt(node_size) + 1),
+                textcoords="offset points",
+                ha="center",
+                va="bottom",
+                fontsize=font_size,
+                color=_INK,
+                path_effects=halo,
+                zorder=6,
+            )
         self.ax.margins(0.05)
         self.ax.autoscale_view()
         self.ax.set_axis_off()

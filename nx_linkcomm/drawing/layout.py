@@ -73,7 +73,7 @@ def _relax(
     count, owners = len(positions), springs.row_of_entries()
     stiffness = 1 + sums_by(owners, springs.values, count) / masses
     forces, stride = np.empty_like(positions), count // _REPELLERS + 1
-    for longest in np.geomspace(first_step, 0.03, _STEPS):
+    for longest in np.geomspace(max(first_step, 1), 0.03, _STEPS):
         _repel(positions, masses, int(rng.integers(stride)), stride, forces)
         forces -= 0.25 * positions
         stretches = (positions[springs.columns] - positions[owners]) * springs.values[:, None]

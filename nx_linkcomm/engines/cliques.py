@@ -171,7 +171,7 @@ def _take_first(bits: Array, words: int) -> int:
 
 
 @helper
-def _bit_count(word: int) -> int:
+def _bit_count(word: np.int64) -> int:
     """LLVM turns this loop into one instruction."""
     count = 0
     while word:

@@ -17,8 +17,8 @@ from nx_linkcomm.core.kernels import helper, kernel
 from nx_linkcomm.core.randomness import Generator
 
 #: From this many entries on, GraphBLAS multiplies; below it, a kernel is faster.
-#: See `benchmarks/operator_switch.py`.
-GRAPHBLAS_ENTRIES = 4_000_000
+#: See `operator_switch` in `benchmarks/speed.py`.
+GRAPHBLAS_ENTRIES = 12_000_000
 #: A basis of more numbers than this is computed twice instead of being kept.
 _BASIS_NUMBERS = 8_000_000
 _ENTRIES_PER_CALL = 20_000_000

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nx_linkcomm.core.arrays import Array, Ints, Rows
-from nx_linkcomm.core.kernels import helper, kernel
+from nx_linkcomm.core.kernels import helper, kernel, prefetch
 from nx_linkcomm.engines.network import Network
 
 # Records, so that what is read together shares a cache line.
@@ -38,9 +38,20 @@ def holdings_of(network: Network, community_of: Ints) -> Holdings | None:
 
 @kernel
 def _deposit_all(rows: Rows, community_of: Ints, holdings: Holdings) -> None:
+    last = len(community_of) - 1
     for item in range(len(community_of)):
+        look_ahead(rows, holdings, min(item + 8, last), min(item + 16, last))
         for entry in range(rows.starts[item], rows.starts[item + 1]):
             _deposit(holdings, rows.columns[entry], community_of[item], rows.values[entry])
+
+
+@helper
+def look_ahead(rows: Rows, holdings: Holdings, soon: int, later: int) -> None:
+    """Start loading what two coming items will read. Large graphs mostly wait for memory."""
+    for entry in range(rows.starts[later], rows.starts[later + 1]):
+        prefetch(holdings.spans, rows.columns[entry])
+    for entry in range(rows.starts[soon], rows.starts[soon + 1]):
+        prefetch(holdings.slots, holdings.spans[rows.columns[entry]]["start"])
 
 
 @helper

@@ -10,10 +10,10 @@ import numpy as np
 
 from nx_linkcomm.core import tally as tallies
 from nx_linkcomm.core.arrays import Array, Floats, Ints, Rows
-from nx_linkcomm.core.kernels import helper, kernel, slices
+from nx_linkcomm.core.kernels import helper, kernel, prefetch, slices
 from nx_linkcomm.core.randomness import Generator, gumbel, new_stream, shuffled
 from nx_linkcomm.core.tally import Tally, new_tally
-from nx_linkcomm.engines.holdings import Holdings, holdings_of, transfer
+from nx_linkcomm.engines.holdings import Holdings, holdings_of, look_ahead, transfer
 from nx_linkcomm.engines.network import Network
 
 #: A gain counts only above this share of the item's ties, so rounding cannot move it for ever.
@@ -99,6 +99,7 @@ def merge_within(
         new_stream(rng),
     )
     order = visiting_order(len(network), rng)
+    order = order[parts.sizes[part_of[order]] == 1]
     for piece in slices(len(order), _ITEMS_PER_CALL):
         _merge(
             network.rows, network.masses, holdings, parts, tally, order[piece], community_of,
@@ -134,7 +135,8 @@ def _move(
     waiting: _Waiting,
     waiting_count: int,
 ) -> int:
-    for item in queue:
+    for place, item in enumerate(queue):
+        _look_ahead(rows, holdings, partition, tally, queue, place)
         own = partition.community_of[item]
         count, all_ties = _tally_ties(rows, holdings, partition.community_of, tally, item)
         chance = _chance_tie(masses, item, partition.masses, own)
@@ -185,7 +187,8 @@ def _merge(
     randomness: float,
     stream: Array,
 ) -> None:
-    for item in order:
+    for place, item in enumerate(order):
+        _look_ahead(rows, holdings, parts, tally, order, place)
         own = parts.community_of[item]
         if parts.sizes[own] > 1:
             continue
@@ -204,6 +207,26 @@ def _merge(
         tallies.clear(tally, count)
         if best != own:
             _reassign(rows, masses, holdings, parts, item, best)
+
+
+@helper
+def _look_ahead(
+    rows: Rows,
+    holdings: Holdings | None,
+    partition: _Partition,
+    tally: Tally,
+    queue: Ints,
+    place: int,
+) -> None:
+    if holdings is not None and place + 12 < len(queue):
+        look_ahead(rows, holdings, queue[place + 6], queue[place + 12])
+        item = queue[place + 2]
+        for entry in range(rows.starts[item], rows.starts[item + 1]):
+            span = holdings.spans[rows.columns[entry]]
+            for index in range(span["start"], min(span["stop"], span["start"] + 8)):
+                community = holdings.slots[index]["community"]
+                prefetch(tally.sums, community)
+                prefetch(partition.masses, community)
 
 
 @helper

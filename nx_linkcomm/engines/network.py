@@ -51,17 +51,24 @@ class Network:
         """
         masses = self.masses_by(group_of, group_count)
         groups = algebra.indicator(group_of, group_count)
-        if self.factored:
-            rows = algebra.product_rows(groups.T, self.matrix())
-            column_sizes = np.bincount(rows.columns)
-            rows = rows.only((column_sizes > 1)[rows.columns])  # The others tie nothing.
-            if min(group_count**2, (column_sizes * (column_sizes - 1)).sum()) > room:
-                return Network(rows, self.column_count, True, masses)
-            factor = algebra.from_rows(rows, self.column_count)
-            ties = algebra.product_rows(factor, algebra.transposed(factor))
-        else:
-            ties = algebra.product_rows(groups.T, self.matrix(), groups)
-        return Network(ties.only(ties.columns != ties.row_of_entries()), group_count, False, masses)
+        members = algebra.to_rows(algebra.transposed(groups))
+        work = sums_by(group_of, self.rows.lengths(), group_count)
+        if not self.factored:
+            ties = algebra.product_in_blocks(
+                members, self.matrix(), groups, work=work, skip_diagonal=True
+            )
+            return Network(ties, group_count, False, masses)
+        del groups
+        rows = algebra.product_in_blocks(members, self.matrix(), work=work)
+        del members
+        column_sizes = np.bincount(rows.columns)
+        rows = rows.only((column_sizes > 1)[rows.columns])  # The others tie nothing.
+        if min(group_count**2, (column_sizes * (column_sizes - 1)).sum()) > room:
+            return Network(rows, self.column_count, True, masses)
+        work = sums_by(rows.row_of_entries(), column_sizes[rows.columns], group_count)
+        by_column = algebra.transposed(algebra.from_rows(rows, self.column_count))
+        ties = algebra.product_in_blocks(rows, by_column, work=work, skip_diagonal=True)
+        return Network(ties, group_count, False, masses)
 
     def part(self, items: Ints) -> "Network":
         """Return the network of some items, with their ties to each other and their own masses."""

@@ -8,6 +8,7 @@ import networkx as nx
 
 from nx_linkcomm.core.checks import check_integer
 from nx_linkcomm.core.graph import Graph
+from nx_linkcomm.core.progress import inner_run
 from nx_linkcomm.core.randomness import Generator
 
 Result = TypeVar("Result")
@@ -64,4 +65,5 @@ def _run(run: Callable[[Any, int], Result], graph: Any, seed: int, pair_limit: i
     ):  # A Dask future, in a run that stayed in this process.
         graph = graph.result()
     nx.config.backends.linkcomm.max_line_graph_pairs = pair_limit  # A worker has its own settings.
-    return run(graph, seed)
+    with inner_run():
+        return run(graph, seed)

@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 
 from nx_linkcomm.core import algebra, results
-from nx_linkcomm.core.arrays import Floats, Ints, Seed, sums_by
+from nx_linkcomm.core.arrays import Floats, Ints, Seed, starts_of, sums_by
 from nx_linkcomm.core.checks import check_integer, check_number
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.labels import Labels, collector_paused
@@ -181,7 +181,7 @@ def _closest_attempt(settings: _Settings, rng: Generator) -> Planted:
         counts = np.ones(settings.n, np.int64)
         counts[rng.permutation(settings.n)[: settings.overlapping_nodes]] = settings.memberships
         planted = plant(degrees, counts, _community_sizes(settings, rng), aim, rng)
-        if planted is None:
+        if planted is None or _repeats_a_community(planted):
             continue
         mixings, mean_degree = _mixings(planted, settings.n), 2 * len(planted.tails) / settings.n
         error = max(
@@ -200,6 +200,12 @@ def _closest_attempt(settings: _Settings, rng: Generator) -> Planted:
             f"average_degree={settings.average_degree:g}: {outcome}"
         )
     return closest
+
+
+def _repeats_a_community(planted: Planted) -> bool:
+    starts = starts_of(np.bincount(planted.communities))
+    members = planted.members[np.argsort(planted.communities, kind="stable")]
+    return len(results.cover_order(members, starts)) < len(starts) - 1
 
 
 def _mixings(planted: Planted, n: int) -> Floats:

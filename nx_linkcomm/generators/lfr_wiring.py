@@ -59,10 +59,9 @@ def plant(degrees: Ints, counts: Ints, sizes: Ints, mu: float, rng: Generator) -
         return None
 
     room = starts_of(degrees)
-    wiring = _Wiring(
-        room, room[:-1].copy(), *np.empty((3, room[-1]), np.int32),
-        np.zeros(len(degrees), np.int64), np.empty(room[-1], np.int32),
-    )  # fmt: skip
+    neighbors, tails, heads, ends = np.empty((4, room[-1]), np.int32)
+    wanted = np.zeros(len(degrees), np.int64)
+    wiring = _Wiring(room, room[:-1].copy(), neighbors, tails, heads, wanted, ends)
     by_community = neediest_first[np.argsort(seating.community_of[neediest_first], kind="stable")]
     demands = np.minimum(demands, sizes[seating.community_of] - 1)
     inner = _wire_pools(
@@ -140,7 +139,7 @@ def _trade_seat(
 
 @helper
 def _is_in(seating: _Seating, node: int, community: int) -> bool:
-    for membership in range(seating.starts[node], seating.starts[node + 1]):  # noqa: SIM110
+    for membership in range(seating.starts[node], seating.starts[node + 1]):
         if seating.community_of[membership] == community:
             return True
     return False

@@ -45,9 +45,7 @@ def landscape_of(links: Links, lambda_: float) -> Landscape:
     neighbors, degrees = jaccard_line_graph(links), np.empty(len(links))
 
     def sort_and_sum(rows: slice) -> None:
-        starts = neighbors.starts[rows.start : rows.stop + 1]
-        entries = slice(starts[0], starts[-1])
-        part = Rows(starts - starts[0], neighbors.columns[entries], neighbors.values[entries])
+        part = neighbors.part(rows)
         row_of = part.row_of_entries()
         order = np.lexsort((-part.values, row_of.astype(np.uint16)))
         part.columns[:], part.values[:] = part.columns[order], part.values[order]

@@ -148,7 +148,7 @@ def meme_link_communities(
     Examples
     --------
     >>> bow_tie = nx.Graph([(1, 2), (1, 3), (2, 3), (3, 4), (3, 5), (4, 5)])
-    >>> nx.community.meme_link_communities(bow_tie, seed=1)
+    >>> nx.community.meme_link_communities(bow_tie, lambda_=0.5, seed=1)
     [{1, 2, 3}, {3, 4, 5}]
     """
     settings = _Settings(

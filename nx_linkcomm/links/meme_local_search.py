@@ -101,17 +101,21 @@ def _improve_gene(
 ) -> float:
     starts, columns, similarities = landscape.neighbors
     own = state.community_of[link]
-    # The ties of the branch: to itself, and to the rest of each community.
-    count, within, degree = 0, 0.0, 0.0
-    count = tallies.add(tally, count, own, 0.0)
+    # The ties of the branch: to itself, to its community, and to the few that it could join.
+    count, within, to_own, degree = 0, 0.0, 0.0, 0.0
+    for other in columns[starts[link] : starts[link] + tries]:
+        if state.community_of[other] != own:
+            count = tallies.add(tally, count, state.community_of[other], 0.0)
     for member in branches.members[:size]:
         degree += landscape.degrees[member]
         for entry in range(np.uint64(starts[member]), np.uint64(starts[member + 1])):
             other = np.uint32(columns[entry])
+            community = np.uint32(state.community_of[other])
             within += similarities[entry] * branches.is_member[other]
-            count = tallies.add(tally, count, state.community_of[other], similarities[entry])
-    tally.sums[own] -= within
-    rest_inside = state.inside[own] - within - 2 * tally.sums[own]
+            to_own += similarities[entry] * (community == own)
+            if tally.is_met[community]:
+                tally.sums[community] += similarities[entry]
+    rest_inside = state.inside[own] - within - 2 * (to_own - within)
     rest = density(landscape, state.sizes[own] - size, rest_inside, state.degrees[own] - degree)
     leaving = rest - _density_of(landscape, state, own)
 

@@ -1,5 +1,6 @@
 """How well two covers agree, by community and by node."""
 
+import math
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
@@ -61,8 +62,8 @@ def overlapping_nmi(
             told[side] = np.maximum(told[side], np.minimum(best, entropies[side]))
 
     if variant == "max":
-        largest = max(entropies[0].sum(), entropies[1].sum())
-        score = (told[0].sum() + told[1].sum()) / 2 / largest if largest else 1.0
+        largest = max(map(math.fsum, entropies))  # Exact sums, so that equal covers give 1.
+        score = sum(map(math.fsum, told)) / 2 / largest if largest else 1.0
     else:
         # A community of everything has no entropy: it is explained if the other cover has it too.
         in_both = float(sizes[0].max() == sizes[1].max() == count)

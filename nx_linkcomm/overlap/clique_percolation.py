@@ -100,10 +100,10 @@ def _percolate(cliques: Rows, k: int, node_count: int) -> Matrix:
     """Return the nodes of each set of cliques that are chained by sharing k - 1 nodes."""
     count, clique_of_entry = cliques.row_count, cliques.row_of_entries()
     starts = starts_of(np.bincount(cliques.columns, minlength=node_count))
-    flood = _Flood(
-        starts, starts[1:].copy(), clique_of_entry[np.argsort(cliques.columns, kind="stable")],
-        *np.full((4, count), _UNREACHED, np.int32), np.zeros(3, np.int64),
-    )  # fmt: skip
+    lists = clique_of_entry[np.argsort(cliques.columns, kind="stable")]
+    community_of, shared, compared, queue = np.full((4, count), _UNREACHED, np.int32)
+    cursor = np.zeros(3, np.int64)
+    flood = _Flood(starts, starts[1:].copy(), lists, community_of, shared, compared, queue, cursor)
     while flood.cursor[0] < count:
         _spread(cliques, k - 1, flood)
     community_of, community_count = renumbered(flood.community_of)

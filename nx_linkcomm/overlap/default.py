@@ -108,7 +108,7 @@ def _probabilities(
     if factor == 1 or not probabilities.nvals:
         return probabilities
     members = algebra.to_rows(algebra.transposed(probabilities))
-    wanted = factor * np.count_nonzero(members.lengths())
+    wanted = factor * int(np.count_nonzero(members.lengths()))
     if factor > 1:
         ties = membership_graph(links.neighbors(), members)
         labels = _about(wanted, modularity_network(ties, ties.row_count, False, 1), rng)

@@ -141,7 +141,7 @@ def gce_communities(
 
 
 class _Found(NamedTuple):
-    """The memberships so far, with a linked list of each node's. A community is named by its seed."""
+    """The memberships so far, with a linked list of each node's. Seeds name communities."""
 
     #: Rows of node, community, and the node's membership before this one.
     memberships: Ints
@@ -162,7 +162,7 @@ def _collect(
     found = _Found(np.empty((0, 3), np.int64), np.full(count, _NONE), np.zeros(2, np.int64))
     with progress_bar(progress, title, "seeds", seed_count) as advance:
         while (done := int(found.counts[1])) < seed_count:
-            if not _has_room.py_func(found):
+            if len(found.memberships) - found.counts[0] < count:
                 more = np.empty((len(found.memberships) + 2 * count, 3), np.int64)
                 found = found._replace(memberships=np.concatenate([found.memberships, more]))
             go_on(found)

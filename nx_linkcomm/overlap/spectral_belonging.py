@@ -258,7 +258,7 @@ class _Recursion:
             if np.count_nonzero(kept) == np.count_nonzero(memberships):
                 break
             memberships = kept / kept.sum(axis=1, keepdims=True)
-        # Eq. 4.15 has nothing to divide for a node that would lose all, so it follows its neighbours.
+        # A node that would lose all has nothing to rebalance, and follows its neighbours.
         if is_homeless.any():
             ties = block.matrix()
             around = np.column_stack(

@@ -32,7 +32,7 @@ def run(name, G, seed, backend="linkcomm", **options):
 
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_every_kind_of_seed_repeats(name):
-    G = nx.gnp_random_graph(60, 0.12, seed=1)
+    G = nx.barabasi_albert_graph(60, 3, seed=1)
     for make in (int, random.Random, np.random.RandomState, np.random.default_rng):
         assert run(name, G, make(3)) == run(name, G, make(3))
     assert len({str(run(name, karate(), seed)) for seed in range(20)}) > (

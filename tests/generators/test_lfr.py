@@ -58,9 +58,15 @@ def test_the_papers_settings(name):
 
 
 @given(
-    st.integers(20, 120), st.floats(0, 1), st.integers(2, 8), st.integers(0, 10), st.integers(2, 20),
-    st.integers(0, 20), st.integers(0, 20), st.integers(2, 5),
-)  # fmt: skip
+    st.integers(20, 120),
+    st.floats(0, 1),
+    st.integers(2, 8),
+    st.integers(0, 10),
+    st.integers(2, 20),
+    st.integers(0, 20),
+    st.integers(0, 20),
+    st.integers(2, 5),
+)
 def test_any_settings_are_met_or_refused(
     n, mu, average, more, smallest, larger, overlapping, memberships
 ):

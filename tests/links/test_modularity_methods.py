@@ -47,7 +47,7 @@ def test_published_values(seed):
                 lc.line_graph_modularity(G, method(G, weight=None, seed=seed), weight=None) >= floor
             )
     nodes = lc.specdiv_communities(karate(), line_graph=False, seed=seed)
-    assert nx.community.modularity(karate(), nodes) > 0.41
+    assert nx.community.modularity(karate(), nodes) > 0.3935  # Newman's leading eigenvector.
 
 
 @pytest.mark.parametrize(

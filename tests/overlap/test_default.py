@@ -80,10 +80,15 @@ def test_probabilities_tell_right_memberships_from_wrong():
     assert np.mean(unsure) < 0.75
 
 
-def literal_log_posterior(G, of, mixing, size_prior, all_members):
+def volumes(G, of):
+    return {
+        c: sum(G.degree(v) / len(of[v]) for v in G if c in of[v]) for c in set().union(*of.values())
+    }
+
+
+def literal_log_posterior(G, of, volume, mixing, size_prior, all_members):
     """The score of docs/model.md, on a graph without weights or triangles' costs."""
     labels = set().union(*of.values())
-    volume = {c: sum(G.degree(v) / len(of[v]) for v in G if c in of[v]) for c in labels}
     total = 0
     for u, v in G.edges:
         rate = 0
@@ -110,9 +115,10 @@ def test_a_merges_gain_is_the_change_in_the_models_score(G, data):
     scoring = (*parameters, int(nodes["size"].sum()))
     for a, b in itertools.combinations(set().union(*of.values()), 2):
         merged = {node: {a if c == b else c for c in own} for node, own in of.items()}
-        expected = literal_log_posterior(G, merged, *scoring) - literal_log_posterior(
-            G, of, *scoring
-        )
+        before = volumes(G, of)
+        after = before | {a: volumes(G, merged)[a]}  # Other communities' volumes are held fixed.
+        expected = literal_log_posterior(G, merged, after, *scoring)
+        expected -= literal_log_posterior(G, of, before, *scoring)
         pair = np.array([a], np.int32), np.array([b], np.int32)
         assert merges.merge_gains(observed, parameters, nodes, 4, *pair, 1.0)[0] == pytest.approx(
             expected, abs=2e-3

@@ -69,7 +69,8 @@ class Chain:
         self.nodes["communities"][:, 0], self.community_count = renumbered(start)
         self.parameters = Parameters(_FIRST_MIXING, np.log(_BROAD_SIZES))
         self.sweeps = 0
-        self._activity = Activity(*np.zeros((2, len(start)), np.int32), np.zeros(len(start)))
+        calm, rest = np.zeros((2, len(start)), np.int32)
+        self._activity = Activity(calm, rest, np.zeros(len(start)))
         self._stretches = _stretches(arcs, rng)
 
     def sweep(self) -> None:

@@ -1,4 +1,4 @@
-"""Merging communities where the model's own score rises, which single nodes' moves do too slowly."""
+"""Merging communities where the model's own score rises, which single nodes do too slowly."""
 
 import math
 
@@ -49,15 +49,27 @@ def merge_gains(
     seconds: Ints,
     prior_weight: float,
 ) -> Floats:
-    """Return by how much merging each pair, and it alone, would change the log posterior."""
+    """Return by how much merging each pair, and it alone, would change the log posterior.
+
+    The volumes of all other communities are held fixed.
+    """
     communities, members = count_communities(nodes, count), members_of(nodes, count)
     gains = np.empty(len(firsts))
 
     def score(pairs: slice) -> None:
         _score_merges(
-            observed, parameters, nodes, communities, members, firsts[pairs], seconds[pairs], prior_weight,
-            np.zeros(len(nodes), np.int8), np.empty(len(nodes) + 1, np.int32), gains[pairs],
-        )  # fmt: skip
+            observed,
+            parameters,
+            nodes,
+            communities,
+            members,
+            firsts[pairs],
+            seconds[pairs],
+            prior_weight,
+            np.zeros(len(nodes), np.int8),
+            np.empty(len(nodes) + 1, np.int32),
+            gains[pairs],
+        )
 
     arcs = sums_by(members.row_of_entries(), observed.arcs.lengths()[members.columns], count)
     list(in_threads(score, blocks_of_work(arcs[firsts] + arcs[seconds], _ARCS_PER_CALL)))
@@ -75,14 +87,14 @@ def apply_merges(nodes: Array, count: int, firsts: Ints, seconds: Ints) -> int:
 
 def _closest_pairs(adjacency: Matrix, shares: Matrix, volumes: Floats) -> tuple[Ints, Ints]:
     """Pair each community with the one that it has most links to, for their joint volume."""
-    between = algebra.product_rows(shares.T, adjacency, shares)
+    members = algebra.to_rows(algebra.transposed(shares))
+    work = members.lengths() * (adjacency.nvals / adjacency.nrows)
+    between = algebra.product_in_blocks(members, adjacency, shares, work=work, skip_diagonal=True)
     own = between.row_of_entries()
-    closeness = (
-        between.values / (volumes[own] + volumes[between.columns]) * (own != between.columns)
-    )
+    closeness = between.values / (volumes[own] + volumes[between.columns])
     partners = between._replace(values=closeness).largest_columns()
     labels = np.arange(len(partners), dtype=np.int32)
-    is_repeat = (partners[partners] == labels) & (partners <= labels)
+    is_repeat = (partners[partners] == labels) & (partners < labels)
     firsts = labels[(partners >= 0) & ~is_repeat]
     return firsts, partners[firsts]
 

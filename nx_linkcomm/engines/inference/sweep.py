@@ -173,7 +173,7 @@ def _load_slots(node: Array, communities: Array, scratch: Scratch) -> int:
         scratch.slots[slot] = place
         if place != _UNKNOWN:
             scratch.candidates[place]["held"] = 1.0
-    return node["size"]
+    return int(node["size"])
 
 
 @helper
@@ -205,7 +205,7 @@ def _score_additions(
     log_unseen: float,
     scratch: Scratch,
 ) -> None:
-    """Give log odds to adding each candidate; then to adding an unknown one; then to adding none."""
+    """Give log odds to adding each candidate; then an unknown one; then none."""
     candidates, degree = scratch.candidates, _degree(observed, index)
     evidence = observed.arcs.values[observed.arcs.starts[index] :]
     _add_up_odds(degree, offer_count if size else 0, scratch)

@@ -1,0 +1,134 @@
+"""Networks for the benchmarks, and timing one contender in a process of its own."""
+
+import argparse
+import gzip
+import multiprocessing
+import os
+import platform
+import statistics
+import sys
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+
+import cloudpickle
+import networkx as nx
+
+LFR_OPTIONS = (
+    "average_degree", "max_degree", "min_community", "max_community", "overlapping_nodes",
+    "memberships",
+)  # fmt: skip
+
+
+def parser(description):
+    options = argparse.ArgumentParser(description=description)
+    source = options.add_mutually_exclusive_group(required=True)
+    source.add_argument("--data", type=Path, help="the folder with real/ and lfr/ networks")
+    source.add_argument("--quick", action="store_true", help="small generated graphs only")
+    options.add_argument("--only", default="", help="a regular expression for the parts to run")
+    options.add_argument("--timeout", type=float, default=300, help="seconds for one contender")
+    return options
+
+
+def lfr(n, mu, *settings, seed=1):
+    """Return a generated graph; `settings` follow `LFR_OPTIONS`."""
+    import nx_linkcomm
+
+    options = dict(zip(LFR_OPTIONS, settings))
+    return nx_linkcomm.overlapping_lfr_graph(n, 2, 1, mu, **options, seed=seed)
+
+
+def load(data, name):
+    """Return a network, with its known cover in ``G.graph["communities"]`` if it has one."""
+    if name.startswith("star-"):
+        return nx.star_graph(int(name.removeprefix("star-")))
+    if name.startswith("generated-"):
+        n = int(name.removeprefix("generated-"))
+        return lfr(n, 0.3, 10, 50, 20, 100, n // 10, 2)
+    G = nx.read_edgelist(data / f"{name}.edges.gz", nodetype=int)
+    if (cover := data / f"{name}.cover.gz").exists():
+        with gzip.open(cover, "rt") as lines:
+            G.graph["communities"] = [set(map(int, line.split())) for line in lines]
+    return G
+
+
+@dataclass
+class Timing:
+    #: A first call on a tiny graph, which loads the libraries and their compiled code.
+    first_call: float
+    median: float
+    #: The most memory that one call took, above its input. None where that cannot be read.
+    peak_bytes: int | None
+    score: float | None
+
+
+def in_own_process(task, timeout):
+    """Return ``task()``, or None if it takes too long or dies."""
+    context = multiprocessing.get_context("spawn")
+    receiver, sender = context.Pipe(duplex=False)
+    process = context.Process(target=_serve, args=(cloudpickle.dumps(task), sender))
+    process.start()
+    sender.close()
+    result = None
+    with suppress(EOFError):
+        result = receiver.recv() if receiver.poll(timeout) else None
+    process.kill()
+    process.join()
+    return result
+
+
+def _serve(pickled_task, sender):
+    sys.stdout = open(os.devnull, "w")  # noqa: SIM115 (some peers print as they load)
+    sender.send(cloudpickle.loads(pickled_task)())
+
+
+def time_calls(run, make_input, make_tiny_input, score=None):
+    """Time up to five calls, and fewer once they have taken five seconds."""
+    nx.config.cache_converted_graphs = False
+    tiny = make_tiny_input()
+    began = time.perf_counter()
+    run(tiny)
+    first_call = time.perf_counter() - began
+    given, seconds, peak = make_input(), [], None
+    while len(seconds) < 5 and sum(seconds) < 5:
+        result = None
+        before = _reset_peak_memory()
+        began = time.perf_counter()
+        result = run(given)
+        seconds.append(time.perf_counter() - began)
+        if before is not None:
+            peak = max(peak or 0, _memory("VmHWM") - before)
+    return Timing(first_call, statistics.median(seconds), peak, score and score(given, result))
+
+
+def _reset_peak_memory():
+    """On Linux, hand free memory back so that a call cannot hide in it. Return what is in use."""
+    import ctypes
+
+    try:
+        ctypes.CDLL("libc.so.6").malloc_trim(0)
+        Path("/proc/self/clear_refs").write_text("5")
+    except OSError:
+        return None
+    return _memory("VmRSS")
+
+
+def _memory(field):
+    lines = Path("/proc/self/status").read_text().splitlines()
+    return 1024 * next(int(line.split()[1]) for line in lines if line.startswith(field))
+
+
+def print_table(title, columns, rows):
+    """Print Markdown, row by row as the rows come."""
+    print(f"\n### {title}\n\n| " + " | ".join(columns) + " |\n" + "|---" * len(columns) + "|")
+    for row in rows:
+        cells = (f"{cell:.3f}" if isinstance(cell, float) else str(cell) for cell in row)
+        print("| " + " | ".join(cells) + " |", flush=True)
+
+
+def print_setup():
+    packages = ["networkx", "numba", "python-graphblas", "igraph", "networkit", "cdlib"]
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()},")
+    print(", ".join(f"{package} {version(package)}" for package in packages))
