@@ -28,7 +28,7 @@ def parser(description):
     source.add_argument("--data", type=Path, help="the folder with real/ and lfr/ networks")
     source.add_argument("--quick", action="store_true", help="small generated graphs only")
     options.add_argument("--only", default="", help="a regular expression for the parts to run")
-    options.add_argument("--timeout", type=float, default=300, help="seconds for one contender")
+    options.add_argument("--timeout", type=float, default=400, help="seconds for one contender")
     return options
 
 

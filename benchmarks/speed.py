@@ -13,7 +13,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from itertools import islice
 
 import networkx as nx
@@ -29,7 +29,7 @@ SURVEY, SCALE, MEME = "lfr/survey-big-on10-om2", "lfr/scale-20k", "lfr/meme-gene
 HARD_SURVEY = "lfr/survey-small-on50-om6"
 
 
-@dataclass
+@dataclass(eq=False)
 class Contender:
     name: str
     run: Callable
@@ -48,6 +48,11 @@ def link_modularity(G, links):
 
 def node_modularity(G, communities):
     return community.modularity(G, communities, backend="linkcomm")
+
+
+NETWORKX_LOUVAIN = Contender(
+    "NetworkX Louvain", partial(community.louvain_communities, seed=1), score=node_modularity
+)
 
 
 def link_methods():
@@ -95,7 +100,7 @@ def cover_methods():
     yield (
         DBLP,
         default,
-        Contender("NetworkX Louvain", partial(community.louvain_communities, seed=1)),
+        NETWORKX_LOUVAIN,
     )
     yield EPINIONS, default
     yield STAR, default
@@ -163,7 +168,7 @@ def networkx_functions():
         return value
 
     randomised = {"seed": 1, "score": node_modularity}
-    yield row(DBLP, community.louvain_communities, **randomised)
+    yield *row(DBLP, community.louvain_communities, **randomised)[:2], NETWORKX_LOUVAIN
     yield row(SCALE, community.louvain_communities, **randomised)
     yield row(SCALE, community.louvain_partitions, seed=1)
     for name, peer in (
@@ -224,18 +229,22 @@ def tiny_graph():
     return G
 
 
+@cache
+def measured(contender, graph, data, timeout):
+    """A peer that two rows share is run once."""
+
+    def task():
+        def make():
+            return contender.prepare(load(data, graph))
+
+        return time_calls(
+            contender.run, make, lambda: contender.prepare(tiny_graph()), contender.score
+        )
+
+    return in_own_process(task, timeout)
+
+
 def comparison_rows(cases, options):
-    def measured(contender, graph):
-        def task():
-            def make():
-                return contender.prepare(load(options.data, graph))
-
-            return time_calls(
-                contender.run, make, lambda: contender.prepare(tiny_graph()), contender.score
-            )
-
-        return in_own_process(task, options.timeout)
-
     def cells(timing):
         if timing is None:
             return [f"over {options.timeout:g}, or failed", ""]
@@ -247,7 +256,7 @@ def comparison_rows(cases, options):
         if (key := (graph, own.name)) in seen or not re.search(options.rows, f"{own.name} {graph}"):
             continue
         seen.add(key)
-        timing = measured(own, graph)
+        timing = measured(own, graph, options.data, options.timeout)
         row = [own.name, graph.split("/")[-1], *cells(timing)]
         row += (
             [f"{timing.first_call:.1f}", f"{(timing.peak_bytes or 0) / 1e6:.0f}"]
@@ -255,7 +264,7 @@ def comparison_rows(cases, options):
             else ["", ""]
         )
         if peer:
-            theirs = measured(peer[0], graph)
+            theirs = measured(peer[0], graph, options.data, options.timeout)
             ratio = f"{theirs.median / timing.median:.1f}x" if theirs and timing else ""
             row += [peer[0].name, *cells(theirs), ratio]
         yield row + [""] * (10 - len(row))
@@ -286,6 +295,26 @@ def meme_link(options):
             ]
         )
     print_table(f"Meme-Link on {graph.split('/')[-1]}", ["Form", "Seconds", "Ratio"], rows)
+
+
+def meme_link_scaling(options):
+    def row(n):
+        def task():
+            make = partial(load, None, f"generated-{n}")
+            pairs = sum(degree * (degree - 1) // 2 for _, degree in make().degree)
+            return pairs, time_calls(partial(lc.meme_link_communities, seed=1), make, tiny_graph)
+
+        pairs, timing = in_own_process(task, options.timeout)
+        return [
+            f"{pairs:,}",
+            timing.median,
+            f"{1e6 * timing.median / pairs:.1f}",
+            (timing.peak_bytes or 0) // pairs,
+        ]
+
+    columns = ["Pairs of links", "Seconds", "Microseconds a pair", "Peak bytes a pair"]
+    sizes = (300, 600) if options.quick else (1000, 5000, 20_000)
+    print_table("Meme-Link on generated graphs", columns, map(row, sizes))
 
 
 def scaling(options):
@@ -412,7 +441,7 @@ def main():
         if re.search(options.only, cases.__name__):
             title = cases.__name__.replace("_", " ").capitalize().replace("Networkx", "NetworkX's")
             print_table(title, columns, comparison_rows(cases(), options))
-    for part in (meme_link, start_up, scaling, operator_switch):
+    for part in (meme_link, meme_link_scaling, start_up, scaling, operator_switch):
         if re.search(options.only, part.__name__):
             part(options)
 

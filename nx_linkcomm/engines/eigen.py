@@ -20,7 +20,7 @@ from nx_linkcomm.core.randomness import Generator
 #: See `operator_switch` in `benchmarks/speed.py`.
 GRAPHBLAS_ENTRIES = 12_000_000
 #: A basis of more numbers than this is computed twice instead of being kept.
-_BASIS_NUMBERS = 8_000_000
+_BASIS_NUMBERS = 3_000_000
 _ENTRIES_PER_CALL = 20_000_000
 
 

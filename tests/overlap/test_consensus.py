@@ -77,16 +77,18 @@ def die_once_then_run(folder, G, seed):
 
 
 @pytest.mark.usefixtures("cluster")
-def test_dask_cluster_gives_the_local_result_though_a_worker_dies(tmp_path):
+def test_dask_cluster_gives_the_local_results(tmp_path):
     G = CountedGraph(nx.les_miserables_graph(), log=str(tmp_path / "copies"))
     consensus = partial(lc.consensus_memberships, G, runs=12, seed=1)
     meme_link = partial(lc.meme_link_partition, karate(), populations=3, population_size=20, seed=1)
     with joblib.parallel_config(backend="sequential"):
         expected = consensus(method=lc.slpa_communities), meme_link()
 
+    assert consensus(method=lc.slpa_communities) == expected[0]
+    copies = [pid for pid in (tmp_path / "copies").read_text().split() if int(pid) != os.getpid()]
+    assert 1 <= len(copies) == len(set(copies)), "each worker gets the graph once"
+    assert meme_link() == expected[1]
+
     assert consensus(method=partial(die_once_then_run, tmp_path)) == expected[0]
     assert (tmp_path / "died").exists()
     assert not (tmp_path / f"ran-in-{os.getpid()}").exists()
-    copies = [pid for pid in (tmp_path / "copies").read_text().split() if int(pid) != os.getpid()]
-    assert len(copies) == len(set(copies))
-    assert meme_link() == expected[1]

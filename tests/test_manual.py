@@ -1,0 +1,38 @@
+"""The manual's code runs, and its generated parts are current (else run `docs/build.py`)."""
+
+import re
+import runpy
+from pathlib import Path
+
+import pytest
+
+import nx_linkcomm as lc
+
+ROOT = Path(__file__).parents[1]
+build = runpy.run_path(str(ROOT / "docs/build.py"))
+
+
+@pytest.mark.parametrize("path", build["TUTORIALS"], ids=lambda path: path.stem)
+def test_tutorial(path, tmp_path):
+    text = path.read_text(encoding="utf-8")
+    assert path.with_suffix(".ipynb").read_text(encoding="utf-8") == build["notebook"](text)
+    assert build["run_tutorial"](path, tmp_path).count("```text") == text.count("```text")
+    assert {picture.name for picture in tmp_path.iterdir()} == set(
+        re.findall(r"images/(\S+png)", text)
+    )
+
+
+def test_api_reference_is_current_and_whole():
+    reference = (ROOT / "docs/api.md").read_text(encoding="utf-8")
+    assert reference == build["api_reference"]()
+    assert sorted(re.findall(r"^### (\w+)$", reference, re.M)) == lc.__all__
+
+
+def test_readme_example(capsys):
+    code, printed = re.search(
+        r"```python\n(.*?)```\n\n```text\n(.*?)```",
+        (ROOT / "README.md").read_text(encoding="utf-8"),
+        re.S,
+    ).groups()
+    exec(code, {})
+    assert capsys.readouterr().out == printed
