@@ -144,10 +144,7 @@ def dblp(options):
         found = method(G, seed=1)
         return [len(found), lc.cover_f1(found, G.graph["communities"]), scores(G, found)["nmi_lfk"]]
 
-    contenders = {
-        name: METHODS[name]
-        for name in ("overlapping_communities", "igraph Infomap", "NetworKit LFM")
-    }
+    contenders = {name: METHODS[name] for name in ("overlapping_communities", "NetworKit LFM")}
     contenders["Louvain"] = partial(nx.community.louvain_communities, backend="linkcomm")
     rows = (
         [
