@@ -46,10 +46,10 @@ _NETWORKX_MICROSECONDS: dict[str, Callable[[int, int, Arguments], float]] = {
     "k_clique_communities": lambda n, m, _: 2 * m * (2 * m / max(n, 1)) ** 2,
     "modularity": lambda n, m, _: m / 2,
     "overlapping_modularity": lambda n, m, _: m / 2,
-    "partition_quality": lambda n, m, given: m / 2 + _size(given["partition"]) ** 2 / 20,
+    "partition_quality": lambda n, m, given: _size(given["partition"]) ** 2 / 20,
     "jaccard_coefficient": lambda n, m, given: _jaccard_microseconds(n, m, given["ebunch"]),
     "line_graph": lambda n, m, _: 6 * m * m / max(n, 1),
-    "conductance": lambda n, m, given: m / 5 * (given["T"] is None),
+    "conductance": lambda n, m, _: 0,
     "is_partition": lambda n, m, _: 0,
     "is_cover": lambda n, m, _: 0,
 }
