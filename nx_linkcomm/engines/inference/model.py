@@ -18,7 +18,7 @@ NODE = np.dtype(
         ("size", np.int32),
         ("known", np.int32),
         ("strength", np.float64),
-        ("communities", np.int32, MOST_MEMBERSHIPS),
+        ("communities", np.uint32, MOST_MEMBERSHIPS),
     ]
 )
 #: A member adds its strength over its size to the volume. `place` is scratch space, else -1.
@@ -49,6 +49,16 @@ def fast_log(x: float) -> float:
     mantissa = np.int64(bits - (exponent << 52)).view(np.float64)
     ratio = (mantissa - 1) / (mantissa + 1)
     return exponent * 0.6931471805599453 + ratio * (1.99989 + 0.68173 * ratio * ratio)
+
+
+@helper
+def fast_exp(x: float) -> float:
+    """Return exp(x) within a share of 1e-4, for x up to 0. It falls no further below -600."""
+    power = max(x, -600.0) * 1.4426950408889634 + 1023  # Of two, with the bias of a float.
+    whole = np.int64(power)
+    rest = power - whole
+    between = 0.999925 + rest * (0.695834 + rest * (0.226067 + rest * 0.078024))
+    return np.int64(whole << 52).view(np.float64) * between
 
 
 @helper

@@ -1,6 +1,5 @@
 """Gibbs sampling of each node's memberships, given its neighbours'."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -14,24 +13,28 @@ from nx_linkcomm.engines.inference.model import (
     Parameters,
     add_member,
     density_bonus,
+    fast_exp,
     fast_log,
     odds_factor,
 )
 
 _UNKNOWN = -1
 _IMPOSSIBLE = -1e300
-#: A choice this far below the best, in log odds, is left out.
-_NEGLIGIBLE = 12.0
 #: A node that keeps its memberships sits out ever more sweeps, up to this many.
 _LONGEST_REST = 5
 
-#: A candidate is a community of a neighbour. `held` is 1 if the node is in it, else 0.
+# Indices are unsigned where they can be, which spares numba its check for negative ones.
+#: A candidate is a community of a neighbour. Its offers are a list that ends in `_NO_OFFER`.
 _CANDIDATE = np.dtype(
-    [("community", np.int64)]
-    + [(field, np.float64) for field in ("per_volume", "log_prior", "held", "score")]
+    [("community", np.uint32), ("last_offer", np.uint32)]
+    + [(field, np.float64) for field in ("per_volume", "log_prior", "score")]
 )
 #: One membership of one neighbour, and the odds that it would give their link.
-_OFFER = np.dtype([("arc", np.int32), ("candidate", np.int32), ("odds", np.float64)])
+_OFFER = np.dtype(
+    [(field, np.uint32) for field in ("arc", "candidate", "previous")] + [("odds", np.float64)],
+    align=True,
+)
+_NO_OFFER = 2**32 - 1
 
 
 class Activity(NamedTuple):
@@ -97,17 +100,11 @@ def sweep(
                 size = _drop_slot(scratch, size, stream)
             if size < MOST_MEMBERSHIPS:
                 _score_additions(
-                    observed,
-                    parameters,
-                    index,
-                    size,
-                    candidate_count,
-                    offer_count,
-                    log_unseen,
+                    observed, parameters, index, size, candidate_count, offer_count, log_unseen,
                     scratch,
-                )
+                )  # fmt: skip
                 size = _draw_addition(scratch, size, candidate_count, stream)
-        activity.background[index] = _background_share(observed, index, size, offer_count, scratch)
+        activity.background[index] = _background_share(observed, index, size, scratch)
         changed = _store_slots(node, size, scratch)
         add_member(node, communities, 1)
         for candidate in range(candidate_count):
@@ -136,7 +133,7 @@ def _collect_offers(
     own_links, own_volume = degree / node["size"], 0.7 * node["strength"]
     candidate_count, offer_count, unseen_members = 0, 0, all_members
     for arc in range(degree):
-        other = observed.arcs.columns[start + arc]
+        other = np.uint32(observed.arcs.columns[np.uint64(start + arc)])
         neighbor = nodes[other] if first <= other < stop else nodes_before[other]
         share = 1 / neighbor["size"]
         for slot in range(neighbor["known"]):
@@ -144,16 +141,19 @@ def _collect_offers(
             if community["place"] < 0:
                 community["place"] = candidate_count
                 candidate = scratch.candidates[candidate_count]
-                candidate["community"], candidate["held"] = neighbor["communities"][slot], 0.0
+                candidate["community"] = neighbor["communities"][slot]
+                candidate["last_offer"] = _NO_OFFER
                 candidate["per_volume"] = 1 / (max(community["volume"], 0.0) + own_volume)
                 candidate["log_prior"] = fast_log(community["members"] / all_members)
                 unseen_members -= community["members"]
                 candidate_count += 1
-            reach = share * scratch.candidates[community["place"]]["per_volume"]
+            candidate = scratch.candidates[np.uint32(community["place"])]
+            reach = share * candidate["per_volume"]
             bonus = density_bonus(parameters, own_links * neighbor["strength"] * reach)
             offer = scratch.offers[offer_count]
             offer["arc"], offer["candidate"] = arc, community["place"]
             offer["odds"] = factor * reach * bonus
+            offer["previous"], candidate["last_offer"] = candidate["last_offer"], offer_count
             offer_count += 1
     return candidate_count, offer_count, unseen_members
 
@@ -171,27 +171,26 @@ def _load_slots(node: Array, communities: Array, scratch: Scratch) -> int:
         if slot < node["known"]:
             place = communities[node["communities"][slot]]["place"]
         scratch.slots[slot] = place
-        if place != _UNKNOWN:
-            scratch.candidates[place]["held"] = 1.0
     return int(node["size"])
 
 
 @helper
 def _drop_slot(scratch: Scratch, size: int, stream: Array) -> int:
-    slot = below(stream, size)
-    if scratch.slots[slot] != _UNKNOWN:
-        scratch.candidates[scratch.slots[slot]]["held"] = 0.0
-    scratch.slots[slot] = scratch.slots[size - 1]
+    scratch.slots[below(stream, size)] = scratch.slots[size - 1]
     return size - 1
 
 
 @helper
-def _add_up_odds(degree: int, offer_count: int, scratch: Scratch) -> None:
+def _add_up_odds(degree: int, size: int, scratch: Scratch) -> None:
     for arc in range(degree):
         scratch.odds[arc] = 0.0
-    for position in range(offer_count):
-        offer = scratch.offers[position]
-        scratch.odds[offer["arc"]] += offer["odds"] * scratch.candidates[offer["candidate"]]["held"]
+    for slot in range(size):
+        if scratch.slots[slot] != _UNKNOWN:
+            position = scratch.candidates[scratch.slots[slot]]["last_offer"]
+            while position != _NO_OFFER:
+                offer = scratch.offers[position]
+                scratch.odds[offer["arc"]] += offer["odds"]
+                position = offer["previous"]
 
 
 @helper
@@ -208,24 +207,24 @@ def _score_additions(
     """Give log odds to adding each candidate; then an unknown one; then none."""
     candidates, degree = scratch.candidates, _degree(observed, index)
     evidence = observed.arcs.values[observed.arcs.starts[index] :]
-    _add_up_odds(degree, offer_count if size else 0, scratch)
-    holds_any = 0.0
+    _add_up_odds(degree, size, scratch)
+    undiluted = parameters.size_prior[size] - parameters.size_prior[size + 1]
+    for arc in range(degree if size else 0):
+        odds = scratch.odds[arc]
+        undiluted += evidence[arc] * fast_log(1 + odds / (size * (size + 1 + odds)))
     for place in range(candidate_count):
-        candidate = candidates[place]
-        candidate["score"] = candidate["log_prior"] + candidate["held"] * _IMPOSSIBLE
-        holds_any += candidate["held"]
+        candidates[place]["score"] = candidates[place]["log_prior"]
     for position in range(offer_count):
         offer = scratch.offers[position]
-        gain = fast_log(1 + offer["odds"] / (size + 1 + scratch.odds[offer["arc"]]))
+        without = size + 1 + scratch.odds[offer["arc"]]
+        gain = fast_log(1 + offer["odds"] / without)
         candidates[offer["candidate"]]["score"] += evidence[offer["arc"]] * gain
     unknown, none = candidates[candidate_count], candidates[candidate_count + 1]
     unknown["score"] = none["score"] = _IMPOSSIBLE
-    if holds_any:  # Every node keeps one known community.
-        undiluted = parameters.size_prior[size] - parameters.size_prior[size + 1]
-        for arc in range(degree):
-            odds = scratch.odds[arc]
-            undiluted += evidence[arc] * fast_log(1 + odds / (size * (size + 1 + odds)))
-        unknown["score"], none["score"] = log_unseen, undiluted + observed.overlap_costs[index]
+    for slot in range(size):
+        if scratch.slots[slot] != _UNKNOWN:  # Every node keeps one known community.
+            candidates[scratch.slots[slot]]["score"] = _IMPOSSIBLE
+            unknown["score"], none["score"] = log_unseen, undiluted + observed.overlap_costs[index]
 
 
 @helper
@@ -234,8 +233,7 @@ def _draw_addition(scratch: Scratch, size: int, candidate_count: int, stream: Ar
     for place in range(candidate_count + 2):
         best = max(best, candidates[place]["score"])
     for place in range(candidate_count + 2):
-        if candidates[place]["score"] > best - _NEGLIGIBLE:
-            total += math.exp(candidates[place]["score"] - best)
+        total += fast_exp(candidates[place]["score"] - best)
         candidates[place]["score"] = total
     point, chosen = uniform(stream) * total, 0
     for place in range(candidate_count + 1):
@@ -243,16 +241,13 @@ def _draw_addition(scratch: Scratch, size: int, candidate_count: int, stream: Ar
     if chosen > candidate_count:
         return size
     scratch.slots[size] = chosen if chosen < candidate_count else _UNKNOWN
-    candidates[chosen]["held"] = 1.0
     return size + 1
 
 
 @helper
-def _background_share(
-    observed: Observed, index: int, size: int, offer_count: int, scratch: Scratch
-) -> float:
+def _background_share(observed: Observed, index: int, size: int, scratch: Scratch) -> float:
     degree, share, total = _degree(observed, index), 0.0, 0.0
-    _add_up_odds(degree, offer_count, scratch)
+    _add_up_odds(degree, size, scratch)
     for arc in range(degree):
         evidence = observed.arcs.values[observed.arcs.starts[index] + arc]
         share += evidence * size / (size + scratch.odds[arc])
