@@ -1,18 +1,27 @@
 """A way to call each public function that takes a graph, for tests that loop over all of them."""
 
 import inspect
+from collections.abc import Iterator, ValuesView
+from itertools import islice
 
 import networkx as nx
 
 import nx_linkcomm
+from nx_linkcomm.backend.names import NETWORKX_NAMES
+from nx_linkcomm.backend.policy import networkx_function
 
 SMALL_EFFORT = {"population_size": 12, "generations": 3, "runs": 3, "seed": 1}
 
 
+def function_named(name):
+    return networkx_function(name) if name in NETWORKX_NAMES else getattr(nx_linkcomm, name)
+
+
 def parameters(name):
-    return inspect.signature(getattr(nx_linkcomm, name)).parameters
+    return inspect.signature(function_named(name)).parameters
 
 
+NETWORKX_FUNCTIONS = sorted(NETWORKX_NAMES)
 GRAPH_FUNCTIONS = [
     name for name in nx_linkcomm.__all__ if name != "Graph" and "G" in parameters(name)
 ]
@@ -26,7 +35,8 @@ COVER_METHODS = [
 LINK_METHODS = [
     name for name in GRAPH_FUNCTIONS if name.endswith("_partition") and name[:3] != "is_"
 ]
-METHODS = COVER_METHODS + LINK_METHODS
+FUZZY_METHODS = [name for name in GRAPH_FUNCTIONS if name.endswith("_memberships")]
+METHODS = COVER_METHODS + FUZZY_METHODS + LINK_METHODS
 WEIGHTED = [name for name in GRAPH_FUNCTIONS if "weight" in parameters(name)]
 TAKE_LINK_PARTITION = [name for name in GRAPH_FUNCTIONS if "link_partition" in parameters(name)]
 TAKE_COMMUNITIES = [name for name in GRAPH_FUNCTIONS if "communities" in parameters(name)]
@@ -55,6 +65,15 @@ def call(name, G, **options):
         "detector": lambda: _detector,
     }
     wanted = parameters(name)
+    if name in NETWORKX_NAMES:
+        options = {"backend": "linkcomm"} | options
+        made_up |= {
+            "k": lambda: 3,
+            "number_of_sets": lambda: 2,
+            "partition": lambda: halves(G),
+            "S": lambda: halves(G)[0],
+            "ebunch": lambda: links_of(G),
+        }
     arguments = {
         key: make() for key, make in made_up.items() if key in wanted and key not in options
     }
@@ -63,14 +82,17 @@ def call(name, G, **options):
         from matplotlib.figure import Figure
 
         arguments["ax"] = Figure().add_subplot()
-    return getattr(nx_linkcomm, name)(G, **arguments | options)
+    result = function_named(name)(G, **arguments | options)
+    if isinstance(result, Iterator):
+        return list(islice(result, 2 if name == "girvan_newman" else None))
+    return result
 
 
 def comparable(result):
     """Turn any result into plain data that `==` compares."""
     if isinstance(result, nx.Graph):
         return list(result), nx.to_dict_of_dicts(result)
-    if isinstance(result, tuple):
+    if isinstance(result, tuple | ValuesView):
         return [comparable(part) for part in result]
     if hasattr(result, "collections"):
         return [layer.get_offsets().tolist() for layer in result.collections]

@@ -13,9 +13,11 @@ import pytest
 import nx_linkcomm as lc
 from tests.catalogue import (
     COVER_METHODS,
+    FUZZY_METHODS,
     GRAPH_FUNCTIONS,
     LINK_METHODS,
     METHODS,
+    NETWORKX_FUNCTIONS,
     TAKE_COMMUNITIES,
     TAKE_LINK_PARTITION,
     WEIGHTED,
@@ -39,10 +41,18 @@ def weighted(G, weights):
     return G
 
 
+def groups_from(name, G, **options):
+    result = call(name, G, **options)
+    return list(map(set, result)) if name in FUZZY_METHODS else result
+
+
 def check_result(name, G, result):
+    if name in FUZZY_METHODS:
+        assert all(0 < value <= 1 + 1e-9 for group in result for value in dict(group).values())
+        result = list(map(set, result))
     if name in LINK_METHODS:
         assert sorted(edge for links in result for edge in links) == sorted(links_of(G))
-    elif name in COVER_METHODS:
+    elif name in COVER_METHODS + FUZZY_METHODS:
         assert set().union(*result) == set(G)
     elif isinstance(result, float):
         assert type(result) is float
@@ -81,8 +91,8 @@ def test_degenerate_graphs(name):
 def test_communities_stay_within_components(name):
     G = nx.Graph([(0, 1), (0, 2), (1, 2), (3, 4), (3, 5), (4, 5), (6, 7)])
     G.add_node(8)
-    result = call(name, G)
-    check_result(name, G, result)
+    check_result(name, G, call(name, G))
+    result = groups_from(name, G)
     if name in LINK_METHODS:
         result = [{node for link in links for node in link} for links in result] + [{8}]
     edge = [{6}, {7}] if name == "gce_communities" else [{6, 7}]  # It is too small a clique.
@@ -106,7 +116,7 @@ def test_labels_do_not_matter(name):
             else new.get
         )
         expected = [set(map(rename, group)) for group in call(name, G)]
-        assert call(name, nx.relabel_nodes(G, new)) == expected
+        assert groups_from(name, nx.relabel_nodes(G, new)) == expected
 
 
 @pytest.mark.parametrize("name", [name for name in METHODS if name in WEIGHTED])
@@ -216,6 +226,47 @@ def test_each_call_sees_its_own_weights_with_the_cache_on(name):
     assert comparable(call(name, G, backend="linkcomm")) == comparable(call(name, G.copy()))
 
 
+@pytest.mark.parametrize("name", READ_ONLY + NETWORKX_FUNCTIONS)
+def test_a_view_whose_edges_differ_by_direction_is_read_as_it_lists_them(name):
+    directed = karate().to_directed()
+    nx.set_edge_attributes(directed, {(u, v): 1 + 7 * u % 9 for u, v in directed.edges}, "weight")
+    one_sided = nx.subgraph_view(karate(), filter_edge=lambda u, v: u < v or u % 2)
+    options = {"weight": "weight"} if "weight" in parameters(name) else {}
+    for view in (directed.to_undirected(as_view=True), one_sided):
+        listed = nx.empty_graph(view)
+        listed.add_edges_from(view.edges(data=True))
+        assert comparable(call(name, view, **options)) == comparable(call(name, listed, **options))
+
+
+@pytest.mark.parametrize("kind", [nx.Graph, nx.MultiGraph])
+def test_an_edit_that_fails_halfway_is_seen(kind):
+    G = kind(nx.karate_club_graph())
+    for edit in (
+        lambda: G.remove_edges_from([*list(G.edges)[:60], (1,)]),
+        lambda: G.add_edges_from([(0, 99), (5, 20), (1,)]),
+    ):
+        call("leiden_link_communities", G)
+        with pytest.raises((ValueError, TypeError, nx.NetworkXError)):
+            edit()
+        assert lc.Graph.from_networkx(G).edges == list(G.edges())
+
+
+@pytest.mark.parametrize("name", [name for name in METHODS if name in WEIGHTED])
+def test_parallel_weights_whose_sum_overflows(name):
+    G = nx.MultiGraph(karate())
+    G.add_edges_from([(0, 1), (0, 1)], weight=1e308)
+    with pytest.raises(ValueError, match=r"\(0, 1\) .* too large"):
+        call(name, G)
+
+
+@pytest.mark.parametrize(
+    "name", ["nicosia_modularity", "overlapping_modularity", "kernighan_lin_bisection"]
+)
+def test_weights_whose_total_overflows(name):
+    found = call(name, weighted(karate(), [2.0**1023]), backend="linkcomm")
+    assert found == call(name, karate(), backend="linkcomm")
+
+
 def test_a_view_follows_its_graph():
     G = nx.path_graph(4)
     view = G.subgraph([0, 1, 2])
@@ -268,6 +319,9 @@ def test_bad_link_partition_names_the_edge(name, partition, message):
 
 @pytest.mark.parametrize("name", sorted(set(TAKE_COMMUNITIES) - {"is_cover"}))
 def test_unknown_node_is_named(name):
+    if name != "overlapping_modularity":
+        with pytest.raises(nx.NetworkXError, match="link_partition_to_communities"):
+            call(name, nx.path_graph(3), communities=[{(0, 1)}, {(1, 2)}])
     with pytest.raises(nx.NetworkXError, match="'stranger'"):
         call(name, nx.path_graph(3), communities=[{0, 1}, {2, "stranger"}])
 
@@ -285,11 +339,28 @@ BUILDERS = [
 BUILDERS += ["weighted_line_graph", "line_graph_partition"]
 
 
-@pytest.mark.parametrize("name", sorted(set(METHODS) - set(BUILDERS) - {"consensus_communities"}))
+@pytest.mark.parametrize("name", sorted(set(METHODS) - set(BUILDERS)))
 def test_huge_star_finishes(name, huge_star):
     options = {"iterations": 10} if name == "slpa_communities" else {}
+    if name.startswith("consensus"):
+        options = {"method": lc.leiden_link_communities}
+    assert sum(map(len, call(name, huge_star, **options))) >= 200_000
+
+
+@pytest.mark.parametrize(
+    "name",
+    [name for name in READ_ONLY if name not in METHODS + BUILDERS and not name.startswith("draw")],
+)
+def test_huge_star_is_measured_and_converted(name, huge_star):
+    options = {"weighting": "unit"} if name == "link_modularity_density" else {}
     result = call(name, huge_star, **options)
-    assert sum(map(len, result)) >= 200_000
+    assert math.isfinite(result) if isinstance(result, float | bool) else len(result)
+
+
+def test_lfm_at_a_hub_and_along_a_path(huge_star):
+    assert len(lc.lfm_communities(huge_star, alpha=4, seed=1)) < 200
+    path = lc.Graph.from_edges(np.arange(200_000), np.arange(1, 200_001))
+    assert len(lc.lfm_communities(path, alpha=0.5, seed=1)) == 1
 
 
 @pytest.mark.parametrize("name", BUILDERS)

@@ -22,11 +22,13 @@ from tests.test_awkward_graphs import check_result
 
 ODD_VALUES = [
     *(None, True, 0, 1, 2, 3, -1, -(2**63), 2**31, 10**400, np.int8(2), np.float32(0.5)),
-    *(0.0, 0.5, 1.5, 1e-300, 1e300, math.nan, math.inf, Decimal("0.25"), 1j),
+    *(0.0, 0.5, 1.5, 1e-300, 1e308, math.nan, math.inf, Decimal("0.25"), 1j),
     *("", "x", (), (0.1, 2), [[]], [[[0]]], [0, 1], {0: 1}, object(), np.array([1, 2]), len),
 ]
 CLEAR_ERRORS = (TypeError, ValueError, nx.NetworkXException)
-ODD_WEIGHTS = st.sampled_from([0, 5e-324, 1e-200, 1e-17, 1, 3, 1e17, 1e200, 1e307])
+#: An error about one of these names what is wrong in it; any other error names its option.
+DATA_ARGUMENTS = {"communities", "link_partition", "result", "detector", "method", "callback"}
+ODD_WEIGHTS = st.sampled_from([0, 5e-324, 1e-200, 1e-17, 1, 3, 1e17, 1e200, 1e307, 1.7e308])
 ODD_GRAPHS = graphs((nx.Graph, nx.MultiGraph), ODD_WEIGHTS, loops=True)
 
 
@@ -37,8 +39,10 @@ def test_odd_options(name):
             if option == "progress" and value is True:
                 continue
             G = nx.barbell_graph(4, 1)
-            with contextlib.suppress(*CLEAR_ERRORS):
+            try:
                 check_result(name, G, call(name, G, **{option: value}))
+            except CLEAR_ERRORS as error:
+                assert option in DATA_ARGUMENTS or option in str(error), (option, value)  # noqa: PT017
 
 
 @pytest.mark.parametrize("name", GRAPH_FUNCTIONS)
@@ -61,7 +65,8 @@ def test_what_is_no_graph(name):
 @settings(max_examples=15)
 @given(G=ODD_GRAPHS)
 def test_odd_graphs(name, G):
-    if not name.startswith("draw"):
+    sums = (sum(data.get("weight", 1) for data in G[u][v].values()) for u, v in G.edges())
+    if not name.startswith("draw") and not (G.is_multigraph() and math.inf in sums):
         check_result(name, G, call(name, G))
 
 

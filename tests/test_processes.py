@@ -6,6 +6,7 @@ import os
 import shutil
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import networkx as nx
@@ -13,11 +14,22 @@ import numpy as np
 import pytest
 
 import nx_linkcomm as lc
-from tests.catalogue import GRAPH_FUNCTIONS, METHODS, call, comparable
+from tests.catalogue import (
+    GRAPH_FUNCTIONS,
+    METHODS,
+    NETWORKX_FUNCTIONS,
+    call,
+    comparable,
+    parameters,
+)
 from tests.helpers import karate, run_python
 
 ROOT = str(Path(__file__).parents[1])
 NO_PICTURES = [name for name in GRAPH_FUNCTIONS if not name.startswith(("draw", "set_"))]
+NO_PICTURES += NETWORKX_FUNCTIONS
+RANDOMISED = [name for name in NETWORKX_FUNCTIONS if "seed" in parameters(name)]
+#: These take minutes on a graph of any size.
+CUBIC = ["girvan_newman", "edge_betweenness_partition"]
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs fork and signals")
 
 
@@ -30,23 +42,28 @@ def medium():
     return lc.Graph.from_networkx(G)
 
 
-def all_results(G, names=METHODS):
-    return [comparable(call(name, G)) for name in names]
+def all_results(G, names=NO_PICTURES):
+    return [comparable(call(name, G, backend="linkcomm")) for name in names]
 
 
 def test_hash_seed_does_not_matter():
     code = """
         import networkx as nx
-        from tests.catalogue import METHODS, call
-        for name in METHODS:
-            print([sorted(group) for group in call(name, nx.les_miserables_graph())])
-    """
+        from tests.test_processes import all_results
+
+        def in_order(value):
+            if isinstance(value, set | frozenset):
+                return sorted(value)
+            return list(map(in_order, value)) if isinstance(value, list | tuple) else value
+
+        print(in_order(all_results(nx.les_miserables_graph(), NAMES)))
+    """.replace("NAMES", repr(METHODS + RANDOMISED))
     all_results(karate())  # Compile here, once.
     first, second = (run_python(code, PYTHONHASHSEED=seed, PYTHONPATH=ROOT) for seed in "12")
     assert first == second
 
 
-@pytest.mark.parametrize("name", NO_PICTURES)
+@pytest.mark.parametrize("name", [name for name in NO_PICTURES if name not in CUBIC])
 def test_thread_count_does_not_matter(name, medium, config):
     results = []
     for config.threads in (1, 3):
@@ -56,18 +73,29 @@ def test_thread_count_does_not_matter(name, medium, config):
 
 def test_calls_from_several_threads():
     G = nx.les_miserables_graph()
-    expected = all_results(G, NO_PICTURES)
+    expected = all_results(G)
     with ThreadPoolExecutor(4) as pool:
-        assert list(pool.map(all_results, [G] * 4, [NO_PICTURES] * 4)) == [expected] * 4
+        assert list(pool.map(all_results, [G] * 4)) == [expected] * 4
+
+
+def test_threads_leave_the_collector_on_and_get_no_cache_warning():
+    G, interval = karate(), sys.getswitchinterval()
+    results = [lc.neighborhood_overlap(G, backend="linkcomm")]
+    sys.setswitchinterval(1e-6)
+    try:
+        with ThreadPoolExecutor(4) as pool:
+            results += pool.map(partial(lc.neighborhood_overlap, backend="linkcomm"), [G] * 400)
+    finally:
+        sys.setswitchinterval(interval)
+    assert gc.isenabled()
+    assert results == results[:1] * 401
 
 
 @posix_only
 @pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
 def test_forked_child(medium, config):
     config.threads = 2
-    names = [
-        name for name in METHODS if name not in ("line_graph_partition", "consensus_communities")
-    ]
+    names = [name for name in NO_PICTURES if name not in CUBIC]
     expected = all_results(medium, names)
     with multiprocessing.get_context("fork").Pool(1) as pool:
         assert pool.apply_async(all_results, (medium, names)).get(timeout=300) == expected
@@ -105,6 +133,33 @@ def test_ctrl_c_stops_a_long_run_and_the_next_call_works():
     assert printed.split() == ["True"] * 5
 
 
+@posix_only
+def test_ctrl_c_anywhere_in_any_function_leaves_it_working():
+    all_results(karate())  # Compile here, once.
+    printed = run_python(
+        """
+        import signal
+        import networkx as nx
+        from tests.test_processes import NO_PICTURES, all_results
+        G = nx.les_miserables_graph()
+        signal.signal(signal.SIGALRM, signal.default_int_handler)
+        for name in NO_PICTURES:
+            before = all_results(G, [name])
+            for delay in (0.001, 0.004, 0.02):
+                try:
+                    # It repeats, because Python drops an interrupt that lands in a finaliser.
+                    signal.setitimer(signal.ITIMER_REAL, delay, 2)
+                    while True:
+                        all_results(G, [name])
+                except KeyboardInterrupt:
+                    signal.setitimer(signal.ITIMER_REAL, 0)
+            print(all_results(G, [name]) == before)
+        """,
+        PYTHONPATH=ROOT,
+    )
+    assert printed.split() == ["True"] * len(NO_PICTURES)
+
+
 def test_install_with_nowhere_to_keep_compiled_code(tmp_path):
     # Files stand where the cache folders would go, which stops even the superuser.
     package = tmp_path / "nx_linkcomm"
@@ -129,7 +184,11 @@ def test_install_with_nowhere_to_keep_compiled_code(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "name", sorted(set(NO_PICTURES) - {"to_pandas", "line_graph_partition", "weighted_line_graph"})
+    "name",
+    sorted(
+        set(NO_PICTURES)
+        - {"to_pandas", "line_graph_partition", "weighted_line_graph", "line_graph"}
+    ),
 )
 def test_memory_stays_flat_without_the_collector(name):
     """Left out: NetworkX graphs and pandas tables, which have cycles of their own."""
@@ -149,3 +208,23 @@ def test_memory_stays_flat_without_the_collector(name):
         gc.enable()
     assert not [item for item in stranded if type(item).__name__ in ("Matrix", "Vector", "Links")]
     assert sum(map(sys.getsizeof, stranded)) / calls < 10_000
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+def test_two_hundred_calls_without_the_collector_take_no_more_memory():
+    printed = run_python(
+        """
+        import gc, resource
+        import networkx as nx, nx_linkcomm as lc
+        G = lc.overlapping_lfr_graph(600, 2, 1, 0.2, seed=1)
+
+        def resident_after(calls):
+            for _ in range(calls):
+                lc.nicosia_modularity(G, lc.leiden_link_communities(G, seed=1, backend="linkcomm"))
+            return int(open("/proc/self/statm").read().split()[1]) * resource.getpagesize()
+
+        gc.disable()
+        print(-resident_after(10) + resident_after(200))
+        """
+    )
+    assert int(printed) < 5_000_000  # One matrix kept from each call would be 20 million.

@@ -2,6 +2,7 @@
 
 import ast
 import inspect
+import re
 from pathlib import Path
 
 import networkx as nx
@@ -75,5 +76,6 @@ def test_imports_point_down_the_layers():
     for path in PACKAGE.glob("*/**/*.py"):
         own = path.relative_to(PACKAGE).parts[0]
         for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("nx_linkcomm."):
-                assert LAYERS.index(node.module.split(".")[1]) >= LAYERS.index(own), path
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                for layer in re.findall(r"nx_linkcomm(?:\.| import )(\w+)", ast.unparse(node)):
+                    assert LAYERS.index(layer) >= LAYERS.index(own), path

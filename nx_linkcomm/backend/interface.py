@@ -27,11 +27,15 @@ class Borrowed:
     def __init__(self, graph: nx.Graph) -> None:
         self.graph = graph
 
-    def release(self) -> nx.Graph:
-        """Return the graph, and take this wrapper out of the dispatcher's cache."""
-        cache = getattr(self.graph, "__networkx_cache__", None) or {}
-        cache.get("backends", {}).pop("linkcomm", None)
-        return self.graph
+
+class _Forgetful(dict):
+    """The dispatcher's cache for this backend. It keeps nothing, and pickles as a plain dict."""
+
+    def __setitem__(self, key: Any, value: Any) -> None:
+        pass
+
+    def __reduce__(self) -> tuple[type, tuple[()]]:
+        return dict, ()
 
 
 class Backend:
@@ -42,11 +46,13 @@ class Backend:
     on_start_tests = staticmethod(on_start_tests)
 
     def convert_from_nx(self, graph: nx.Graph, *args: Any, **kwargs: Any) -> Borrowed:
+        cache = getattr(graph, "__networkx_cache__", None) or {}
+        cache.get("backends", {})["linkcomm"] = _Forgetful()
         return Borrowed(graph)
 
     def convert_to_nx(self, result: Any, *, name: str | None = None) -> Any:
         if isinstance(result, Borrowed):
-            return result.release()
+            return result.graph
         if getattr(result, "__networkx_backend__", None) == "linkcomm":
             return result.to_networkx()
         return result
@@ -61,8 +67,8 @@ class Backend:
 def _call(name: str, is_networkx_function: bool, /, *args: Any, **kwargs: Any) -> Any:
     from nx_linkcomm.core.arcs import BadWeight
 
-    args = tuple(map(_released, args))
-    kwargs = {key: _released(value) for key, value in kwargs.items()}
+    args = tuple(map(_unwrapped, args))
+    kwargs = {key: _unwrapped(value) for key, value in kwargs.items()}
     module = importlib.import_module(f"nx_linkcomm.{BACKEND_FUNCTIONS[name]}")
     try:
         return inspect.unwrap(getattr(module, name))(*args, **kwargs)
@@ -72,8 +78,8 @@ def _call(name: str, is_networkx_function: bool, /, *args: Any, **kwargs: Any) -
         raise
 
 
-def _released(argument: Any) -> Any:
-    return argument.release() if isinstance(argument, Borrowed) else argument
+def _unwrapped(argument: Any) -> Any:
+    return argument.graph if isinstance(argument, Borrowed) else argument
 
 
 backend = Backend()

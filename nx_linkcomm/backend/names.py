@@ -55,7 +55,7 @@ PUBLIC_NAMES = COMMUNITY_NAMES | _module_of_each(
 #: NetworkX's own functions that the backend runs.
 NETWORKX_NAMES = _module_of_each(
     {
-        "disjoint.divisive": "edge_betweenness_centrality edge_betweenness_partition girvan_newman",
+        "disjoint.divisive": "edge_betweenness_partition girvan_newman",
         "disjoint.greedy_modularity": "greedy_modularity_communities",
         "disjoint.kernighan_lin": "kernighan_lin_bisection",
         "disjoint.label_propagation": (
@@ -66,6 +66,7 @@ NETWORKX_NAMES = _module_of_each(
             "leiden_communities leiden_partitions louvain_communities louvain_partitions"
         ),
         "links.line_graph": "line_graph",
+        "measures.betweenness": "edge_betweenness_centrality",
         "measures.neighborhoods": "jaccard_coefficient",
         "measures.partition_quality": "conductance is_partition modularity partition_quality",
         "overlap.clique_percolation": "k_clique_communities",

@@ -37,8 +37,8 @@ _NETWORKX_MICROSECONDS: dict[str, Callable[[int, int, Arguments], float]] = {
     "label_propagation_communities": lambda n, m, _: 25 * m,
     "asyn_fluidc": lambda n, m, _: 80 * m,
     "greedy_modularity_communities": lambda n, m, _: 4 * m * math.sqrt(n),
-    "girvan_newman": lambda n, m, _: 5 * n * m,
-    "edge_betweenness_partition": lambda n, m, _: 5 * n * m,
+    "girvan_newman": lambda n, m, _: _first_division_microseconds(n, m),
+    "edge_betweenness_partition": lambda n, m, _: _first_division_microseconds(n, m),
     "edge_betweenness_centrality": lambda n, m, given: 0.7 * (_size(given["k"]) or n) * (n + m),
     "kernighan_lin_bisection": lambda n, m, given: (
         30 * m + (given["partition"] is None) * n * n / 200
@@ -95,6 +95,8 @@ def should_run(name: str, args: tuple[Any, ...], kwargs: Arguments) -> bool | st
     if given is None or not isinstance(given["G"], nx.Graph) or name not in _NETWORKX_MICROSECONDS:
         return True
     G = given["G"]
+    if _shows_two_weights(G, given.get("weight")):
+        return "an edge of this view may have another weight from each of its ends"
     edges = sum(map(len, G._adj.values())) // (1 if G.is_directed() else 2)
     seconds = _NETWORKX_MICROSECONDS[name](len(G), edges, given) / 1e6
     is_loaded = f"nx_linkcomm.{BACKEND_FUNCTIONS[name]}" in sys.modules
@@ -122,8 +124,26 @@ def _signature(name: str) -> inspect.Signature | None:
     return None if function is None else inspect.signature(function)
 
 
+def _shows_two_weights(G: nx.Graph, weight: Any) -> bool:
+    """An undirected view of a directed graph gives each end of an edge its own direction's data."""
+    base = G
+    while hasattr(base, "_graph") and not base.is_directed():
+        base = base._graph
+    if weight is None or G.is_directed() or not base.is_directed():
+        return False
+    adjacency = G._adj
+    return any(
+        data and data is not adjacency[v].get(u) for u in G for v, data in adjacency[u].items()
+    )
+
+
 def _size(value: Any) -> int:
     return value if isinstance(value, int) else len(value) if hasattr(value, "__len__") else 0
+
+
+def _first_division_microseconds(nodes: int, edges: int) -> float:
+    """Betweenness is counted again after each removal, and a first split takes many of those."""
+    return 0.7 * nodes * (nodes + edges) * max(7, (edges - nodes) / 20)
 
 
 def _jaccard_microseconds(nodes: int, edges: int, pairs: Any) -> float:

@@ -10,21 +10,24 @@ Every matrix is made here, which keeps three promises in one place:
 
 import os
 import weakref
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
 
 import numpy as np
 from graphblas import Matrix, Vector, binary, monoid, select, semiring, ss, unary
 
-from nx_linkcomm.core.arrays import Array, Floats, Ints, Rows, starts_of
+from nx_linkcomm.core.arrays import Array, Floats, Ints, Rows, stacked
 from nx_linkcomm.core.kernels import blocks_of_work
 from nx_linkcomm.core.threads import in_threads, thread_count
 
-__all__ = ["Matrix", "binary", "monoid", "select", "semiring", "unary"]
+__all__ = ["Matrix", "binary"]
 
 # Looked up now, because python-graphblas builds them on first use and threads would race.
 _PLUS_TIMES, _PLUS_PAIR = semiring.plus_times[float], semiring.plus_pair[float]
 
 _WORK_PER_BLOCK = 250_000
+
+Result = TypeVar("Result")
 
 _forked = False
 
@@ -133,33 +136,39 @@ def to_rows(matrix: Matrix) -> Rows:
         return _unpack(_acyclic(matrix.dup(float)), sort=True)
 
 
-def product_in_blocks(
-    left: Rows, *factors: Matrix, work: Floats, skip_diagonal: bool = False
-) -> Rows:
-    """Return `product_rows` of `left` and the factors, a bounded block of rows at a time.
+def map_product_blocks(
+    use: Callable[[slice, Rows], Result], left: Rows, *factors: Matrix, work: Floats
+) -> Iterator[Result]:
+    """Yield ``use(rows, block)`` for bounded blocks of rows of the product, made on all threads.
 
-    `work` estimates each row's cost. Blocks do not depend on the threads that compute them.
+    `work` estimates each row's cost. Blocks do not depend on the threads that compute them, and
+    their entries are in any order.
     """
 
-    def block(rows: slice) -> Rows:
+    def block(rows: slice) -> Result:
         result = from_rows(left.part(rows), factors[0].nrows, threaded=False)
         with ss.Context(nthreads=1):
             for factor in factors:
                 result = _acyclic(result.mxm(factor, _PLUS_TIMES).new())
             part = _unpack(result, sort=False)
-        return (
-            part.only(part.columns != part.row_of_entries() + rows.start) if skip_diagonal else part
-        )
+        return use(rows, part)
 
     # A block pays for scratch space as wide as the result, so it must not be much smaller.
     budget = max(_WORK_PER_BLOCK, factors[-1].ncols)
-    parts = list(in_threads(block, blocks_of_work(work, budget) or [slice(0, 0)]))
-    starts = starts_of(np.concatenate([part.lengths() for part in parts]))
-    return Rows(
-        starts,
-        np.concatenate([p.columns for p in parts]),
-        np.concatenate([p.values for p in parts]),
-    )
+    return in_threads(block, blocks_of_work(work, budget) or [slice(0, 0)])
+
+
+def product_in_blocks(
+    left: Rows, *factors: Matrix, work: Floats, skip_diagonal: bool = False
+) -> Rows:
+    """Return the whole of the product that `map_product_blocks` goes through."""
+
+    def keep(rows: slice, part: Rows) -> Rows:
+        if skip_diagonal:
+            return part.only(part.columns != part.row_of_entries() + rows.start)
+        return part
+
+    return stacked(list(map_product_blocks(keep, left, *factors, work=work)))
 
 
 def _unpack(matrix: Matrix, sort: bool) -> Rows:
@@ -207,10 +216,6 @@ def row_sums(matrix: Matrix) -> Floats:
 
 def column_sums(matrix: Matrix) -> Floats:
     return dense(evaluate(matrix.reduce_columnwise(monoid.plus)))
-
-
-def total(matrix: Matrix) -> float:
-    return float(row_sums(matrix).sum())
 
 
 def elementwise(left: Matrix, right: Matrix) -> Matrix:

@@ -48,24 +48,35 @@ def read_arcs(G: nx.Graph) -> Arcs:
     """Return the arcs of `G`, from its cache where that can be trusted.
 
     NetworkX empties the cache when nodes or edges change. A view, which is frozen, is not told.
+    Nor is anyone when an edit fails halfway, but then the degrees differ.
     """
     cache = getattr(G, "__networkx_cache__", None)
     if cache is None or not nx.config.cache_converted_graphs or nx.is_frozen(G):
         return _read_arcs(G)
-    if not cache.get(_CACHE_KEY):
-        cache[_CACHE_KEY] = _Cached(_read_arcs(G))
-    return cache[_CACHE_KEY].arcs
+    cached = cache.get(_CACHE_KEY)
+    if not cached or not np.array_equal(cached.arcs.starts, _starts(G, _neighborhoods(G))):
+        cached = cache[_CACHE_KEY] = _Cached(_read_arcs(G))
+    return cached.arcs
 
 
 def _read_arcs(G: nx.Graph) -> Arcs:
-    labels = Labels(list(G))
-    neighborhoods = _neighborhoods(G)
-    starts = starts_of(np.fromiter(map(len, neighborhoods), np.int64, len(labels)))
-    targets = _positions(labels, chain.from_iterable(neighborhoods), int(starts[-1]))
-    if G.is_multigraph():
-        copies = np.fromiter(map(len, _values_of(neighborhoods)), np.int64, len(targets))
-        starts, targets = starts_of(copies)[starts], np.repeat(targets, copies)
-    return Arcs(labels, starts, targets)
+    labels, neighborhoods = Labels(list(G)), _neighborhoods(G)
+    starts = _starts(G, neighborhoods)
+    neighbors = chain.from_iterable(neighborhoods)
+    if not G.is_multigraph():
+        return Arcs(labels, starts, _positions(labels, neighbors, int(starts[-1])))
+    copies = _copies(neighborhoods)
+    return Arcs(labels, starts, np.repeat(_positions(labels, neighbors, len(copies)), copies))
+
+
+def _starts(G: nx.Graph, neighborhoods: list[Any]) -> Ints:
+    starts = starts_of(np.fromiter(map(len, neighborhoods), np.int64, len(neighborhoods)))
+    return starts_of(_copies(neighborhoods))[starts] if G.is_multigraph() else starts
+
+
+def _copies(neighborhoods: list[Any]) -> Ints:
+    """Count a multigraph's parallel edges, for each node and neighbour."""
+    return np.fromiter(map(len, _values_of(neighborhoods)), np.int64)
 
 
 def _positions(labels: Labels, nodes: Iterable[Node], count: int) -> Ints:
@@ -85,7 +96,12 @@ def read_weights(G: nx.Graph, arcs: Arcs, weight: Weight) -> Floats | None:
     """
     if weight is None or not any(_edge_data(G)):
         return None
-    return as_weights(list(map(methodcaller("get", weight, 1), _edge_data(G))), arcs.edge_at)
+    return as_weights(given_weights(G, weight), arcs.edge_at)
+
+
+def given_weights(G: nx.Graph, weight: Weight) -> list[Any]:
+    """Return each arc's weight as the user's own object."""
+    return list(map(methodcaller("get", weight, 1), _edge_data(G)))
 
 
 def as_weights(values: list[Any], edge_at: Any) -> Floats:
@@ -104,6 +120,10 @@ def as_weights(values: list[Any], edge_at: Any) -> Floats:
 
 def bad_weight(edge: tuple[Node, Node], value: Any) -> ValueError:
     return BadWeight(f"edge {edge!r} has weight {value!r}; weights must be finite numbers >= 0")
+
+
+def overflowing_weight(edge: tuple[Node, Node]) -> ValueError:
+    return BadWeight(f"edge {edge!r} is listed with weights whose sum is too large for a float")
 
 
 def _neighborhoods(G: nx.Graph) -> list[Any]:

@@ -20,6 +20,9 @@ Array: TypeAlias = NDArray[Any]
 Ints: TypeAlias = NDArray[Any]
 Floats: TypeAlias = NDArray[np.float64]
 
+#: A gain counts only above this share of what was summed, so rounding cannot move items for ever.
+TOLERANCE = 1e-11
+
 
 class Rows(NamedTuple):
     """A sparse matrix as bare arrays for kernels: row i is ``starts[i]:starts[i + 1]``."""
@@ -57,6 +60,15 @@ class Rows(NamedTuple):
             winners = np.flatnonzero(self.values == np.repeat(largest, self.lengths()[filled]))
             result[filled] = self.columns[winners[np.searchsorted(winners, self.starts[filled])]]
         return result
+
+
+def stacked(parts: list[Rows]) -> Rows:
+    """Return the rows of several matrices, one after another."""
+    return Rows(
+        starts_of(np.concatenate([part.lengths() for part in parts])),
+        np.concatenate([part.columns for part in parts]),
+        np.concatenate([part.values for part in parts]),
+    )
 
 
 def starts_of(lengths: Ints) -> Ints:

@@ -53,6 +53,11 @@ def check_number(
     return number
 
 
+def check_resolution(value: Any) -> float:
+    """All are apart long before the cap, which keeps products finite."""
+    return min(check_number("resolution", value), 1e100)
+
+
 def check_callable(name: str, value: Any) -> None:
     if not callable(value):
         raise TypeError(f"{name} must be a function; got {value!r}")

@@ -138,6 +138,13 @@ def _weights(given: Any, labels: Labels, rows: Ints, columns: Ints) -> Floats:
 def _adjacency(labels: Labels, rows: Ints, columns: Ints, values: Array, directed: bool) -> Matrix:
     weights = _weights(values, labels, rows, columns)
     matrix = algebra.from_entries(rows, columns, weights, (len(labels), len(labels)))
-    if not directed and not matrix.isequal(matrix.T):
+    if directed or matrix.isequal(matrix.T):
+        return matrix
+    mirror = algebra.transposed(matrix)
+    larger = algebra.evaluate(matrix.ewise_add(mirror, algebra.binary.max), order_free=True)
+    # Rounding leaves the result of np.corrcoef, for one, not quite symmetric.
+    if larger.nvals > matrix.nvals or not np.allclose(
+        algebra.to_rows(matrix).values, algebra.to_rows(larger).values, rtol=1e-6, atol=0
+    ):
         raise ValueError("the matrix is not symmetric; pass directed=True, or add its transpose")
-    return matrix
+    return larger

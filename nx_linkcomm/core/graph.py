@@ -11,7 +11,7 @@ import numpy as np
 
 from nx_linkcomm.core import algebra, edge_arrays
 from nx_linkcomm.core.algebra import Matrix
-from nx_linkcomm.core.arcs import Arcs, bad_weight, read_arcs, read_weights
+from nx_linkcomm.core.arcs import Arcs, bad_weight, overflowing_weight, read_arcs, read_weights
 from nx_linkcomm.core.arrays import (
     Floats,
     Ints,
@@ -32,7 +32,8 @@ class Graph:
 
     Every function of the backend takes one in place of a NetworkX graph, with no ``backend=``.
     Make one with `from_networkx`, `from_edges`, `from_scipy` or `from_graphblas`. It holds one
-    weight per edge, which a call uses unless it passes ``weight=None``.
+    weight per edge, which a call uses unless it passes ``weight=None``. It has only the methods
+    listed here; for the rest of NetworkX, call `to_networkx`.
 
     Examples
     --------
@@ -49,9 +50,9 @@ class Graph:
     def __init__(
         self,
         arcs: Arcs,
-        weights: Floats | None,
+        weights: Floats | None = None,
         *,
-        directed: bool,
+        directed: bool = False,
         multigraph: bool = False,
         weight_name: Weight = "weight",
     ) -> None:
@@ -99,7 +100,8 @@ class Graph:
     def from_scipy(A: Any, *, nodes: Iterable[Node] | None = None, directed: bool = False) -> Graph:
         """Build a graph from a SciPy or NumPy adjacency matrix, symmetric unless `directed`.
 
-        `nodes` names the rows; by default they are 0, 1, 2, ...
+        `nodes` names the rows; by default they are 0, 1, 2, ... Opposite entries may differ by
+        rounding, up to one part in a million.
         """
         labels, matrix = edge_arrays.read_scipy(A, nodes, check_flag("directed", directed))
         return _from_matrix(labels, matrix, directed)
@@ -223,6 +225,9 @@ class Graph:
         is_first = np.diff(arcs.columns, prepend=-1) != 0
         is_first[arcs.starts[:-1][arcs.lengths() > 0]] = True
         sums = sums_by(np.cumsum(is_first) - 1, arcs.values)
+        if not np.isfinite(sums).all():
+            arc = np.flatnonzero(is_first)[np.argmin(np.isfinite(sums))]
+            raise overflowing_weight(self._arcs.edge_at(arc))
         return Rows(starts_of(is_first)[arcs.starts], arcs.columns[is_first], sums)
 
     def _edge_list(self) -> tuple[Ints, Ints, Floats]:
@@ -249,6 +254,33 @@ class Graph:
             return algebra.from_entries(rows.row_of_entries(), rows.columns, rows.values, shape)
         return algebra.from_rows(rows, len(self))
 
+    def _is_symmetric(self) -> bool:
+        arcs = self._arc_rows()
+        sources = arcs.row_of_entries()
+        forward, backward = np.lexsort((arcs.columns, sources)), np.lexsort((sources, arcs.columns))
+        mirrored = (sources, arcs.columns), (arcs.columns, sources), (arcs.values, arcs.values)
+        return all(np.array_equal(one[forward], other[backward]) for one, other in mirrored)
+
+    def _from_edge_list(self, tails: Ints, heads: Ints, weights: Floats) -> Graph:
+        """Return the undirected graph on these nodes that adding these edges in order makes."""
+        is_arc = np.column_stack([np.ones(len(tails), bool), tails != heads]).ravel()
+        sources = np.column_stack([tails, heads]).ravel()[is_arc]
+        targets = np.column_stack([heads, tails]).ravel()[is_arc]
+        order = np.argsort(sources, kind="stable")
+        starts = starts_of(np.bincount(sources, minlength=len(self)))
+        return Graph(
+            Arcs(self._labels, starts, targets[order]),
+            np.repeat(weights, 2)[is_arc][order],
+            multigraph=self._multigraph,
+            weight_name=self._weight_name,
+        )
+
+    def _with_summable_weights(self) -> Graph:
+        """Scale huge weights down by a power of two, for results that the scale cannot change."""
+        if self._weights is None or np.abs(self._weights).max(initial=0) < 2.0**900:
+            return self
+        return self._with_weights(self._weights * 2.0**-124)
+
     def _with_weights(self, weights: Floats | None) -> Graph:
         return Graph(
             self._arcs,
@@ -265,8 +297,8 @@ def _from_matrix(
     rows = algebra.to_rows(matrix)
     weights = None if (rows.values == 1).all() else rows.values
     arcs = Arcs(labels, rows.starts, rows.columns)
-    if not np.isfinite(rows.values).all():  # Finite weights of a repeated edge can overflow.
-        raise bad_weight(arcs.edge_at(int(np.argmax(rows.values))), np.inf)
+    if not np.isfinite(rows.values).all():
+        raise overflowing_weight(arcs.edge_at(int(np.argmax(rows.values))))
     return Graph(arcs, weights, directed=bool(directed), weight_name=weight_name)
 
 
@@ -299,6 +331,10 @@ def as_graph(G: nx.Graph | Graph, weight: Weight, *, allow_negative: bool = Fals
     if weights is not None and not allow_negative and (weights < 0).any():
         first = int(np.argmax(weights < 0))
         raise bad_weight(arcs.edge_at(first), float(weights[first]))
-    return Graph(
+    graph = Graph(
         arcs, weights, directed=G.is_directed(), multigraph=G.is_multigraph(), weight_name=weight
     )
+    # The two ends of an edge of a view can disagree, and kernels rely on them to agree.
+    if type(G._adj) is not dict and not G.is_directed() and not graph._is_symmetric():
+        return graph._from_edge_list(*graph._edge_list())
+    return graph

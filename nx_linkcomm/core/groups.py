@@ -14,6 +14,8 @@ from nx_linkcomm.core.arrays import Groups, Ints, Node, row_of_entries, starts_o
 from nx_linkcomm.core.labels import UNKNOWN, Labels
 from nx_linkcomm.core.links import Links
 
+_USE_NODES = "; if these are communities of links, link_partition_to_communities converts them"
+
 
 class InvalidCommunities(nx.NetworkXError, ValueError):
     """The given communities do not fit the graph."""
@@ -52,10 +54,29 @@ def flatten(groups: Groups, name: str = "communities") -> Flattened:
 
 
 def known_positions(labels: Labels, nodes: list[Node], universe: str = "the graph") -> Ints:
-    positions = labels.positions_of(nodes)
+    try:
+        positions = labels.positions_of(nodes)
+    except TypeError as error:
+        raise TypeError(
+            f"a community holds something that cannot be a node ({error}); of a sequence of "
+            "levels, such as girvan_newman's, pass one"
+        ) from None
     if (positions == UNKNOWN).any():
-        raise UnknownNode(f"node {nodes[int(np.argmin(positions))]!r} is not in {universe}")
+        stranger = nodes[int(np.argmin(positions))]
+        advice = _USE_NODES if _is_pair_of_nodes(labels, stranger) else ""
+        raise UnknownNode(f"node {stranger!r} is not in {universe}{advice}")
     return positions
+
+
+def is_edge(labels: Labels, member: Any) -> bool:
+    """Tell whether a member of a community is meant as an edge rather than as a node."""
+    return isinstance(member, list) or (
+        isinstance(member, tuple | frozenset) and member not in labels.position
+    )
+
+
+def _is_pair_of_nodes(labels: Labels, member: Any) -> bool:
+    return is_edge(labels, member) and len(member) == 2 and set(member) <= labels.position.keys()
 
 
 def read_cover(labels: Labels, cover: Flattened, universe: str = "the graph") -> Matrix:

@@ -52,10 +52,11 @@ def sets_of(members: list[Any], starts: Ints) -> list[set[Any]]:
 @contextmanager
 def collector_paused() -> Iterator[None]:
     """Keep the garbage collector from walking the user's whole graph while results are made."""
-    was_enabled = gc.isenabled()
+    if not gc.isenabled():  # Another thread may have paused it, and may resume it at any moment.
+        yield
+        return
     gc.disable()
     try:
         yield
     finally:
-        if was_enabled:
-            gc.enable()
+        gc.enable()

@@ -1,39 +1,16 @@
-"""NetworkX's edge betweenness, and its methods that divide a graph by it."""
+"""NetworkX's methods that divide a graph by edge betweenness."""
 
 from collections.abc import Iterator
-from typing import Any
+from itertools import dropwhile
 
 import networkx as nx
 import numpy as np
 
 from nx_linkcomm.core import results
-from nx_linkcomm.core.arcs import Arcs
-from nx_linkcomm.core.arrays import Communities, Ints, Node, Seed, Weight, starts_of
+from nx_linkcomm.core.arrays import Communities, Ints, Node, Weight
 from nx_linkcomm.core.graph import Graph, as_graph, as_networkx
-from nx_linkcomm.engines.betweenness import Betweenness
+from nx_linkcomm.engines.betweenness import Betweenness, with_lengths
 from nx_linkcomm.engines.union_find import components
-
-
-def edge_betweenness_centrality(
-    G: nx.Graph | Graph,
-    k: int | None = None,
-    normalized: bool = True,
-    weight: Weight = None,
-    seed: Seed = None,
-) -> dict[tuple[Any, ...], float]:
-    graph = as_graph(G, weight)
-    count = len(graph)
-    sources = range(count) if k is None else seed.sample(list(range(count)), k)
-    betweenness = Betweenness(graph, weighted=weight is not None)
-    betweenness.add_paths_from(np.array(sources))
-    if count < 2:
-        scale = 1.0
-    elif normalized:
-        scale = 1 / (len(sources) * (count - 1))
-    else:
-        scale = count / (len(sources) * (1 if graph.is_directed() else 2))
-    edges = as_networkx(G).edges if graph.is_multigraph() else graph.edges
-    return dict(zip(edges, betweenness.values(scale).tolist()))
 
 
 def girvan_newman(
@@ -68,9 +45,9 @@ def edge_betweenness_partition(
         raise nx.NetworkXError("number_of_sets must be <= len(G)")
     if G.is_directed():
         raise nx.NetworkXNotImplemented("not implemented for directed type")
-    graph = as_graph(G, weight)
+    graph = with_lengths(G, weight)
     levels = _divisions(graph, weighted=weight is not None)
-    enough = next(level for level in levels if level.max() + 1 >= number_of_sets)
+    enough = next(dropwhile(lambda level: level.max(initial=-1) + 1 < number_of_sets, levels))
     return results.sets_by_label(graph._labels, enough)
 
 
@@ -101,13 +78,4 @@ def _undirected_copy(graph: Graph) -> Graph:
         keys = np.minimum(tails, heads).astype(np.int64) * len(graph) + np.maximum(tails, heads)
         firsts = np.sort(np.unique(keys, return_index=True)[1])
         tails, heads, weights = tails[firsts], heads[firsts], weights[firsts]
-    is_arc = np.column_stack([np.ones(len(tails), bool), tails != heads]).ravel()
-    sources = np.column_stack([tails, heads]).ravel()[is_arc]
-    targets = np.column_stack([heads, tails]).ravel()[is_arc]
-    order = np.argsort(sources, kind="stable")
-    arcs = Arcs(
-        graph._labels, starts_of(np.bincount(sources, minlength=len(graph))), targets[order]
-    )
-    return Graph(
-        arcs, np.repeat(weights, 2)[is_arc][order], directed=False, multigraph=graph.is_multigraph()
-    )
+    return graph._from_edge_list(tails, heads, weights)

@@ -32,7 +32,7 @@ def kernighan_lin_bisection(
     weight: Weight = "weight",
     seed: Seed = None,
 ) -> tuple[set[Node], set[Node]]:
-    graph = as_graph(G, weight, allow_negative=True)
+    graph = as_graph(G, weight, allow_negative=True)._with_summable_weights()
     labels, count = graph._labels, len(graph)
     if partition is None:
         order = list(range(count))

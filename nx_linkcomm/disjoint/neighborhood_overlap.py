@@ -5,7 +5,7 @@ import numpy as np
 
 from nx_linkcomm.core import results
 from nx_linkcomm.core.arrays import Communities, Floats, Ints, Seed, renumbered
-from nx_linkcomm.core.checks import check_number
+from nx_linkcomm.core.checks import check_resolution
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.kernels import kernel
@@ -51,7 +51,7 @@ def nover_louvain_communities(
     Kulkarni, Pagourtzis, Potika, Potikas and Souliou, "Community detection via neighborhood
     overlap and spanning tree computations", 2019, Algorithm 1.
     """
-    resolution, links, rng = check_number("resolution", resolution), _unweighted(G), generator(seed)
+    resolution, links, rng = check_resolution(resolution), _unweighted(G), generator(seed)
     embedded = links.reweighted(overlaps(links))
     group_of, count = renumbered(louvain(node_network(embedded, resolution), rng))
     is_anchor = np.bincount(group_of[embedded.strengths > 0], minlength=count) > 0
@@ -90,7 +90,7 @@ def nover_spanning_tree_communities(G: nx.Graph | Graph, *, resolution: float = 
     Kulkarni, Pagourtzis, Potika, Potikas and Souliou, "Community detection via neighborhood
     overlap and spanning tree computations", 2019, Algorithm 2.
     """
-    resolution, links = check_number("resolution", resolution), _unweighted(G)
+    resolution, links = check_resolution(resolution), _unweighted(G)
     strongest_first = links.only(np.argsort(-overlaps(links), kind="stable"))
     spanning = dendrogram.merge_in_order(
         links.node_count, strongest_first.tails, strongest_first.heads
@@ -117,6 +117,7 @@ def _merge_along(forest: Links, links: Links, resolution: float) -> tuple[Dendro
 
 
 def _unweighted(G: nx.Graph | Graph) -> Links:
+    """Count parallel edges once, which ``weight=None`` alone does not."""
     links = as_links(G, None)
     return links.reweighted(np.ones(len(links)))
 

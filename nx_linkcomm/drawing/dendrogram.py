@@ -10,8 +10,9 @@ from nx_linkcomm.core.arrays import Floats, Ints, Weight
 from nx_linkcomm.core.checks import check_flag, import_extra
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
+from nx_linkcomm.core.kernels import kernel
 from nx_linkcomm.core.links import as_links
-from nx_linkcomm.drawing.palette import community_colors
+from nx_linkcomm.drawing.palette import INK, community_colors
 from nx_linkcomm.engines import dendrogram
 from nx_linkcomm.links.hierarchical import LinkTree, check_cut
 
@@ -20,7 +21,6 @@ if TYPE_CHECKING:
 
 _LEAF_LEVEL = 1.04  # A little past 1, so that identical links still show as branches.
 _SIDE_WIDTH = 0.2
-_INK = "#26262b"
 
 
 @dispatchable
@@ -62,8 +62,7 @@ def draw_link_dendrogram(
     )
     community_of_cluster = np.where(first == last, first, -1)
     across = starts.astype(float)
-    for merge, (left, right) in enumerate(tree.children.tolist()):
-        across[count + merge] = (across[left] + across[right]) / 2
+    _center_merges(tree.children, across)
     levels = np.append(np.full(count, _LEAF_LEVEL), link_tree.similarities)
 
     ax = import_extra("matplotlib.pyplot", "draw").gca() if ax is None else ax
@@ -96,15 +95,22 @@ def draw_link_dendrogram(
             levels[tops],
             s=14,
             c=palette[first[tops]],
-            edgecolors=_INK,
+            edgecolors=INK,
             linewidths=0.6,
             zorder=3,
         )
     else:
         level = link_tree.best_threshold() if threshold is None else threshold
         for axes in (ax, side):
-            axes.axhline(level, color=_INK, linestyle=(0, (4, 3)), linewidth=0.8, zorder=0)
+            axes.axhline(level, color=INK, linestyle=(0, (4, 3)), linewidth=0.8, zorder=0)
     return ax
+
+
+@kernel
+def _center_merges(children: Ints, across: Floats) -> None:
+    leaf_count = len(across) - len(children)
+    for merge in range(len(children)):
+        across[leaf_count + merge] = (across[children[merge, 0]] + across[children[merge, 1]]) / 2
 
 
 def _brackets(children: Ints, across: Floats, levels: Floats, merge_levels: Floats) -> Floats:
@@ -119,7 +125,7 @@ def _draw_densities(ax: Any, similarities: Floats, densities: Floats) -> Any:
     side = ax.inset_axes((1 - _SIDE_WIDTH, 0, _SIDE_WIDTH, 1), sharey=ax)
     edges, values = np.concatenate([[_LEAF_LEVEL], similarities, [0]]), np.append(0, densities)
     side.stairs(values, edges, orientation="horizontal", fill=True, color="#dfe3ea")
-    side.stairs(values, edges, orientation="horizontal", baseline=None, color=_INK, linewidth=1)
+    side.stairs(values, edges, orientation="horizontal", baseline=None, color=INK, linewidth=1)
     side.set(xlabel="Partition density", xlim=(0, 1.1 * values.max() or 1), ylim=ax.get_ylim())
     side.tick_params(labelleft=False, left=False)
     side.spines[["top", "right"]].set_visible(False)

@@ -10,7 +10,7 @@ from nx_linkcomm.core.arrays import Floats, Rows, sums_by
 from nx_linkcomm.core.kernels import kernel
 from nx_linkcomm.core.links import Links
 from nx_linkcomm.core.randomness import Generator
-from nx_linkcomm.measures.memberships import link_communities
+from nx_linkcomm.measures.memberships import community_of_links
 
 _STEPS = 150
 #: Each step, a node is pushed by a sample of about this many others, and the push is scaled up.
@@ -43,7 +43,7 @@ def community_layout(links: Links, members: Matrix, rng: Generator) -> Floats:
     positions = _times(shares, centers) + rng.normal(0, 1, (count, 2))
     # In a large graph the stray links are many, and would drag all communities into one knot.
     stray = min(0.25, 12 / max(count, 1))
-    pulls = np.where(link_communities(links, shares) >= 0, 1, stray)
+    pulls = np.where(community_of_links(links, shares) >= 0, 1, stray)
     pulls /= np.sqrt(np.sqrt(links.degrees[links.tails] * links.degrees[links.heads]))
     to_centers = algebra.product(algebra.diagonal(1 / np.maximum(sizes, 1e-9)), by_community)
     _relax(

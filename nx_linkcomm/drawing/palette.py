@@ -8,6 +8,7 @@ from nx_linkcomm.core.arrays import Floats
 from nx_linkcomm.core.checks import import_extra
 
 #: For what belongs to no community, or is one all by itself.
+INK = "#26262b"
 NEUTRAL = (0.74, 0.74, 0.76)
 _FIRST = "#3b78b5 #ee8a2b #43a05c #d1495b #8c68b8 #e3bf32 #3cb4c4 #e58bbb #8d5f43 #a2c04a".split()  # noqa: SIM905
 

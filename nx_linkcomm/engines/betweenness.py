@@ -4,12 +4,17 @@ Sums are taken in NetworkX's order, so that the values, and with them the choice
 edges, are the same to the last bit. That order is why one thread does the work.
 """
 
+import math
+from decimal import Decimal
+from fractions import Fraction
 from typing import NamedTuple
 
+import networkx as nx
 import numpy as np
 
-from nx_linkcomm.core.arrays import Array, Floats, Ints, sums_by
-from nx_linkcomm.core.graph import Graph
+from nx_linkcomm.core.arcs import BadWeight, given_weights
+from nx_linkcomm.core.arrays import Array, Floats, Ints, Weight, sums_by
+from nx_linkcomm.core.graph import Graph, as_graph
 from nx_linkcomm.core.kernels import helper, kernel, slices
 from nx_linkcomm.engines import heap as heaps
 
@@ -38,6 +43,21 @@ class _Search(NamedTuple):
     first_arc_in: Ints
     next_arc_in: Ints
     heap: Array
+
+
+def with_lengths(G: nx.Graph | Graph, weight: Weight) -> Graph:
+    """Return `as_graph`, with exact weights in a unit that makes them whole, so that paths tie."""
+    graph = as_graph(G, weight)
+    if isinstance(G, Graph) or graph._weights is None:
+        return graph
+    given = given_weights(G, weight)
+    kinds = set(map(type, given))
+    if not kinds & {Fraction, Decimal} or not kinds <= {Fraction, Decimal, int, bool}:
+        return graph
+    unit = math.lcm(*(value.as_integer_ratio()[1] for value in set(given)))
+    if unit * Fraction(max(*given, 1)) * len(graph) > 2**50:
+        raise BadWeight("sums of these exact weights do not fit a float, so ties would be lost")
+    return graph._with_weights(np.rint(graph._weights * unit))
 
 
 class Betweenness:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from nx_linkcomm.core.arrays import Ints, sums_by
+from nx_linkcomm.core.arrays import TOLERANCE, Ints, sums_by
 from nx_linkcomm.core.randomness import Generator
 from nx_linkcomm.engines.eigen import Operator, leading_eigenpair
-from nx_linkcomm.engines.local_moving import TOLERANCE, move_items
+from nx_linkcomm.engines.local_moving import move_items
 from nx_linkcomm.engines.network import Network
 
 #: Only signs are needed, and the local search mends the rest.

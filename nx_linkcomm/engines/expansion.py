@@ -4,14 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nx_linkcomm.core.arrays import Floats, Ints, Rows
+from nx_linkcomm.core.arrays import TOLERANCE, Floats, Ints, Rows
 from nx_linkcomm.core.kernels import helper, kernel
 from nx_linkcomm.core.links import Links
 
-_TOLERANCE = 1e-11
-#: Each step reads the whole frontier. Past this many nodes in and around the community, a step
-#: takes every node that gains at least half as much as the best, or the time would be quadratic.
+#: Each step reads the whole frontier, and LFM's all members too. Past this many nodes that would
+#: take quadratic time. So a step then takes every node that gains at least half as much as the
+#: best, and members are reviewed only when their number has grown by a tenth.
 _CROWD = 5000
+_SCATTER = 2_654_435_761  # A prime.
 
 
 class Growth(NamedTuple):
@@ -51,19 +52,24 @@ def grow(growth: Growth, seeds: Ints, drops_members: bool) -> int:
     for node in seeds:
         _touch(growth, node)
         _move(growth, node, 1)
-    work = 1
-    while _best_move(growth, growth.counts[0], growth.counts[1], 1):
-        work += growth.counts[1]
-        while drops_members and _best_move(growth, len(seeds), growth.counts[0], -1):
-            work += growth.counts[0]
-    return work
+    work, size_at_last_review = 1, 0
+    while True:
+        has_grown = _best_move(growth, growth.counts[0], growth.counts[1], 1)
+        size = growth.counts[0]
+        work += growth.counts[1] - size
+        if drops_members and (size < _CROWD or not has_grown or size > 1.1 * size_at_last_review):
+            while _best_move(growth, len(seeds), growth.counts[0], -1):
+                work += size
+            work, size_at_last_review = work + size, growth.counts[0]
+        if not has_grown and growth.counts[0] == size:
+            return work
 
 
 @kernel
 def _best_move(growth: Growth, first: int, stop: int, sign: int) -> bool:
     """Add (sign 1) or drop (sign -1) the best node in these places, if one raises the fitness."""
     present = _fitness(growth, growth.totals[0], growth.totals[1])
-    best, best_fitness = -1, present * (1 + _TOLERANCE)
+    best, best_fitness = -1, present * (1 + TOLERANCE)
     for node in growth.nodes[first:stop]:
         fitness = _fitness_after(growth, node, sign)
         if fitness > best_fitness:
@@ -72,7 +78,7 @@ def _best_move(growth: Growth, first: int, stop: int, sign: int) -> bool:
         return False
     _move(growth, best, sign)
     if sign > 0 and stop > _CROWD:
-        _add_runners_up(growth, stop, 1 + max((best_fitness / present - 1) / 2, _TOLERANCE))
+        _add_runners_up(growth, stop, 1 + max((best_fitness / present - 1) / 2, TOLERANCE))
     return True
 
 
@@ -86,7 +92,7 @@ def _add_runners_up(growth: Growth, stop: int, least_ratio: float) -> None:
 
 @helper
 def _fitness(growth: Growth, inside: float, volume: float) -> float:
-    if inside <= _TOLERANCE * volume or volume <= 0:
+    if inside <= TOLERANCE * volume or volume <= 0:
         return 0.0
     return inside / (volume if growth.alpha == 1 else volume**growth.alpha)
 
@@ -114,6 +120,11 @@ def _move(growth: Growth, node: int, sign: int) -> None:
     growth.counts[0] += sign
     growth.totals[0] += 2 * sign * growth.ties[node]
     growth.totals[1] += sign * growth.strengths[node]
-    for arc in range(growth.neighbors.starts[node], growth.neighbors.starts[node + 1]):
-        _touch(growth, growth.neighbors.columns[arc])
-        growth.ties[growth.neighbors.columns[arc]] += sign * growth.neighbors.values[arc]
+    start, stop = growth.neighbors.starts[node], growth.neighbors.starts[node + 1]
+    # Of equal nodes the first wins. If that were the same one from every seed, each leaf of a hub
+    # would found a community with the same other leaves.
+    turn = start + growth.nodes[0] * _SCATTER % max(stop - start, 1)
+    for first, last in ((turn, stop), (start, turn)):
+        for arc in range(first, last):
+            _touch(growth, growth.neighbors.columns[arc])
+            growth.ties[growth.neighbors.columns[arc]] += sign * growth.neighbors.values[arc]

@@ -9,15 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from nx_linkcomm.core import tally as tallies
-from nx_linkcomm.core.arrays import Array, Floats, Ints, Rows
+from nx_linkcomm.core.arrays import TOLERANCE, Array, Floats, Ints, Rows
 from nx_linkcomm.core.kernels import helper, kernel, prefetch, slices
 from nx_linkcomm.core.randomness import Generator, gumbel, new_stream, shuffled
 from nx_linkcomm.core.tally import Tally, new_tally
+from nx_linkcomm.engines import unused_labels
 from nx_linkcomm.engines.holdings import Holdings, holdings_of, look_ahead, transfer
 from nx_linkcomm.engines.network import Network
 
-#: A gain counts only above this share of the item's ties, so rounding cannot move it for ever.
-TOLERANCE = 1e-11
 #: An item of a factor that meets this many communities founds no other. Each visit reads them
 #: all, so a hub that fell apart at a high resolution would take quadratic time.
 _CROWDED = 256
@@ -28,7 +27,6 @@ class _Partition(NamedTuple):
     community_of: Ints
     sizes: Ints
     masses: Floats
-    #: The labels of empty communities: a stack, with its height in place 0.
     unused: Ints
 
 
@@ -116,10 +114,8 @@ def visiting_order(count: int, rng: Generator) -> Ints:
 
 def _partition(network: Network, community_of: Ints) -> _Partition:
     sizes = np.bincount(community_of, minlength=len(network)).astype(np.int32)
-    empty = np.flatnonzero(sizes == 0)
-    unused = np.empty(len(network) + 1, np.int32)
-    unused[0], unused[1 : len(empty) + 1] = len(empty), empty
-    return _Partition(community_of, sizes, network.masses_by(community_of, len(network)), unused)
+    masses = network.masses_by(community_of, len(network))
+    return _Partition(community_of, sizes, masses, unused_labels.stack_of(sizes))
 
 
 @kernel
@@ -150,7 +146,7 @@ def _move(
             and partition.sizes[own] > 1
             and (holdings is None or count < _CROWDED)
         ):
-            best, best_value = partition.unused[partition.unused[0]], 0.0
+            best, best_value = unused_labels.top(partition.unused), 0.0
         for index in range(count):
             community = tally.met[index]
             value = tally.sums[community] - _chance_tie(masses, item, partition.masses, community)
@@ -161,10 +157,9 @@ def _move(
             continue
         _reassign(rows, masses, holdings, partition, item, best)
         if partition.sizes[best] == 1:
-            partition.unused[0] -= 1
+            unused_labels.pop(partition.unused)
         if partition.sizes[own] == 0:
-            partition.unused[0] += 1
-            partition.unused[partition.unused[0]] = own
+            unused_labels.push(partition.unused, own)
         for entry in range(rows.starts[item], rows.starts[item + 1]):
             column = rows.columns[entry]
             if holdings is None and partition.community_of[column] == best:

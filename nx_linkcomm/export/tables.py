@@ -13,9 +13,9 @@ from nx_linkcomm.core.arrays import Groups, Weight
 from nx_linkcomm.core.checks import check_choice, import_extra
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
-from nx_linkcomm.core.groups import Flattened, flatten, read_cover, read_link_partition
+from nx_linkcomm.core.groups import Flattened, flatten, is_edge, read_cover, read_link_partition
 from nx_linkcomm.core.links import Links, as_links
-from nx_linkcomm.measures.memberships import link_communities, link_shares, read_memberships
+from nx_linkcomm.measures.memberships import community_of_links, link_shares, read_memberships
 
 if TYPE_CHECKING:
     import pandas
@@ -120,7 +120,7 @@ def set_community_attributes(
         strengths = links.held_by(community_of, groups.group_count)
     else:
         strengths = _strengths(links, groups)
-        community_of = link_communities(links, strengths)
+        community_of = community_of_links(links, strengths)
 
     rows = algebra.to_rows(strengths)
     strongest_first = rows.columns[np.lexsort((-rows.values, rows.row_of_entries()))].tolist()
@@ -135,15 +135,14 @@ def set_community_attributes(
     of_link = dict(zip(links.named(), community_of.tolist()))
     for first, second, data in G.edges(data=True):
         data[name] = of_link.get((first, second), of_link.get((second, first), -1))
+    if cache := getattr(G, "__networkx_cache__", None):  # Other backends' copies are out of date.
+        cache.clear()
 
 
 def _holds_links(links: Links, groups: Flattened, kind: str) -> bool:
     if check_choice("kind", kind, ("auto", "nodes", "links")) != "auto" or not groups.members:
         return kind == "links"
-    first = groups.members[0]
-    return isinstance(first, list) or (
-        isinstance(first, tuple) and first not in links.labels.position
-    )
+    return is_edge(links.labels, groups.members[0])
 
 
 def _strengths(links: Links, cover: Flattened) -> Matrix:

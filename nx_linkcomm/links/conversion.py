@@ -8,7 +8,17 @@ import numpy as np
 from nx_linkcomm.core import algebra, results
 from nx_linkcomm.core import tally as tallies
 from nx_linkcomm.core.algebra import Matrix
-from nx_linkcomm.core.arrays import Communities, Floats, Groups, Ints, Rows, Seed, Weight, sums_by
+from nx_linkcomm.core.arrays import (
+    TOLERANCE,
+    Communities,
+    Floats,
+    Groups,
+    Ints,
+    Rows,
+    Seed,
+    Weight,
+    sums_by,
+)
 from nx_linkcomm.core.checks import check_choice
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
@@ -18,7 +28,6 @@ from nx_linkcomm.core.links import Links, as_links
 from nx_linkcomm.core.randomness import Generator, generator, shuffled
 from nx_linkcomm.core.tally import Tally, new_tally
 from nx_linkcomm.engines.inference.run import infer_memberships
-from nx_linkcomm.engines.local_moving import TOLERANCE
 
 
 @dispatchable

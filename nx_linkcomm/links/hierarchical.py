@@ -1,5 +1,6 @@
 """Hierarchical link clustering: single linkage on the Jaccard line graph."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import networkx as nx
@@ -198,7 +199,7 @@ class LinkTree:
     def cut(self, threshold: float | None, cut: str) -> Ints:
         is_whole = self.similarities > 0
         if cut == "adaptive":
-            scores = self._density_terms()
+            scores = self._density_terms.copy()
             scores[len(self.links) :][~is_whole] = -np.inf
             is_whole = dendrogram.best_multilevel_merges(self.tree, scores)
         else:
@@ -208,7 +209,7 @@ class LinkTree:
 
     def levels(self) -> tuple[Floats, Floats]:
         """Return each level's similarity, falling, and the partition density once it is merged."""
-        densities = np.cumsum(dendrogram.merge_gains(self.tree, self._density_terms()))
+        densities = np.cumsum(dendrogram.merge_gains(self.tree, self._density_terms))
         ends_level = self._ends_level() & (self.similarities > 0)
         return self.similarities[ends_level], densities[ends_level] / max(len(self.links), 1)
 
@@ -217,6 +218,7 @@ class LinkTree:
         best = np.flatnonzero(densities >= densities.max(initial=0) - 1e-12)
         return float(similarities[best[-1]]) if len(best) else 1.0
 
+    @cached_property
     def _density_terms(self) -> Floats:
         return density_terms(self.tree.sizes, _node_counts(self.links, self.tree))
 

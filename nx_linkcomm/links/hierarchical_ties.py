@@ -13,10 +13,13 @@ from nx_linkcomm.core.arrays import Array, Floats, Ints
 from nx_linkcomm.core.kernels import helper, kernel, slices
 from nx_linkcomm.core.links import Links
 from nx_linkcomm.engines.dendrogram import Dendrogram
+from nx_linkcomm.measures.link_quality import density_terms
 
 # Of one tie, only this many clusters are looked at, and none with more links than this.
 _MOST_CLUSTERS = 48
 _MOST_LINKS = 512
+
+_score = helper(density_terms)
 
 
 class _Tie(NamedTuple):
@@ -103,11 +106,6 @@ def _resolve_ties(
             tie.clusters_at[node] = 0
         clusters.best[top] = max(apart, _score(tree.sizes[top], clusters.node_counts[top]))
     return pair_count
-
-
-@helper
-def _score(links: float, nodes: float) -> float:
-    return 2.0 * links * (links - nodes + 1) / max((nodes - 2) * (nodes - 1), 1)
 
 
 @helper

@@ -4,7 +4,7 @@ import networkx as nx
 
 from nx_linkcomm.core import results
 from nx_linkcomm.core.arrays import Communities, Ints, LinkPartition, Seed, Weight
-from nx_linkcomm.core.checks import check_number
+from nx_linkcomm.core.checks import check_resolution
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.line_graph import check_weighting
@@ -95,6 +95,6 @@ def leiden_link_communities(
 def _link_leiden(
     links: Links, weighting: str, resolution: float, rng: Generator, progress: bool | None
 ) -> Ints:
-    resolution = check_number("resolution", resolution)
+    resolution = check_resolution(resolution)
     with progress_bar(progress, "Link Leiden", "levels") as advance:
         return leiden(link_network(links, check_weighting(weighting), resolution), rng, advance)

@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from nx_linkcomm.core import tally as tallies
-from nx_linkcomm.core.arrays import Array, Ints
+from nx_linkcomm.core.arrays import TOLERANCE, Array, Ints
 from nx_linkcomm.core.kernels import helper, kernel, slices
 from nx_linkcomm.core.tally import Tally, new_tally
+from nx_linkcomm.engines import unused_labels
 from nx_linkcomm.links.meme_genotypes import Decoded, Landscape, decoded, density
 
 _NONE = -1
-_TOLERANCE = 1e-11
 
 
 class _Branches(NamedTuple):
@@ -26,16 +26,13 @@ class _Branches(NamedTuple):
     previous_follower: Ints
     members: Ints
     is_member: Array
-    #: The labels of empty communities: a stack, with its height in place 0.
     unused: Ints
 
 
 def local_search(landscape: Landscape, genes: Ints, tries: Ints) -> float:
     """Give each gene in turn the best of its first `tries` values. Return the fitness gained."""
     count, state = len(genes), decoded(landscape, genes)
-    empty = np.flatnonzero(state.sizes == 0)
-    unused = np.empty(count + 1, np.int32)
-    unused[0], unused[1 : len(empty) + 1] = len(empty), empty
+    unused = unused_labels.stack_of(state.sizes)
     lists = np.full((4, count), _NONE, np.int32)
     branches = _Branches(lists[0], lists[1], lists[2], lists[3], np.zeros(count, bool), unused)
     _list_followers(genes, branches)
@@ -119,7 +116,7 @@ def _improve_gene(
     rest = density(landscape, state.sizes[own] - size, rest_inside, state.degrees[own] - degree)
     leaving = rest - _density_of(landscape, state, own)
 
-    best, best_gain = _NONE, _TOLERANCE * (1 + degree / size)
+    best, best_gain = _NONE, TOLERANCE * (1 + degree / size)
     for entry in range(starts[link], starts[link] + tries):
         other, target = columns[entry], state.community_of[columns[entry]]
         if similarities[entry] <= 0:
@@ -134,13 +131,12 @@ def _improve_gene(
             gain = leaving + joined - _density_of(landscape, state, target)
         else:
             continue
-        if gain > best_gain + _TOLERANCE * (best != _NONE):
+        if gain > best_gain + TOLERANCE * (best != _NONE):
             best, best_gain = other, gain
 
     if best != _NONE:
         if branches.is_member[best]:
-            target = branches.unused[branches.unused[0]]
-            branches.unused[0] -= 1
+            target = unused_labels.pop(branches.unused)
             state.inside[target] = state.degrees[target] = 0.0
         else:
             target = state.community_of[best]
@@ -170,8 +166,7 @@ def _move_branch(
     state.degrees[source] -= degree
     state.degrees[target] += degree
     if state.sizes[source] == 0:
-        branches.unused[0] += 1
-        branches.unused[branches.unused[0]] = source
+        unused_labels.push(branches.unused, source)
 
 
 @helper

@@ -14,7 +14,7 @@ from nx_linkcomm.core.arrays import (
     Weight,
     starts_of,
 )
-from nx_linkcomm.core.checks import check_flag, check_integer, check_number
+from nx_linkcomm.core.checks import check_flag, check_integer, check_resolution
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.line_graph import check_weighting
@@ -82,9 +82,7 @@ def specdiv_link_partition(
     communities in social networks", 2019, Algorithm 1.
     """
     links = as_links(G, weight)
-    network = link_network(
-        links, check_weighting(weighting), check_number("resolution", resolution)
-    )
+    network = link_network(links, check_weighting(weighting), check_resolution(resolution))
     community_of = _specdiv(network, max_labels, min_size, generator(seed), progress)
     return results.link_partition(links, community_of)
 
@@ -120,7 +118,7 @@ def specdiv_communities(
     [{0, 1, 2, 3}, {0, 4, 5, 6}, {0, 8, 9, 7}]
     """
     convert, links, rng = converter(conversion), as_links(G, weight), generator(seed)
-    weighting, resolution = check_weighting(weighting), check_number("resolution", resolution)
+    weighting, resolution = check_weighting(weighting), check_resolution(resolution)
     if check_flag("line_graph", line_graph):
         network = link_network(links, weighting, resolution)
         return convert(links, _specdiv(network, max_labels, min_size, rng, progress), rng)

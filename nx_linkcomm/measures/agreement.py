@@ -10,7 +10,7 @@ from nx_linkcomm.core import algebra
 from nx_linkcomm.core.arrays import Floats, Groups, Ints, Node
 from nx_linkcomm.core.checks import check_choice
 from nx_linkcomm.core.dispatch import dispatchable
-from nx_linkcomm.measures.cover_pair import CoverPair, best_of_each, read_pair
+from nx_linkcomm.measures.cover_pair import CoverPair, read_pair
 
 
 @dispatchable
@@ -57,9 +57,9 @@ def overlapping_nmi(
     told = [np.zeros(len(size)) for size in sizes]
     for firsts, seconds, shared in _possible_matches(pair, *sizes):
         information = _information(sizes[0][firsts], sizes[1][seconds], shared, count)
-        for side, communities in enumerate((firsts, seconds)):
-            best = best_of_each(communities, information, len(told[side]))
-            told[side] = np.maximum(told[side], np.minimum(best, entropies[side]))
+        np.maximum.at(told[0], firsts, information)
+        np.maximum.at(told[1], seconds, information)
+    told = [np.minimum(*both) for both in zip(told, entropies)]
 
     if variant == "max":
         largest = max(map(math.fsum, entropies))  # Exact sums, so that equal covers give 1.
@@ -94,14 +94,17 @@ def _possible_matches(
 
     Those fill at least half the universe, so one of the two is among the few large communities.
     """
-    firsts, seconds, shared = pair.intersections()
-    yield firsts, seconds, shared
-    for large in np.flatnonzero(4 * first_sizes >= pair.node_count):
-        others = np.setdiff1d(np.arange(len(second_sizes)), seconds[firsts == large])
-        yield np.full(len(others), large), others, np.zeros(len(others))
-    for large in np.flatnonzero(4 * second_sizes >= pair.node_count):
-        others = np.setdiff1d(np.arange(len(first_sizes)), firsts[seconds == large])
-        yield others, np.full(len(others), large), np.zeros(len(others))
+    large_seconds = np.flatnonzero(4 * second_sizes >= pair.node_count)
+    for start, block in pair.intersections():
+        firsts, seconds = block.row_of_entries() + start, block.columns
+        yield firsts, seconds, block.values
+        in_block = np.arange(start, start + block.row_count)
+        for large in in_block[4 * first_sizes[in_block] >= pair.node_count]:
+            others = np.setdiff1d(np.arange(len(second_sizes)), seconds[firsts == large])
+            yield np.full(len(others), large), others, np.zeros(len(others))
+        for large in large_seconds:
+            others = np.setdiff1d(in_block, firsts[seconds == large])
+            yield others, np.full(len(others), large), np.zeros(len(others))
 
 
 @dispatchable
@@ -119,11 +122,13 @@ def cover_f1(a: Groups, b: Groups) -> float:
     first_sizes, second_sizes = pair.sizes()
     if not len(first_sizes) or not len(second_sizes):
         return float(len(first_sizes) == len(second_sizes))
-    firsts, seconds, shared = pair.intersections()
-    scores = 2 * shared / (first_sizes[firsts] + second_sizes[seconds])
-    forward = best_of_each(firsts, scores, len(first_sizes)).mean()
-    backward = best_of_each(seconds, scores, len(second_sizes)).mean()
-    return float(forward + backward) / 2
+    forward, backward = np.zeros(len(first_sizes)), np.zeros(len(second_sizes))
+    for start, block in pair.intersections():
+        firsts, seconds = block.row_of_entries() + start, block.columns
+        scores = 2 * block.values / (first_sizes[firsts] + second_sizes[seconds])
+        np.maximum.at(forward, firsts, scores)
+        np.maximum.at(backward, seconds, scores)
+    return float(forward.mean() + backward.mean()) / 2
 
 
 class NodeScores(NamedTuple):

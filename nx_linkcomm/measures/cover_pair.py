@@ -1,14 +1,12 @@
 """Two covers over one universe of nodes."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import NamedTuple
 
-import numpy as np
-
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
-from nx_linkcomm.core.arrays import Floats, Groups, Ints, Node, renumbered
+from nx_linkcomm.core.arrays import Floats, Groups, Node, Rows, renumbered, sums_by
 from nx_linkcomm.core.groups import Flattened, flatten, read_cover
 from nx_linkcomm.core.labels import Labels
 
@@ -26,9 +24,15 @@ class CoverPair(NamedTuple):
     def sizes(self) -> tuple[Floats, Floats]:
         return algebra.column_sums(self.first), algebra.column_sums(self.second)
 
-    def intersections(self) -> tuple[Ints, Ints, Floats]:
-        """Return the pairs of communities that share nodes, and how many."""
-        return algebra.entries(algebra.product(self.first.T, self.second))
+    def intersections(self) -> Iterator[tuple[int, Rows]]:
+        """Yield blocks of first communities: the first one's number, and the nodes that each
+        shares with second communities. All at once, the pairs at a hub would not fit."""
+        members = algebra.to_rows(algebra.transposed(self.first))
+        meetings = algebra.row_sums(self.second)[members.columns]
+        work = sums_by(members.row_of_entries(), meetings + 1, members.row_count)
+        return algebra.map_product_blocks(
+            lambda rows, block: (rows.start, block), members, self.second, work=work
+        )
 
 
 def read_pair(a: Groups, b: Groups, nodes: Iterable[Node] | None = None) -> CoverPair:
@@ -45,10 +49,3 @@ def read_pair(a: Groups, b: Groups, nodes: Iterable[Node] | None = None) -> Cove
 def _without_empty(cover: Flattened) -> Flattened:
     group_of, count = renumbered(cover.group_of)
     return cover._replace(group_of=group_of, group_count=count)
-
-
-def best_of_each(groups: Ints, values: Floats, group_count: int) -> Floats:
-    """Return the largest value in each group, or 0."""
-    best = np.zeros(group_count)
-    np.maximum.at(best, groups, values)
-    return best

@@ -29,7 +29,7 @@ def is_cover(G: nx.Graph | Graph, communities: Groups) -> bool:
     True
     """
     labels = labels_of(G)
-    positions = labels.positions_of(flatten(communities).members)
+    positions = labels.positions_of(flatten(iter(communities)).members)
     return bool(np.bincount(positions[positions != UNKNOWN], minlength=len(labels)).all())
 
 
@@ -73,7 +73,7 @@ def overlapping_modularity(
 
 def fuzzy_modularity(graph: Graph, shares: Matrix, resolution: float) -> float:
     """Return NetworkX's modularity, for any kind of graph, of nodes-by-communities `shares`."""
-    matrix = graph._matrix
+    matrix = graph._with_summable_weights()._matrix
     if not graph.is_directed() and graph._has_self_loops:  # They count at both of their ends.
         loops = algebra.evaluate(matrix.select("diag"))
         matrix = algebra.evaluate(matrix.ewise_add(loops, algebra.binary.plus))
@@ -139,7 +139,7 @@ def nicosia_modularity(
     """
     steepness, graph = check_number("steepness", steepness, above_low=True), as_graph(G, weight)
     memberships = read_memberships(graph._labels, flatten(communities))
-    matrix = algebra.off_diagonal(graph._matrix)
+    matrix = algebra.off_diagonal(graph._with_summable_weights()._matrix)
     return float(nicosia_terms(matrix, memberships, steepness).sum())
 
 

@@ -1,10 +1,12 @@
 """The quality of a link partition."""
 
+from typing import Any
+
 import networkx as nx
 import numpy as np
 
 from nx_linkcomm.core import algebra
-from nx_linkcomm.core.arrays import Groups, Ints, Weight, renumbered, sums_by
+from nx_linkcomm.core.arrays import Groups, Weight, renumbered, sums_by
 from nx_linkcomm.core.checks import check_number
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
@@ -141,10 +143,9 @@ def partition_density(G: nx.Graph | Graph, link_partition: Groups) -> float:
     return float(density_terms(np.bincount(community_of), node_counts).sum()) / max(len(links), 1)
 
 
-def density_terms(link_counts: Ints, node_counts: Ints) -> np.ndarray:
-    """Return each community's density times its number of links."""
-    links, nodes = link_counts.astype(float), node_counts.astype(float)
-    return 2 * links * (links - nodes + 1) / np.maximum((nodes - 2) * (nodes - 1), 1)
+def density_terms(links: Any, nodes: Any) -> Any:
+    """Return density times links, from counts of links and nodes: arrays, or numbers in kernels."""
+    return 2.0 * links * (links - nodes + 1) / np.maximum((nodes - 2.0) * (nodes - 1), 1)
 
 
 @dispatchable

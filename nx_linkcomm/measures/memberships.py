@@ -91,7 +91,7 @@ def read_memberships(labels: Labels, cover: Flattened) -> Matrix:
     return algebra.from_entries(positions, cover.group_of, values, crisp.shape)
 
 
-def link_communities(links: Links, strengths: Matrix) -> Ints:
+def community_of_links(links: Links, strengths: Matrix) -> Ints:
     """Return, for each link, the community that both ends are in most strongly, or -1."""
     at_tails, at_heads = (
         algebra.product(algebra.indicator(ends, links.node_count), strengths)

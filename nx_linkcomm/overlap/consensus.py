@@ -8,7 +8,7 @@ import numpy as np
 
 from nx_linkcomm.core import algebra, results
 from nx_linkcomm.core.algebra import Matrix
-from nx_linkcomm.core.arrays import Communities, Floats, Groups, Ints, Memberships, Seed
+from nx_linkcomm.core.arrays import Communities, Floats, Groups, Ints, Memberships, Seed, Weight
 from nx_linkcomm.core.checks import check_callable, check_integer
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph, labels_of
@@ -31,6 +31,7 @@ def consensus_communities(
     *,
     method: Callable[..., Groups] = overlapping_communities,
     runs: int = 10,
+    weight: Weight = "weight",
     seed: Seed = None,
     n_jobs: int | None = None,
     progress: bool | None = None,
@@ -47,6 +48,8 @@ def consensus_communities(
     method : function
         Called as ``method(G, seed=...)``. Give it other options with `functools.partial`.
     runs : int
+    weight : str or None
+        Passed on to `method`, unless it is left at its default.
     seed : int, random generator or None
         The same seed gives the same result wherever the runs take place.
     n_jobs : int or None
@@ -66,7 +69,7 @@ def consensus_communities(
     >>> nx.community.consensus_communities(nx.barbell_graph(4, 0), runs=3, seed=1)
     [{0, 1, 2, 3}, {4, 5, 6, 7}]
     """
-    return results.node_cover(*_consensus(G, method, runs, seed, n_jobs, progress))
+    return results.node_cover(*_consensus(G, method, runs, weight, seed, n_jobs, progress))
 
 
 @dispatchable
@@ -75,6 +78,7 @@ def consensus_memberships(
     *,
     method: Callable[..., Groups] = overlapping_communities,
     runs: int = 10,
+    weight: Weight = "weight",
     seed: Seed = None,
     n_jobs: int | None = None,
     progress: bool | None = None,
@@ -92,21 +96,27 @@ def consensus_memberships(
     >>> nx.community.consensus_memberships(nx.barbell_graph(4, 0), runs=3, seed=1)[0]
     {0: 1.0, 1: 1.0, 2: 1.0, 3: 1.0}
     """
-    return results.fuzzy_cover(*_consensus(G, method, runs, seed, n_jobs, progress))
+    return results.fuzzy_cover(*_consensus(G, method, runs, weight, seed, n_jobs, progress))
 
 
 def _consensus(
     G: nx.Graph | Graph,
     method: Callable[..., Groups],
     runs: int,
+    weight: Weight,
     seed: Seed,
     n_jobs: int | None,
     progress: bool | None,
 ) -> tuple[Labels, Matrix]:
     check_callable("method", method)
+    if not (isinstance(weight, str) and weight == "weight"):
+        method = partial(method, weight=weight)
     runs, labels = check_integer("runs", runs, 1, 10**6), labels_of(G)
     if isinstance(G, nx.Graph) and nx.is_frozen(G):
-        G = G.copy()  # A view can list its nodes in another order in another process.
+        # A view can list its nodes in another order in another process.
+        edges = G.edges(data=True, keys=True) if G.is_multigraph() else G.edges(data=True)
+        G = nx.create_empty_copy(G)
+        G.add_edges_from(edges)
     covers = []
     with progress_bar(progress, "Consensus", "runs", runs) as advance:
         outcomes = independent_runs(partial(_one_run, method), G, runs, generator(seed), n_jobs)

@@ -108,7 +108,7 @@ def _probabilities(
     if factor == 1 or not probabilities.nvals:
         return probabilities
     members = algebra.to_rows(algebra.transposed(probabilities))
-    wanted = factor * int(np.count_nonzero(members.lengths()))
+    wanted = min(max(factor * int(np.count_nonzero(members.lengths())), 1), len(members.columns))
     if factor > 1:
         ties = membership_graph(links.neighbors(), members)
         labels = _about(wanted, modularity_network(ties, ties.row_count, False, 1), rng)

@@ -7,8 +7,8 @@ import pytest
 import nx_linkcomm as lc
 from nx_linkcomm.backend import policy
 from nx_linkcomm.backend.interface import backend
-from nx_linkcomm.backend.names import BACKEND_FUNCTIONS, NETWORKX_NAMES
-from tests.catalogue import GRAPH_FUNCTIONS, call, parameters
+from nx_linkcomm.backend.names import BACKEND_FUNCTIONS
+from tests.catalogue import GRAPH_FUNCTIONS, NETWORKX_FUNCTIONS, call, comparable, parameters
 from tests.helpers import karate, run_python
 
 
@@ -75,27 +75,39 @@ def test_a_small_script_loads_nothing_heavy_and_a_large_call_is_taken():
     assert printed.split() == ["False", "True", "True"]
 
 
-@pytest.mark.parametrize("name", sorted(NETWORKX_NAMES))
-def test_networkx_functions_take_our_graph(name):
-    function, G = policy.networkx_function(name), nx.barbell_graph(4, 1)
-    halves = [set(range(4)), set(range(4, 9))]
-    sound = {
-        "k": 3,
-        "number_of_sets": 2,
-        "communities": halves,
-        "partition": halves,
-        "S": halves[0],
-        "seed": 1,
-    }
-    options = {
-        key: value for key, value in sound.items() if key in inspect.signature(function).parameters
-    }
-    results = [
-        function(lc.Graph.from_networkx(G), **options),
-        function(G, backend="linkcomm", **options),
-    ]
-    ours, expected = (list(result) if hasattr(result, "__iter__") else result for result in results)
-    assert ours == expected
+@pytest.mark.parametrize("name", NETWORKX_FUNCTIONS)
+def test_networkx_functions_take_our_graph_views_and_frozen_graphs(name):
+    view = (
+        nx.karate_club_graph()
+        .subgraph(range(1, 34))
+        .subgraph(set(range(34)) - {4, 5, 6, 10, 11, 16})
+    )
+    G = nx.Graph()
+    G.add_nodes_from(view)
+    G._adj.update({node: dict(view._adj[node]) for node in view})  # In the view's own order.
+    expected = comparable(call(name, G))
+    assert comparable(call(name, lc.Graph.from_networkx(G), backend=None)) == expected
+    assert comparable(call(name, view)) == expected
+    assert comparable(call(name, nx.freeze(G))) == expected
+
+
+def test_a_view_with_two_weights_to_an_edge_is_left_to_networkx():
+    directed = nx.gnp_random_graph(400, 0.1, seed=1, directed=True)
+    view, options = directed.to_undirected(as_view=True), {"weight": "weight"}
+    assert backend.should_run("edge_betweenness_centrality", (view,), options) is True
+    nx.set_edge_attributes(directed, {(u, v): u for u, v in directed.edges}, "weight")
+    assert "each of its ends" in backend.should_run("edge_betweenness_centrality", (view,), options)
+
+
+def test_girvan_newman_is_taken_once_a_first_split_needs_many_removals():
+    printed = run_python(
+        """
+        import networkx as nx
+        from nx_linkcomm.backend.policy import should_run
+        print(should_run("girvan_newman", (nx.powerlaw_cluster_graph(300, 3, 0.3, seed=1),), {}))
+        """
+    )
+    assert printed == "True"
 
 
 @pytest.mark.parametrize(

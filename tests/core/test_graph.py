@@ -103,3 +103,18 @@ def test_to_undirected_keeps_the_larger_weight():
 def test_stored_graphs_still_open():
     graph = pickle.loads(base64.b64decode(PICKLE_FORMAT_1))
     assert weighted_edges(graph.to_networkx()) == [("a", "b", 1), ("b", "c", 2.5)]
+
+
+def test_a_matrix_may_be_asymmetric_by_rounding():
+    similarities = np.abs(np.corrcoef(np.random.default_rng(0).random((20, 30))))
+    similarities[0, 1] *= 1 + 1e-12
+    G = lc.Graph.from_scipy(similarities).to_networkx()
+    assert nx.to_numpy_array(G) == pytest.approx(similarities)
+    similarities[0, 1] *= 1.001
+    with pytest.raises(ValueError, match="not symmetric"):
+        lc.Graph.from_scipy(similarities)
+
+
+def test_the_constructor_points_to_the_builders():
+    with pytest.raises(TypeError, match="from_networkx"):
+        lc.Graph(nx.path_graph(3))

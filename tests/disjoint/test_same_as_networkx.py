@@ -1,5 +1,8 @@
 """Deterministic functions return what NetworkX returns, and fail as it fails."""
 
+from decimal import Decimal
+from fractions import Fraction
+
 import networkx as nx
 import pytest
 from hypothesis import given, settings
@@ -160,3 +163,11 @@ def test_ties_in_larger_graphs_and_trivial_ones(G):
         G,
         view=lambda levels: [level for level, _ in zip(levels, range(4))],
     )
+
+
+@given(graphs(ALL_CLASSES, st.integers(1, 4)), st.sampled_from([Fraction, Decimal]))
+def test_exact_weights_tie_exactly(G, kind):
+    for *_, data in G.edges(data=True):
+        data["weight"] = kind(data.get("weight", 1)) / 10
+    close(nx.edge_betweenness_centrality, G, weight="weight")
+    same(community.edge_betweenness_partition, G, 2, weight="weight")

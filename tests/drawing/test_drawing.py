@@ -87,3 +87,13 @@ def test_a_missing_extra_is_named(monkeypatch):
         monkeypatch.setitem(sys.modules, name, None)
     with pytest.raises(ImportError, match=r"pip install matplotlib.*\[draw\]"):
         lc.draw_link_communities(bow_tie(), BOW_TIE_TRIANGLES)
+
+
+def test_a_size_for_each_node_and_a_width_for_each_link():
+    G, ax = nx.path_graph(3), Figure().add_subplot()
+    lc.draw_overlapping_communities(G, [set(G)], ax=ax, node_size=[10, 20, 30], width=[1, 4])
+    links, nodes = ax.collections[:2]
+    assert list(links.get_linewidths()) == [1, 4]
+    assert list(nodes.get_sizes()) == [10, 20, 30]
+    with pytest.raises(ValueError, match="node_size must be one number or 3"):
+        lc.draw_overlapping_communities(G, [set(G)], ax=ax, node_size=[10, 20])

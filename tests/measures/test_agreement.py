@@ -132,3 +132,15 @@ def test_f_scores(a, b):
     else:
         expected = (float(claimed == actual),) * 3
     assert lc.overlapping_node_scores(a, b) == pytest.approx(expected)
+
+
+def test_covers_with_a_node_in_every_community_go_through_blocks():
+    first = [{0, node, node + 1} for node in range(1, 1200)] + [set(range(600, 1000))]
+    second = [{0, node} for node in range(1, 1200)] + [set(range(1, 700))]
+    best = [
+        np.mean([max(2 * len(x & y) / (len(x) + len(y)) for y in b) for x in a])
+        for a, b in ((first, second), (second, first))
+    ]
+    assert lc.cover_f1(first, second) == pytest.approx(np.mean(best))
+    assert lc.overlapping_nmi(first, second) == pytest.approx(lc.overlapping_nmi(second, first))
+    assert lc.overlapping_nmi(first, first[::-1]) == pytest.approx(1)
