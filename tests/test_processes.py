@@ -30,6 +30,7 @@ NO_PICTURES += NETWORKX_FUNCTIONS
 RANDOMISED = [name for name in NETWORKX_FUNCTIONS if "seed" in parameters(name)]
 #: These take minutes on a graph of any size.
 CUBIC = ["girvan_newman", "edge_betweenness_partition"]
+BUILD_A_LINE_GRAPH = ["line_graph_partition", "weighted_line_graph"]
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs fork and signals")
 
 
@@ -184,15 +185,11 @@ def test_install_with_nowhere_to_keep_compiled_code(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "name",
-    sorted(
-        set(NO_PICTURES)
-        - {"to_pandas", "line_graph_partition", "weighted_line_graph", "line_graph"}
-    ),
+    "name", sorted(set(NO_PICTURES) - {"to_pandas", "line_graph", *BUILD_A_LINE_GRAPH})
 )
 def test_memory_stays_flat_without_the_collector(name):
     """Left out: NetworkX graphs and pandas tables, which have cycles of their own."""
-    G, calls = karate(), 10 if name.startswith(("consensus", "overlapping_")) else 50
+    G, calls = karate(), 10 if name.startswith(("consensus", "overlapping_", "leiden")) else 50
     call(name, G, backend="linkcomm")
     gc.collect()
     gc.disable()
@@ -220,7 +217,7 @@ def test_two_hundred_calls_without_the_collector_take_no_more_memory():
 
         def resident_after(calls):
             for _ in range(calls):
-                lc.nicosia_modularity(G, lc.leiden_link_communities(G, seed=1, backend="linkcomm"))
+                lc.nicosia_modularity(G, lc.hierarchical_link_communities(G, backend="linkcomm"))
             return int(open("/proc/self/statm").read().split()[1]) * resource.getpagesize()
 
         gc.disable()

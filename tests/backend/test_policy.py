@@ -77,11 +77,7 @@ def test_a_small_script_loads_nothing_heavy_and_a_large_call_is_taken():
 
 @pytest.mark.parametrize("name", NETWORKX_FUNCTIONS)
 def test_networkx_functions_take_our_graph_views_and_frozen_graphs(name):
-    view = (
-        nx.karate_club_graph()
-        .subgraph(range(1, 34))
-        .subgraph(set(range(34)) - {4, 5, 6, 10, 11, 16})
-    )
+    view = nx.karate_club_graph().subgraph(set(range(34)) - {7, 20})
     G = nx.Graph()
     G.add_nodes_from(view)
     G._adj.update({node: dict(view._adj[node]) for node in view})  # In the view's own order.
