@@ -56,6 +56,30 @@ def test_weights_alone_can_show_the_communities():
     assert len(lc.overlapping_communities(G, weight=None, seed=1)) == 1
 
 
+@pytest.mark.parametrize(("count", "size", "inside"), [(100, 25, 10), (20, 10, 5), (60, 15, 4)])
+def test_blocks_of_a_full_similarity_matrix(count, size, inside):
+    block_of = np.arange(count) // size
+    G = lc.Graph.from_scipy(np.where(block_of[:, None] == block_of, inside, 1))
+    for seed in range(3):
+        found = lc.overlapping_communities(G, seed=seed)
+        assert as_sets(found) == as_sets(np.arange(count).reshape(-1, size).tolist())
+
+
+@pytest.mark.parametrize(
+    "cliques",
+    [
+        [range(8), range(5, 13)],
+        [range(15), range(14, 19)],
+        [range(30), range(29, 39)],
+        [[0, 1, 2], [0, 3, 4], [0, 5, 6], [7, 8], [9, 10], [11, 12]],
+    ],
+)
+def test_cliques_that_share_nodes(cliques):
+    G = nx.compose_all(map(nx.complete_graph, cliques))
+    for seed in range(3):
+        assert as_sets(lc.overlapping_communities(G, seed=seed)) == as_sets(cliques)
+
+
 def test_resolution_multiplies_the_number_of_communities():
     G, _ = planted(overlapping_nodes=100)
     natural = lc.overlapping_communities(G, seed=1)
@@ -82,9 +106,11 @@ def test_probabilities_tell_right_memberships_from_wrong():
 
 
 def volumes(G, of):
-    return {
-        c: sum(G.degree(v) / len(of[v]) for v in G if c in of[v]) for c in set().union(*of.values())
+    """Each community's volume, less the mean share of one member."""
+    shares = {
+        c: [G.degree(v) / len(of[v]) for v in G if c in of[v]] for c in set().union(*of.values())
     }
+    return {c: sum(own) * (1 - 1 / max(len(own), 2)) for c, own in shares.items()}
 
 
 def literal_log_posterior(G, of, volume, mixing, size_prior, all_members):

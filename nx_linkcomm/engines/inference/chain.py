@@ -15,6 +15,7 @@ from nx_linkcomm.engines.inference.merges import merge_communities
 from nx_linkcomm.engines.inference.model import MOST_MEMBERSHIPS, Observed, Parameters
 from nx_linkcomm.engines.inference.splits import split_communities
 from nx_linkcomm.engines.inference.sweep import Activity, Scratch, new_scratch, sweep
+from nx_linkcomm.engines.union_find import components
 
 # The mixing starts here, and this many imagined arcs hold it there in a tiny graph.
 _FIRST_MIXING, _IMAGINED_ARCS = 0.3, 30
@@ -29,10 +30,14 @@ _FREE_TRIANGLES, _TRIANGLE_COST = 3, 1.5
 # How much the prior, which favours merging, counts in merges and splits. In a sparse graph one
 # sample stands for many ways to draw a border, and at full weight all would merge. In a graph
 # rich in triangles the links overstate their evidence, and small groups look significant.
-_PRIOR_WEIGHT, _PRIOR_WEIGHT_PER_CLUSTERING = 0.75, 0.9
+_PRIOR_WEIGHT, _PRIOR_WEIGHT_PER_CLUSTERING = 0.85, 1.0
 #: A fresh split has had no time to settle its border, so it is judged more mildly.
 _SPLIT_LENIENCY = 0.7
-#: So few nodes can prove nothing, yet have a best description. Their links count extra.
+#: One community of everything explains every link, so the mixing falls to 0, and any split would
+#: lose. Its split is judged at this mixing; those of several communities at rapidly less.
+_MIXING_TO_SPLIT_ALL = 0.5
+#: So few nodes can prove nothing, yet have a best description. If the largest component is this
+#: small, links count extra.
 _TINY_GRAPH = 14
 # A graph is swept in stretches that depend on its size alone, so threads cannot matter.
 _FEWEST_ARCS_TO_DIVIDE, _ARCS_PER_STRETCH = 20_000, 2_000_000
@@ -53,7 +58,8 @@ class Chain:
         arcs, strengths = algebra.to_rows(adjacency), algebra.row_sums(adjacency)
         self._degrees = degrees = arcs.lengths()
         # A node's links count as many as they are, shared out by weight.
-        emphasis = 1 + (_TINY_GRAPH / len(start)) ** 3
+        component_of, _ = components(len(start), arcs.row_of_entries(), arcs.columns)
+        emphasis = 1 + (_TINY_GRAPH / np.bincount(component_of).max()) ** 3
         evidence = arcs.values * np.repeat(degrees / strengths * emphasis, degrees)
         triangles = algebra.row_sums(algebra.common_neighbors(adjacency, adjacency)) / degrees
         self._observed = Observed(
@@ -104,14 +110,21 @@ class Chain:
         )
 
     def split(self) -> None:
+        volumes = model.count_communities(self.nodes, self.community_count)["volume"]
+        concentration = float(np.square(volumes / volumes.sum()).sum())
+        mixing = max(self.parameters.mixing, _MIXING_TO_SPLIT_ALL * concentration**2)
+        parameters = self.parameters._replace(mixing=mixing)
         self.community_count = split_communities(
             self._observed,
-            self.parameters,
+            parameters,
             self.nodes,
             self.community_count,
             _SPLIT_LENIENCY * self._prior_weight,
             self._rng,
         )
+        if mixing > self.parameters.mixing and self.community_count > np.count_nonzero(volumes):
+            self.parameters = parameters
+            self._activity.rest[:] = 0  # Or their old background shares would undo it.
 
     def _learn_parameters(self) -> None:
         background = (self._activity.background * self._degrees).sum()

@@ -7,7 +7,7 @@ not cost a pass over the giant for each.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -34,8 +34,10 @@ class _State(NamedTuple):
     observed: Observed
     parameters: Parameters
     nodes: Array
-    communities: Array
     members: Rows
+    volumes: Floats
+    #: The volumes that a member's links can reach, which leave out its own share.
+    open_volumes: Floats
 
 
 def merge_gains(
@@ -52,25 +54,33 @@ def merge_gains(
     The volumes of all other communities are held fixed.
     """
     members = members_of(nodes, count)
-    state = _State(observed, parameters, nodes, count_communities(nodes, count), members)
+    volumes = count_communities(nodes, count)["volume"].copy()
+    open_volumes = _less_one_member(volumes, members.lengths())
+    state = _State(observed, parameters, nodes, members, volumes, open_volumes)
     arcs = sums_by(members.row_of_entries(), observed.arcs.lengths()[members.columns], count)
     first_is_small = arcs[firsts] < arcs[seconds]
     small = np.where(first_is_small, firsts, seconds)
     large = np.where(first_is_small, seconds, firsts)
-    gains, volumes = np.empty((2, len(small)))
+    gains, unions = np.empty((2, len(small)))
 
     def join(pairs: slice) -> None:
-        _score_joining(
-            state, small[pairs], large[pairs], prior_weight, gains[pairs], volumes[pairs]
-        )
+        _score_joining(state, small[pairs], large[pairs], prior_weight, gains[pairs], unions[pairs])
 
     list(in_threads(join, blocks_of_work(arcs[small], _ARCS_PER_CALL)))
-    return gains + _dilutions(state, large, volumes, arcs)
+    return gains + _dilutions(state, large, unions, arcs)
+
+
+def _less_one_member(volume: Any, members: Any) -> Any:
+    """No node links to itself. A model that expects it to underrates small cliques."""
+    return volume * (1 - 1 / np.maximum(members, 2))
+
+
+_less_one_member_in_kernel = helper(_less_one_member)
 
 
 def _dilutions(state: _State, labels: Ints, new_volumes: Floats, arcs: Floats) -> Floats:
     """Return the change in log likelihood from giving each community, alone, a new volume."""
-    volumes = state.communities["volume"]
+    volumes = state.open_volumes
     growths = np.log(new_volumes / volumes[labels])
     is_slight = (growths < 2 * _SLIGHT_GROWTH) & (arcs[labels] > _GIANT_ARCS)
     probed, probe_of = np.unique(labels[is_slight], return_inverse=True)
@@ -101,7 +111,7 @@ def _score_dilution(state: _State, labels: Ints, new_volumes: Floats, changes: F
                 evidence, meetings = _link(state, index, arc)
                 shares = 1 / (state.nodes[index]["size"] * state.nodes[other]["size"])
                 rest = 1 + _odds_elsewhere(state, index, other, meetings, shares, label, label)
-                before = _odds(state, meetings, shares / state.communities[label]["volume"])
+                before = _odds(state, meetings, shares / state.open_volumes[label])
                 after = _odds(state, meetings, shares / new_volumes[position])
                 change += evidence * fast_log((rest + after) / (rest + before))
         changes[position] = change
@@ -111,13 +121,13 @@ def _score_dilution(state: _State, labels: Ints, new_volumes: Floats, changes: F
 def _score_joining(
     state: _State, smalls: Ints, larges: Ints, prior_weight: float, gains: Floats, volumes: Floats
 ) -> None:
-    """Compute the volume of each union, and the gain of the second step."""
+    """Compute the open volume of each union, and the gain of the second step."""
     size_prior, members = state.parameters.size_prior, state.members
     for pair in range(len(smalls)):
         small, large = smalls[pair], larges[pair]
         joining = members.columns[members.starts[small] : members.starts[small + 1]]
         large_size = members.starts[large + 1] - members.starts[large]
-        volume, union_size = state.communities[large]["volume"], large_size
+        volume, union_size = state.volumes[large], large_size
         prior = likelihood = 0.0
         for index in joining:
             size, strength = state.nodes[index]["size"], state.nodes[index]["strength"]
@@ -129,6 +139,7 @@ def _score_joining(
             else:
                 volume += strength / size
                 union_size += 1
+        volume = _less_one_member_in_kernel(volume, union_size)
         prior += math.lgamma(union_size + 1.0)
         prior -= math.lgamma(len(joining) + 1.0) + math.lgamma(large_size + 1.0)
         for index in joining:
@@ -152,7 +163,7 @@ def _change_at_node(state: _State, index: int, small: int, large: int, volume: f
         shares = 1 / (node["size"] * neighbor["size"])
         before = 1 + _odds_elsewhere(state, index, other, meetings, shares, small, large)
         if to_small:
-            before += _odds(state, meetings, shares / state.communities[small]["volume"])
+            before += _odds(state, meetings, shares / state.open_volumes[small])
         if to_large and is_in_both:
             before += _odds(state, meetings, shares / volume)
         shares = 1 / ((node["size"] - is_in_both) * (neighbor["size"] - (to_small and to_large)))
@@ -194,7 +205,7 @@ def _odds_elsewhere(
     for slot in range(node["known"]):
         label = node["communities"][slot]
         if label != first and label != second and _is_in(state.nodes[other], label):
-            odds += _odds(state, meetings, shares / state.communities[label]["volume"])
+            odds += _odds(state, meetings, shares / state.open_volumes[label])
     return odds
 
 

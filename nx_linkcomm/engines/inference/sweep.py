@@ -20,6 +20,8 @@ from nx_linkcomm.engines.inference.model import (
 
 _UNKNOWN = -1
 _IMPOSSIBLE = -1e300
+#: A node that is linked to this share of a community's members pays no overlap cost for it.
+_CLOSELY_TIED = 0.8
 #: A node that keeps its memberships sits out ever more sweeps, up to this many.
 _LONGEST_REST = 5
 
@@ -27,7 +29,7 @@ _LONGEST_REST = 5
 #: A candidate is a community of a neighbour. Its offers are a list that ends in `_NO_OFFER`.
 _CANDIDATE = np.dtype(
     [("community", np.uint32), ("last_offer", np.uint32)]
-    + [(field, np.float64) for field in ("per_volume", "log_prior", "score")]
+    + [(field, np.float64) for field in ("per_volume", "log_prior", "ties", "waiver", "score")]
 )
 #: One membership of one neighbour, and the odds that it would give their link.
 _OFFER = np.dtype(
@@ -142,12 +144,15 @@ def _collect_offers(
                 community["place"] = candidate_count
                 candidate = scratch.candidates[candidate_count]
                 candidate["community"] = neighbor["communities"][slot]
-                candidate["last_offer"] = _NO_OFFER
+                candidate["last_offer"], candidate["ties"] = _NO_OFFER, 0.0
                 candidate["per_volume"] = 1 / (max(community["volume"], 0.0) + own_volume)
                 candidate["log_prior"] = fast_log(community["members"] / all_members)
                 unseen_members -= community["members"]
                 candidate_count += 1
             candidate = scratch.candidates[np.uint32(community["place"])]
+            candidate["ties"] += min(observed.arcs.values[start + arc], 1.0)
+            is_close = candidate["ties"] >= _CLOSELY_TIED * community["members"]
+            candidate["waiver"] = is_close * observed.overlap_costs[index]
             reach = share * candidate["per_volume"]
             bonus = density_bonus(parameters, own_links * neighbor["strength"] * reach)
             offer = scratch.offers[offer_count]
@@ -214,6 +219,7 @@ def _score_additions(
         undiluted += evidence[arc] * fast_log(1 + odds / (size * (size + 1 + odds)))
     for place in range(candidate_count):
         candidates[place]["score"] = candidates[place]["log_prior"]
+        candidates[place]["score"] += candidates[place]["waiver"] * (size > 0)
     for position in range(offer_count):
         offer = scratch.offers[position]
         without = size + 1 + scratch.odds[offer["arc"]]
