@@ -49,6 +49,8 @@ class Rows(NamedTuple):
 
     def only(self, kept: Array) -> "Rows":
         """Return the entries that a mask keeps."""
+        if kept.all():
+            return self
         return Rows(starts_of(kept)[self.starts], self.columns[kept], self.values[kept])
 
     def largest_columns(self) -> Ints:
@@ -89,5 +91,6 @@ def sums_by(groups: Ints, values: Array, group_count: int = 0) -> Floats:
 
 def renumbered(labels: Ints) -> tuple[Ints, int]:
     """Return `labels` without gaps, in the same order, and how many there are."""
-    in_use = np.bincount(labels) > 0
+    in_use = np.zeros(int(labels.max(initial=-1)) + 1, bool)
+    in_use[labels] = True
     return (np.cumsum(in_use, dtype=np.int32) - 1)[labels], int(in_use.sum())

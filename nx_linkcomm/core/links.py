@@ -43,6 +43,11 @@ class Links:
         count = self.node_count
         return sums_by(self.tails, self.weights, count) + sums_by(self.heads, self.weights, count)
 
+    @cached_property
+    def adds_exactly(self) -> bool:
+        """Whether sums of the weights have no rounding, so that their order cannot matter."""
+        return bool((self.weights == 1).all())
+
     @property
     def pair_count(self) -> int:
         """The number of pairs of links that meet: the edges of the line graph."""
@@ -72,7 +77,8 @@ class Links:
 
     def held_by(self, link_labels: Ints, community_count: int) -> Matrix:
         """Return, nodes by communities, the weight of each node's links that each one holds."""
-        return algebra.product(self.incidence().T, algebra.indicator(link_labels, community_count))
+        holders = algebra.indicator(link_labels, community_count)
+        return algebra.product(self.incidence().T, holders, order_free=self.adds_exactly)
 
     def reweighted(self, weights: Floats) -> "Links":
         return Links(self.labels, self.tails, self.heads, weights)

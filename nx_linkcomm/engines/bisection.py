@@ -17,7 +17,7 @@ def bisect(block: Network, rng: Generator) -> Ints | None:
     _, vector = leading_eigenpair(modularity_block(block), _LANCZOS_STEPS, rng)
     side_of = (vector < 0).astype(np.int32)
     move_items(block, side_of, rng, two_way=True)
-    masses = block.masses_by(side_of, 2)
+    _, masses = block.totals_by(side_of, 2)
     chance = masses[0, 0] * masses[1, 1] + masses[0, 1] * masses[1, 0]
     return side_of if _ties_across(block, side_of) < chance * (1 - TOLERANCE) else None
 

@@ -13,7 +13,7 @@ from nx_linkcomm.core.kernels import helper, kernel, prefetch
 from nx_linkcomm.engines.network import Network
 
 # Records, so that what is read together shares a cache line.
-_SPAN = np.dtype([("start", np.int64), ("stop", np.int64)])
+_SPAN = np.dtype([("start", np.uint32), ("stop", np.uint32)])
 _SLOT = np.dtype([("community", np.int32), ("items", np.int32), ("amount", np.float64)])
 
 
@@ -28,7 +28,7 @@ def holdings_of(network: Network, community_of: Ints) -> Holdings | None:
     """Return the holdings, or None for a network whose ties are listed."""
     if not network.factored:
         return None
-    starts = network.column_items[0]
+    starts = network.column_starts
     spans = np.empty(network.column_count, _SPAN)
     spans["start"] = spans["stop"] = starts[:-1]
     holdings = Holdings(spans, np.empty(starts[-1], _SLOT))
@@ -78,7 +78,7 @@ def _deposit(holdings: Holdings, column: int, community: int, amount: float) -> 
 @helper
 def _withdraw(holdings: Holdings, column: int, community: int, amount: float) -> None:
     span = holdings.spans[column]
-    index = span["start"]
+    index = np.int64(span["start"])
     while holdings.slots[index]["community"] != community:
         index += 1
     slot = holdings.slots[index]

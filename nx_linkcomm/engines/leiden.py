@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from nx_linkcomm.core.arrays import Array, Ints, renumbered
-from nx_linkcomm.core.kernels import kernel
+from nx_linkcomm.core.arrays import Array, Ints, Rows, renumbered
+from nx_linkcomm.core.kernels import kernel, prefetch
 from nx_linkcomm.core.progress import Advance, silent
 from nx_linkcomm.core.randomness import Generator
 from nx_linkcomm.engines.local_moving import merge_within, move_items
@@ -14,8 +14,6 @@ from nx_linkcomm.engines.network import Network
 #: A column of a factor with more items than this is a hub. While its items are all apart, each
 #: visit to one reads them all, so they start out together.
 HUB_SIZE = 2
-#: A factor may be multiplied out into this many ties for each entry that it began with.
-_ROOM_FOR_TIES = 4
 
 # Luck matters most in small networks, where runs are cheap, so effort is counted in entries.
 _ENTRIES_FOR_RESTARTS, _MOST_RESTARTS = 100_000, 8
@@ -31,7 +29,7 @@ def louvain_levels(
 
     Others may join an anchor, but an anchor never moves, so no two end up together.
     """
-    group_of, room = _apart(network), _ROOM_FOR_TIES * len(network.rows.columns)
+    group_of, room = _apart(network), len(network.rows.columns)
     community_of = _apart_but_for_hubs(network, np.zeros(len(network), np.int32), HUB_SIZE)
     while True:
         move_items(network, community_of, rng, is_movable=None if is_anchor is None else ~is_anchor)
@@ -76,7 +74,7 @@ def leiden_levels(
         yield group_of
         community_of_part = np.empty(count, np.int32)
         community_of_part[part_of] = community_of
-        network = network.grouped(part_of, count, _ROOM_FOR_TIES * len(finest.rows.columns))
+        network = network.grouped(part_of, count, len(finest.rows.columns))
         community_of = renumbered(community_of_part)[0]
 
 
@@ -131,34 +129,49 @@ def _apart(network: Network) -> Ints:
 
 
 def _apart_but_for_hubs(network: Network, community_of: Ints, hub_size: int) -> Ints:
-    """Label each item by itself, but group those of one community that share their largest hub."""
-    labels = _apart(network)
-    if network.factored:
-        starts, items = network.column_items
-        sizes = np.diff(starts)
-        hubs = np.flatnonzero(sizes > hub_size)
-        largest_first = hubs[np.argsort(-sizes[hubs], kind="stable")]
-        is_placed, leaders = np.zeros(len(network), bool), np.full(len(network), -1, np.int32)
-        _group_at_hubs(largest_first, starts, items, community_of, is_placed, leaders, labels)
+    """Keep the items apart, but group those of one community that share their largest hub."""
+    if not network.factored:
+        return _apart(network)
+    starts, items = network.column_starts, network.column_items
+    hub_of, labels = np.empty(len(network), np.int32), np.empty(len(network), np.int32)
+    count = _find_hubs(network.rows, np.diff(starts).astype(np.int32), hub_size, hub_of, labels)
+    label_of_community = np.full(int(community_of.max(initial=0)) + 1, -1, np.int32)
+    _group_at_hubs(starts, items, hub_of, community_of, label_of_community, count, labels)
     return labels
 
 
 @kernel
+def _find_hubs(rows: Rows, column_sizes: Ints, hub_size: int, hub_of: Ints, labels: Ints) -> int:
+    """Give each item its largest hub, or else a label of its own. Return the count of those."""
+    count = 0
+    for item in range(len(hub_of)):
+        hub_of[item], largest = -1, hub_size
+        for entry in range(rows.starts[item], rows.starts[item + 1]):
+            if column_sizes[rows.columns[entry]] > largest:
+                hub_of[item], largest = rows.columns[entry], column_sizes[rows.columns[entry]]
+        labels[item] = count
+        count += hub_of[item] < 0
+    return count
+
+
+@kernel
 def _group_at_hubs(
-    hubs: Ints,
     starts: Ints,
     items: Ints,
+    hub_of: Ints,
     community_of: Ints,
-    is_placed: Array,
-    leader_of_community: Ints,
+    label_of_community: Ints,
+    count: int,
     labels: Ints,
 ) -> None:
-    for hub in hubs:
-        for item in items[starts[hub] : starts[hub + 1]]:
-            if not is_placed[item]:
-                is_placed[item] = True
-                if leader_of_community[community_of[item]] < 0:
-                    leader_of_community[community_of[item]] = item
-                labels[item] = leader_of_community[community_of[item]]
-        for item in items[starts[hub] : starts[hub + 1]]:
-            leader_of_community[community_of[item]] = -1
+    for hub in range(len(starts) - 1):
+        first_of_hub = count
+        for entry in range(starts[hub], starts[hub + 1]):
+            item, later = items[entry], items[min(entry + 32, len(items) - 1)]
+            prefetch(hub_of, later)
+            prefetch(community_of, later)
+            if hub_of[item] == hub:
+                if label_of_community[community_of[item]] < first_of_hub:
+                    label_of_community[community_of[item]] = count
+                    count += 1
+                labels[item] = label_of_community[community_of[item]]

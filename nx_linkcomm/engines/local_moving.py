@@ -21,6 +21,8 @@ from nx_linkcomm.engines.network import Network
 #: all, so a hub that fell apart at a high resolution would take quadratic time.
 _CROWDED = 256
 _ITEMS_PER_CALL = 1 << 16
+#: With fewer items the communities stay in the cache, and looking ahead only costs.
+_ITEMS_IN_CACHE = 50_000
 
 
 class _Partition(NamedTuple):
@@ -77,7 +79,10 @@ def move_items(
         waiting.is_listed[columns] = False
         if network.factored:
             queue = np.empty(len(network) + 1, np.int32)
-            queue = queue[: _items_in(columns, *network.column_items, is_queued, queue)]
+            count = _items_in(
+                columns, network.column_starts, network.column_items, is_queued, queue
+            )
+            queue = queue[:count]
         else:
             queue = columns.copy()
 
@@ -87,20 +92,19 @@ def merge_within(
 ) -> None:
     """Leiden's refinement: each item that is alone in `part_of` may join a part of its community.
 
-    A part's label must be one of its items. With `randomness`, the odds of a part that gains are
-    ``exp(gain / randomness)``; without, the best one wins.
+    With `randomness`, the odds of a part that gains are ``exp(gain / randomness)``; without, the
+    best one wins.
     """
+    community_of_part = np.empty(len(network), np.int32)
+    community_of_part[part_of] = community_of
     parts = _partition(network, part_of)
-    holdings, tally, stream = (
-        holdings_of(network, part_of),
-        new_tally(len(network)),
-        new_stream(rng),
-    )
+    holdings, tally = holdings_of(network, part_of), new_tally(len(network))
+    stream = new_stream(rng)
     order = visiting_order(len(network), rng)
-    order = order[parts.sizes[part_of[order]] == 1]
+    order = order[(parts.sizes == 1)[part_of][order]]
     for piece in slices(len(order), _ITEMS_PER_CALL):
         _merge(
-            network.rows, network.masses, holdings, parts, tally, order[piece], community_of,
+            network.rows, network.masses, holdings, parts, tally, order[piece], community_of_part,
             randomness, stream,
         )  # fmt: skip
 
@@ -113,9 +117,9 @@ def visiting_order(count: int, rng: Generator) -> Ints:
 
 
 def _partition(network: Network, community_of: Ints) -> _Partition:
-    sizes = np.bincount(community_of, minlength=len(network)).astype(np.int32)
-    masses = network.masses_by(community_of, len(network))
-    return _Partition(community_of, sizes, masses, unused_labels.stack_of(sizes))
+    sizes, masses = network.totals_by(community_of, len(network))
+    in_use = sizes[: community_of.max(initial=-1) + 1]
+    return _Partition(community_of, sizes, masses, unused_labels.stack_of(in_use, len(network)))
 
 
 @kernel
@@ -178,7 +182,7 @@ def _merge(
     parts: _Partition,
     tally: Tally,
     order: Ints,
-    community_of: Ints,
+    community_of_part: Ints,
     randomness: float,
     stream: Array,
 ) -> None:
@@ -191,7 +195,7 @@ def _merge(
         best, best_value = own, -np.inf
         for index in range(count):
             part = tally.met[index]
-            if part == own or community_of[part] != community_of[item]:
+            if part == own or community_of_part[part] != community_of_part[own]:
                 continue
             value = tally.sums[part] - _chance_tie(masses, item, parts.masses, part)
             if value > TOLERANCE * all_ties:
@@ -213,15 +217,35 @@ def _look_ahead(
     queue: Ints,
     place: int,
 ) -> None:
-    if holdings is not None and place + 12 < len(queue):
+    if place + 12 >= len(queue):
+        return
+    if holdings is None:
+        if len(partition.sizes) < _ITEMS_IN_CACHE:
+            return
+        later, item = queue[place + 4], queue[place + 2]
+        prefetch(rows.starts, queue[place + 12])
+        prefetch(rows.columns, rows.starts[queue[place + 8]])
+        prefetch(rows.values, rows.starts[queue[place + 8]])
+        for entry in range(rows.starts[later], rows.starts[later + 1]):
+            prefetch(partition.community_of, rows.columns[entry])
+        for entry in range(rows.starts[item], rows.starts[item + 1]):
+            _load_community(partition, tally, partition.community_of[rows.columns[entry]])
+    else:
         look_ahead(rows, holdings, queue[place + 6], queue[place + 12])
+        if len(partition.sizes) < _ITEMS_IN_CACHE:
+            return
         item = queue[place + 2]
         for entry in range(rows.starts[item], rows.starts[item + 1]):
             span = holdings.spans[rows.columns[entry]]
-            for index in range(span["start"], min(span["stop"], span["start"] + 8)):
-                community = holdings.slots[index]["community"]
-                prefetch(tally.sums, community)
-                prefetch(partition.masses, community)
+            for index in range(span["start"], min(span["stop"], span["start"] + np.uint32(8))):
+                _load_community(partition, tally, holdings.slots[index]["community"])
+
+
+@helper
+def _load_community(partition: _Partition, tally: Tally, community: int) -> None:
+    prefetch(tally.sums, community)
+    prefetch(tally.is_met, community)
+    prefetch(partition.masses, community)
 
 
 @helper

@@ -36,12 +36,16 @@ class Network:
         return algebra.from_rows(self.rows, self.column_count)
 
     @cached_property
-    def column_items(self) -> tuple[Ints, Ints]:
-        """Where each column starts in a list of the items with an entry there, and that list."""
-        starts = starts_of(np.bincount(self.rows.columns, minlength=self.column_count))
+    def column_starts(self) -> Ints:
+        """Where each column starts in `column_items`."""
+        return starts_of(np.bincount(self.rows.columns, minlength=self.column_count))
+
+    @cached_property
+    def column_items(self) -> Ints:
+        """The items with an entry in each column, one column after another."""
         items = np.empty(len(self.rows.columns), np.int32)
-        _list_by_column(self.rows, starts[:-1].copy(), items)
-        return starts, items
+        _list_by_column(self.rows, self.column_starts[:-1].astype(np.int32), items)
+        return items
 
     def grouped(self, group_of: Ints, group_count: int, room: int = 0) -> "Network":
         """Return the network of the groups, which ranks partitions as this one does.
@@ -49,7 +53,7 @@ class Network:
         Few groups have fewer ties than factor entries, so a factor is multiplied out as soon as
         the ties are sure to fit in `room` entries.
         """
-        masses = self.masses_by(group_of, group_count)
+        _, masses = self.totals_by(group_of, group_count)
         groups = algebra.indicator(group_of, group_count)
         members = algebra.to_rows(algebra.transposed(groups))
         work = sums_by(group_of, self.rows.lengths(), group_count)
@@ -90,11 +94,14 @@ class Network:
         rows = self.rows
         if not self.factored:
             return components(len(self), rows.row_of_entries(), rows.columns)
-        starts, items = self.column_items
-        return components(len(self), rows.row_of_entries(), items[starts[rows.columns]])
+        first_items = self.column_items[self.column_starts[rows.columns]]
+        return components(len(self), rows.row_of_entries(), first_items)
 
-    def masses_by(self, group_of: Ints, group_count: int) -> Floats:
-        return np.column_stack([sums_by(group_of, side, group_count) for side in self.masses.T])
+    def totals_by(self, group_of: Ints, group_count: int) -> tuple[Ints, Floats]:
+        """Return each group's number of items, and its masses."""
+        sizes, masses = np.zeros(group_count, np.int32), np.zeros((group_count, 2))
+        _add_up(group_of.astype(np.int32, copy=False), self.masses, sizes, masses)
+        return sizes, masses
 
     def ties_inside(self, community_of: Ints, count: int) -> Floats:
         """Return the sum of the ties within each community, counted from both of their items."""
@@ -110,7 +117,7 @@ class Network:
 
     def quality(self, community_of: Ints) -> float:
         """Return the quality over ordered pairs, with each item's chance tie to itself."""
-        masses = self.masses_by(community_of, 0)
+        _, masses = self.totals_by(community_of, int(community_of.max(initial=-1)) + 1)
         chance = 2 * masses[:, 0] * masses[:, 1]
         return float((self.ties_inside(community_of, len(masses)) - chance).sum())
 
@@ -151,6 +158,14 @@ def link_network(links: Links, weighting: str, resolution: float = 1.0) -> Netwo
         return modularity_network(jaccard_line_graph(links), len(links), False, resolution)
     rows = line_graph.factor(links, weighting)
     return modularity_network(rows.only(rows.values > 0), links.node_count, True, resolution)
+
+
+@kernel
+def _add_up(group_of: Ints, item_masses: Floats, sizes: Ints, masses: Floats) -> None:
+    for item, group in enumerate(group_of):
+        sizes[group] += 1
+        masses[group, 0] += item_masses[item, 0]
+        masses[group, 1] += item_masses[item, 1]
 
 
 @kernel

@@ -1,4 +1,8 @@
-"""The labels of empty communities, as a stack for kernels. Place 0 holds its height."""
+"""The labels of empty communities, as a stack for kernels.
+
+Place 0 holds its height. The entry at the bottom is the lowest label never used, and stands for
+all from there up, so that memory for those is not touched.
+"""
 
 import numpy as np
 
@@ -6,10 +10,11 @@ from nx_linkcomm.core.arrays import Ints
 from nx_linkcomm.core.kernels import helper
 
 
-def stack_of(sizes: Ints) -> Ints:
+def stack_of(sizes: Ints, item_count: int) -> Ints:
+    """`sizes` counts the members of the labels from 0 to the highest in use, or further."""
     empty = np.flatnonzero(sizes == 0)
-    stack = np.empty(len(sizes) + 1, np.int32)
-    stack[0], stack[1 : len(empty) + 1] = len(empty), empty
+    stack = np.empty(item_count + 2, np.int32)
+    stack[0], stack[1], stack[2 : len(empty) + 2] = len(empty) + 1, len(sizes), empty
     return stack
 
 
@@ -20,8 +25,12 @@ def top(stack: Ints) -> int:
 
 @helper
 def pop(stack: Ints) -> int:
-    stack[0] -= 1
-    return stack[stack[0] + 1]
+    label = top(stack)
+    if stack[0] > 1:
+        stack[0] -= 1
+    else:
+        stack[1] += 1
+    return label
 
 
 @helper

@@ -122,7 +122,7 @@ def _by_modularity(links: Links, community_of: Ints, rng: Generator) -> Matrix:
     volumes = sums_by(communities[is_sole], links.strengths[nodes[is_sole]], held.ncols)
 
     nodes, communities, ties = algebra.entries(
-        algebra.product(links.adjacency(), sole_members, mask=held.S)
+        algebra.product(links.adjacency(), sole_members, mask=held.S, order_free=links.adds_exactly)
     )
     chance = links.strengths[nodes] * (volumes[communities] / (links.strengths.sum() or 1))
     kept = ties * (1 - TOLERANCE) > chance

@@ -32,7 +32,7 @@ class _Branches(NamedTuple):
 def local_search(landscape: Landscape, genes: Ints, tries: Ints) -> float:
     """Give each gene in turn the best of its first `tries` values. Return the fitness gained."""
     count, state = len(genes), decoded(landscape, genes)
-    unused = unused_labels.stack_of(state.sizes)
+    unused = unused_labels.stack_of(state.sizes, count)
     lists = np.full((4, count), _NONE, np.int32)
     branches = _Branches(lists[0], lists[1], lists[2], lists[3], np.zeros(count, bool), unused)
     _list_followers(genes, branches)
