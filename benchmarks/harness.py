@@ -16,6 +16,8 @@ from pathlib import Path
 import cloudpickle
 import networkx as nx
 
+DBLP, EPINIONS, STAR = "real/com-dblp", "real/soc-Epinions1", "star-200000"
+SURVEY, SCALE, MEME = "lfr/survey-big-on10-om2", "lfr/scale-20k", "lfr/meme-general-mu3-om4"
 LFR_OPTIONS = (
     "average_degree", "max_degree", "min_community", "max_community", "overlapping_nodes",
     "memberships",
@@ -51,6 +53,12 @@ def load(data, name):
     if (cover := data / f"{name}.cover.gz").exists():
         with gzip.open(cover, "rt") as lines:
             G.graph["communities"] = [set(map(int, line.split())) for line in lines]
+    return G
+
+
+def tiny_graph():
+    G = nx.connected_caveman_graph(20, 6)
+    G.graph["communities"] = [set(range(start, start + 6)) for start in range(0, 120, 6)]
     return G
 
 

@@ -187,7 +187,7 @@ def survey_ranking(options):
         "NetworKit LFM": peers.networkit_lfm,
         "NetworkX 3-cliques": peers.three_cliques,
     }
-    memberships, n = ([2, 4], 300) if options.quick else (list(range(2, 9)), 1000)
+    memberships, n = ([2, 4], 300) if options.quick else (list(range(2, 9)), 5000)
     measures = [
         lfk_nmi,
         lambda a, b: lc.omega_index(a, b),

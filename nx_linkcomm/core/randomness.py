@@ -11,6 +11,8 @@ from nx_linkcomm.core.kernels import helper
 
 Generator = np.random.Generator
 
+_STEP = np.uint64(0x9E3779B97F4A7C15)
+
 
 def generator(seed: Seed) -> Generator:
     """Return a NumPy generator for anything that NetworkX takes as a seed."""
@@ -39,11 +41,22 @@ def shuffled(count: int, rng: Generator) -> Ints:
 @helper
 def random_bits(stream: Array) -> np.uint64:
     """Draw 64 bits (the SplitMix64 generator of Steele, Lea and Flood)."""
-    stream[0] += np.uint64(0x9E3779B97F4A7C15)
-    bits = stream[0]
+    stream[0] += _STEP
+    return _mixed(stream[0])
+
+
+@helper
+def _mixed(bits: np.uint64) -> np.uint64:
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return bits ^ (bits >> np.uint64(31))
+
+
+@helper
+def below_at(key: np.uint64, position: int, limit: int) -> int:
+    """Return `below` for one position of the stream that starts at `key`, as often as asked."""
+    high_bits = _mixed(key + np.uint64(position) * _STEP) >> np.uint64(32)
+    return int(np.int64(high_bits * np.uint64(limit) >> np.uint64(32)))
 
 
 @helper

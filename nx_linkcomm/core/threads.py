@@ -28,8 +28,10 @@ def _pool(workers: int, process_id: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(workers, thread_name_prefix="linkcomm")
 
 
-def in_threads(function: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
-    """Yield ``function(task)`` for each task, in order, working only a little ahead.
+def in_threads(
+    function: Callable[[Task], Result], tasks: Iterable[Task], *, ahead: int = 2
+) -> Iterator[Result]:
+    """Yield ``function(task)`` for each task, in order, at most `ahead` tasks a thread ahead.
 
     `function` must not call this in turn: it would wait for the pool that it is holding up.
     """
@@ -42,7 +44,7 @@ def in_threads(function: Callable[[Task], Result], tasks: Iterable[Task]) -> Ite
     try:
         for task in tasks:
             pending.append(pool.submit(function, task))
-            if len(pending) >= 2 * workers:
+            if len(pending) >= ahead * workers:
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()

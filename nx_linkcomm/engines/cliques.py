@@ -9,6 +9,7 @@ from nx_linkcomm.core import algebra
 from nx_linkcomm.core.arrays import Array, Ints, Rows, starts_of
 from nx_linkcomm.core.kernels import helper, kernel, slices
 from nx_linkcomm.core.links import Links
+from nx_linkcomm.core.threads import in_threads
 
 _STEPS_PER_CALL = 300_000
 _MEMBERS_PER_CALL = 1 << 20
@@ -184,8 +185,11 @@ def maximal_cliques(links: Links, smallest: int) -> Rows:
     """Return, as rows, the maximal cliques of at least `smallest` nodes."""
     cliques, neighbors = spanning_cliques(links, smallest), algebra.to_rows(links.adjacency())
     is_maximal = np.ones(cliques.row_count, bool)
-    for part in slices(cliques.row_count, 20_000):
+
+    def mark(part: slice) -> None:
         _mark_extendable(cliques, part.start, part.stop, neighbors, is_maximal)
+
+    list(in_threads(mark, slices(cliques.row_count, 20_000)))
     sizes = cliques.lengths()
     return Rows(
         starts_of(sizes[is_maximal]), cliques.columns[np.repeat(is_maximal, sizes)], np.empty(0)
@@ -198,7 +202,10 @@ def _mark_extendable(
 ) -> None:
     for clique in range(first, stop):
         root = cliques.columns[cliques.starts[clique]]
+        root_degree = neighbors.starts[root + 1] - neighbors.starts[root]
         for outsider in neighbors.columns[neighbors.starts[root] : neighbors.starts[root + 1]]:
+            if neighbors.starts[outsider + 1] - neighbors.starts[outsider] > root_degree:
+                continue  # It is above the root, where the search has looked.
             place = cliques.starts[clique] + 1
             while place < cliques.starts[clique + 1] and _are_adjacent(
                 neighbors, outsider, cliques.columns[place]

@@ -17,7 +17,7 @@ from nx_linkcomm.core.kernels import helper, kernel
 from nx_linkcomm.core.randomness import Generator
 
 #: From this many entries on, GraphBLAS multiplies; below it, a kernel is faster.
-#: See `operator_switch` in `benchmarks/speed.py`.
+#: See `operator_switch` in `benchmarks/studies.py`.
 GRAPHBLAS_ENTRIES = 12_000_000
 #: A basis of more numbers than this is computed twice instead of being kept.
 _BASIS_NUMBERS = 3_000_000

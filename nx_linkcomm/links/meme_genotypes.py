@@ -124,9 +124,11 @@ def _roulette(landscape: Landscape, link: int, stream: Array) -> int:
 
 @helper
 def _cross(first: Ints, second: Ints, child: Ints, stream: Array) -> None:
-    for link in range(len(child)):
-        from_second = np.int32(random_bits(stream) >> np.uint64(63))
-        child[link] = first[link] + from_second * (second[link] - first[link])
+    for start in range(0, len(child), 64):
+        coins = np.int64(random_bits(stream))
+        for link in range(start, min(start + 64, len(child))):
+            from_second = coins >> (link - start) & 1
+            child[link] = first[link] + from_second * (second[link] - first[link])
 
 
 @helper

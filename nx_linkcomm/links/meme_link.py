@@ -11,20 +11,16 @@ from nx_linkcomm.core.arrays import Communities, Ints, LinkPartition, Seed, Weig
 from nx_linkcomm.core.checks import check_callable, check_choice, check_integer, check_number
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
-from nx_linkcomm.core.kernels import slices
 from nx_linkcomm.core.line_graph import check_pair_count
 from nx_linkcomm.core.links import Links, as_links, as_undirected
 from nx_linkcomm.core.progress import progress_bar
 from nx_linkcomm.core.randomness import Generator, generator
-from nx_linkcomm.core.threads import in_threads, thread_count
 from nx_linkcomm.engines.runs import independent_runs
 from nx_linkcomm.links import meme_genotypes as genotypes
 from nx_linkcomm.links.conversion import converter
-from nx_linkcomm.links.meme_local_search import local_search
+from nx_linkcomm.links.meme_population import Population
 
 Callback = Callable[[int, float], object]
-#: The line-graph entries that one batch of individuals may read, which keeps Ctrl-C quick.
-_ENTRIES_PER_BATCH = 100_000_000
 
 
 @dispatchable
@@ -235,38 +231,11 @@ def _one_population(settings: _Settings, graph: Graph, seed: int) -> tuple[list[
 
 
 def _evolve(links: Links, settings: _Settings, rng: Generator, report: Callback) -> Ints:
-    """Algorithm 1. Parents and children share one table of genes, and swap places by index."""
+    """Algorithm 1. Each generation's local search runs beside the breeding of the next."""
     landscape = genotypes.landscape_of(links, settings.lambda_)
     tries = settings.neighbors_to_try(landscape.neighbors.lengths())
-    size = settings.population_size
-    genes, fitness = np.empty((2 * size, len(links)), np.int32), np.empty(2 * size)
-    batch_size = min(
-        _ENTRIES_PER_BATCH // (len(landscape.neighbors.columns) + 1) + 1,
-        -(-size // (2 * thread_count())),
-    )
-
-    def make(individuals: Ints, parents: Ints) -> None:
-        # A stream for each individual, so that batches and threads cannot matter.
-        streams = rng.integers(0, 2**64, (size, 1), dtype=np.uint64)
-
-        def make_batch(batch: slice) -> None:
-            genotypes.make_individuals(
-                landscape, settings.variation, genes, fitness,
-                individuals[batch], parents[batch], streams[batch],
-            )  # fmt: skip
-
-        list(in_threads(make_batch, slices(size, batch_size)))
-
-    make(np.arange(size), np.full((size, 2), genotypes.NO_PARENT))
-    ranking = np.append(np.argsort(-fitness[:size], kind="stable"), np.arange(size, 2 * size))
-    report(0, float(fitness[ranking[0]]))
-    for generation in range(1, settings.generations + 1):
-        # The living are in order of fitness, so the lowest rank wins a tournament.
-        winners = rng.integers(0, size, (size, 2, settings.tournament_size)).min(axis=2)
-        children = ranking[size:]
-        make(children, ranking[winners])
-        best_child = children[np.argmax(fitness[children])]
-        fitness[best_child] += local_search(landscape, genes[best_child], tries)
-        ranking = ranking[np.argsort(-fitness[ranking], kind="stable")]
-        report(generation, float(fitness[ranking[0]]))
-    return genotypes.decoded(landscape, genes[ranking[0]]).community_of
+    population = Population(landscape, settings.variation, settings.population_size, tries, rng)
+    for generation in range(settings.generations):
+        report(generation, population.breed(settings.tournament_size))
+    report(settings.generations, population.settle())
+    return genotypes.decoded(landscape, population.best_genes()).community_of

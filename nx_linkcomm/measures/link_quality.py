@@ -7,7 +7,7 @@ import numpy as np
 
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.arrays import Groups, Weight, renumbered, sums_by
-from nx_linkcomm.core.checks import check_number
+from nx_linkcomm.core.checks import check_number, check_resolution
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.groups import (
@@ -66,7 +66,7 @@ def line_graph_modularity(
     >>> round(nx.community.line_graph_modularity(bow_tie, triangles), 6)
     0.1
     """
-    resolution, links = check_number("resolution", resolution), as_links(G, weight)
+    resolution, links = check_resolution(resolution), as_links(G, weight)
     community_of = read_link_partition(links, link_partition)
     return link_network(links, check_weighting(weighting), resolution).modularity(community_of)
 
@@ -101,7 +101,7 @@ def nonbacktracking_modularity(
     Tautenhain and Nascimento, "Spectral algorithm for line graphs to find overlapping
     communities in social networks", 2019, Eq. 5.
     """
-    resolution, links = check_number("resolution", resolution), as_links(G, weight)
+    resolution, links = check_resolution(resolution), as_links(G, weight)
     community_of_node = read_node_partition(links.labels, communities)
     network = link_network(links, check_weighting(weighting), resolution)
     # A link between communities goes alone and without mass, where it meets no tie of any kind.

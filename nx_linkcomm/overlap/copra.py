@@ -1,16 +1,19 @@
 """COPRA: label propagation in which a node holds several labels, each in part."""
 
+from functools import partial
+
 import networkx as nx
 import numpy as np
 
 from nx_linkcomm.core import algebra, results
-from nx_linkcomm.core.arrays import Communities, Rows, Seed, Weight, sums_by
+from nx_linkcomm.core.arrays import Communities, Rows, Seed, Weight, stacked
 from nx_linkcomm.core.checks import check_integer
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
+from nx_linkcomm.core.kernels import kernel
 from nx_linkcomm.core.links import as_links
 from nx_linkcomm.core.progress import progress_bar
-from nx_linkcomm.core.randomness import Generator, generator
+from nx_linkcomm.core.randomness import below_at, generator
 from nx_linkcomm.engines.tidying import connected_pieces, without_nested
 
 
@@ -67,17 +70,17 @@ def copra_communities(
     own, nodes = 1 / (links.degrees + 1), neighbors.row_of_entries()
     means = neighbors.values / links.strengths[nodes] * (1 - own[nodes])
     others = algebra.from_rows(neighbors._replace(values=means), count)
-    averaging = algebra.evaluate(others.ewise_add(algebra.diagonal(own)), order_free=True)
+    averaging = algebra.to_rows(
+        algebra.evaluate(others.ewise_add(algebra.diagonal(own)), order_free=True)
+    )
     shares, fewest_holders = algebra.diagonal(np.ones(count)), np.ones(count, np.int64)
     with progress_bar(progress, "COPRA", "rounds") as advance:
         for _ in range(max_iterations):
-            kept = _large_shares(
-                algebra.to_rows(algebra.product(averaging, shares)), smallest_share, rng
-            )
-            shares, holders = (
-                algebra.from_rows(kept, count),
-                np.bincount(kept.columns, minlength=count),
-            )
+            keep = partial(_large_shares, smallest_share, rng.integers(0, 2**64, dtype=np.uint64))
+            blocks = algebra.map_product_blocks(keep, averaging, shares, work=averaging.lengths())
+            kept = stacked(list(blocks))
+            shares = algebra.from_rows(kept, count)
+            holders = np.bincount(kept.columns, minlength=count)
             advance()
             if np.array_equal(holders > 0, fewest_holders > 0):
                 if (holders >= fewest_holders).all():
@@ -87,11 +90,31 @@ def copra_communities(
     return results.node_cover(links.labels, without_nested(connected_pieces(neighbors, shares)))
 
 
-def _large_shares(shares: Rows, smallest: float, rng: Generator) -> Rows:
+def _large_shares(smallest: float, key: np.uint64, nodes: slice, shares: Rows) -> Rows:
     """Keep the shares that are large enough, or else one of the largest, and scale them to 1."""
-    nodes = shares.row_of_entries()
-    jittered = shares._replace(values=shares.values * (1 + 1e-9 * rng.random(len(nodes))))
-    is_large = shares.values >= smallest * (1 - 1e-9)
-    kept = shares.only(is_large | (shares.columns == jittered.largest_columns()[nodes]))
-    nodes = kept.row_of_entries()
-    return kept._replace(values=kept.values / sums_by(nodes, kept.values)[nodes])
+    _compact_large_shares(shares, smallest * (1 - 1e-9), key, nodes.start)
+    size = shares.starts[-1]
+    return Rows(shares.starts, shares.columns[:size], shares.values[:size])
+
+
+@kernel
+def _compact_large_shares(shares: Rows, smallest: float, key: np.uint64, first_node: int) -> None:
+    starts, labels, values = shares
+    start = size = 0
+    for row in range(len(starts) - 1):
+        first_kept, total, best_label, best_value = size, 0.0, -1, -1.0
+        for entry in range(start, starts[row + 1]):
+            label, value = labels[entry], values[entry]
+            if value >= smallest:
+                labels[size], values[size] = label, value
+                size, total = size + 1, total + value
+            else:
+                luck = below_at(key, (first_node + row) * 2**31 + label, 2**30) * 2.0**-60
+                if value * (1 + luck) > best_value:
+                    best_label, best_value = label, value * (1 + luck)
+        if size == first_kept:
+            labels[size], values[size] = best_label, 1.0
+            size, total = size + 1, 1.0
+        for entry in range(first_kept, size):
+            values[entry] /= total
+        start, starts[row + 1] = starts[row + 1], size

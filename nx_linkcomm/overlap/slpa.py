@@ -6,15 +6,17 @@ import numpy as np
 from nx_linkcomm.core import algebra, results
 from nx_linkcomm.core import tally as tallies
 from nx_linkcomm.core.algebra import Matrix
-from nx_linkcomm.core.arrays import Array, Communities, Ints, Rows, Seed, Weight
+from nx_linkcomm.core.arrays import Array, Communities, Ints, Rows, Seed, Weight, stacked, starts_of
 from nx_linkcomm.core.checks import check_integer, check_number
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
-from nx_linkcomm.core.kernels import kernel, slices
+from nx_linkcomm.core.kernels import kernel, prefetch, slices
 from nx_linkcomm.core.links import as_links
 from nx_linkcomm.core.progress import progress_bar
-from nx_linkcomm.core.randomness import below, generator, new_stream, shuffled
+from nx_linkcomm.core.randomness import below_at, generator, new_stream
 from nx_linkcomm.core.tally import Tally, new_tally
+from nx_linkcomm.core.threads import in_threads
+from nx_linkcomm.engines.local_moving import visiting_order
 from nx_linkcomm.engines.tidying import connected_pieces, without_nested
 
 
@@ -65,21 +67,17 @@ def slpa_communities(
     speaker-listener interaction dynamic process", ICDM Workshops, 2011.
     """
     iterations = check_integer("iterations", iterations, 1, 10**6)
-    threshold, links, rng = (
-        check_number("threshold", threshold, 0, 1),
-        as_links(G, weight),
-        generator(seed),
-    )
+    threshold = check_number("threshold", threshold, 0, 1)
+    links, rng = as_links(G, weight), generator(seed)
     neighbors, count = links.neighbors(), links.node_count
     memories = np.empty((count, iterations + 1), np.int32)
     memories[:, 0] = np.arange(count)
     lengths, tally, stream = np.ones(count, np.int32), new_tally(count), new_stream(rng)
-    spoken = np.empty(count, np.int32)
     with progress_bar(progress, "SLPA", "rounds", iterations) as advance:
         for _ in range(iterations):
-            order = shuffled(count, rng)
+            order, key = visiting_order(count, rng), rng.integers(0, 2**64, dtype=np.uint64)
             for part in slices(count, 1 << 18):
-                _listen(neighbors, order[part], memories, lengths, spoken, tally, stream)
+                _listen(neighbors, order[part], memories, lengths, key, tally, stream)
             advance()
     members = connected_pieces(neighbors, _frequent_labels(memories, threshold))
     return results.node_cover(links.labels, without_nested(members))
@@ -91,26 +89,24 @@ def _listen(
     order: Ints,
     memories: Ints,
     lengths: Ints,
-    spoken: Ints,
+    key: np.uint64,
     tally: Tally,
     stream: Array,
 ) -> None:
-    for listener in order:
-        start, degree, count = (
-            neighbors.starts[listener],
-            neighbors.starts[listener + 1] - neighbors.starts[listener],
-            0,
-        )
-        for arc in range(degree):  # A loop of its own, so that its cache misses overlap.
-            speaker = neighbors.columns[start + arc]
-            spoken[arc] = memories[speaker, below(stream, lengths[speaker])]
-        for arc in range(degree):
-            count = tallies.add(tally, count, spoken[arc], neighbors.values[start + arc])
-        heard = (
-            tallies.any_reaching(tally, count, tallies.largest(tally, count), stream)
-            if count
-            else listener
-        )
+    """What a speaker says on an arc follows from `key`, so it can be fetched before its turn."""
+    starts, speakers, loudness = neighbors
+    for place, listener in enumerate(order):
+        later = order[min(place + 4, len(order) - 1)]
+        prefetch(memories[later], lengths[later])
+        for arc in range(starts[later], starts[later + 1]):
+            prefetch(memories[speakers[arc]], below_at(key, arc, lengths[speakers[arc]]))
+        count = 0
+        for arc in range(starts[listener], starts[listener + 1]):
+            spoken = memories[speakers[arc], below_at(key, arc, lengths[speakers[arc]])]
+            count = tallies.add(tally, count, spoken, loudness[arc])
+        heard = listener
+        if count:
+            heard = tallies.any_reaching(tally, count, tallies.largest(tally, count), stream)
         tallies.clear(tally, count)
         memories[listener, lengths[listener]] = heard
         lengths[listener] += 1
@@ -118,17 +114,15 @@ def _listen(
 
 def _frequent_labels(memories: Ints, threshold: float) -> Matrix:
     count, length = memories.shape
-    nodes, labels = [np.empty(0, np.int32)], [np.empty(0, np.int32)]
-    for part in slices(count, 4_000_000 // length + 1):
-        block = memories[part]
-        owners = np.repeat(np.arange(len(block)), length)
-        times = algebra.to_rows(
-            algebra.from_entries(owners, block.ravel(), np.ones(block.size), (len(block), count))
-        )
-        owners = times.row_of_entries()
-        kept = (times.values / length >= threshold) | (
-            times.columns == times.largest_columns()[owners]
-        )
-        nodes.append(owners[kept] + part.start)
-        labels.append(times.columns[kept])
-    return algebra.from_entries(np.concatenate(nodes), np.concatenate(labels), 1.0, (count, count))
+
+    def frequent_in(part: slice) -> Rows:
+        labels = np.sort(memories[part])
+        is_first = np.diff(labels, prepend=-1) != 0
+        firsts = np.flatnonzero(is_first)
+        shares = np.diff(firsts, append=labels.size) / length
+        held = Rows(starts_of(is_first.sum(axis=1)), labels.ravel()[firsts], shares)
+        is_commonest = held.columns == held.largest_columns()[held.row_of_entries()]
+        return held.only((shares >= threshold) | is_commonest)
+
+    parts = list(slices(count, 1_000_000 // length + 1)) or [slice(0, 0)]
+    return algebra.from_rows(stacked(list(in_threads(frequent_in, parts))), count)
