@@ -43,7 +43,7 @@ NETWORKX_LOUVAIN = Contender(
 def link_methods():
     leiden = ours("leiden_link_partition", seed=1, score=link_modularity)
     igraph_leiden = Contender("igraph Leiden", peers.igraph_link_leiden, score=link_modularity)
-    for name in ("real/as-22july06", "real/facebook_combined", DBLP):
+    for name in ("real/dolphins", "real/as-22july06", "real/facebook_combined", DBLP):
         yield name, leiden, igraph_leiden
     specdiv = ours("specdiv_link_partition", seed=1, score=link_modularity)
     yield (

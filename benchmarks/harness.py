@@ -46,6 +46,8 @@ def load(data, name):
     """Return a network, with its known cover in ``G.graph["communities"]`` if it has one."""
     if name.startswith("star-"):
         return nx.star_graph(int(name.removeprefix("star-")))
+    if name.startswith("cliques-"):
+        return nx.ring_of_cliques(int(name.removeprefix("cliques-")), 5)
     if name.startswith("generated-"):
         n = int(name.removeprefix("generated-"))
         return lfr(n, 0.3, 10, 50, 20, 100, n // 10, 2)

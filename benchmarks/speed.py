@@ -27,6 +27,15 @@ def measured(contender, graph, data, timeout):
     return in_own_process(task, timeout)
 
 
+def times_as_fast(ratio):
+    return f"{ratio:.1f}x" if ratio > 0.5 else f"{ratio:.2f}x"
+
+
+def quick_stand_in(graph):
+    """Football is there for the methods that take cubic time."""
+    return "cliques-6" if graph == "real/football" else "generated-300"
+
+
 def comparison_rows(cases, options):
     def cells(timing):
         if timing is None:
@@ -35,7 +44,7 @@ def comparison_rows(cases, options):
 
     seen = set()
     for graph, own, *peer in cases:
-        graph = "generated-300" if options.quick else graph
+        graph = quick_stand_in(graph) if options.quick else graph
         if (key := (graph, own.name)) in seen or not re.search(options.rows, f"{own.name} {graph}"):
             continue
         seen.add(key)
@@ -48,7 +57,7 @@ def comparison_rows(cases, options):
         )
         if peer:
             theirs = measured(peer[0], graph, options.data, options.timeout)
-            ratio = f"{theirs.median / timing.median:.1f}x" if theirs and timing else ""
+            ratio = times_as_fast(theirs.median / timing.median) if theirs and timing else ""
             row += [peer[0].name, *cells(theirs), ratio]
         yield row + [""] * (10 - len(row))
 
