@@ -134,6 +134,39 @@ def test_ctrl_c_stops_a_long_run_and_the_next_call_works():
     assert printed.split() == ["True"] * 5
 
 
+def test_ctrl_c_at_each_step_into_graphblas_frees_nothing_twice():
+    printed = run_python(
+        """
+        import gc, itertools, sys
+        import numpy as np
+        from nx_linkcomm.core import algebra
+
+        def work():
+            return algebra.times_vector(algebra.diagonal(np.arange(5000.0)), np.ones(5000)).sum()
+
+        def interrupt(frame, event, argument):
+            if next(events) == chosen:
+                raise KeyboardInterrupt
+
+        work()
+        gc.freeze()
+        for chosen in itertools.count():
+            events = itertools.count()
+            try:
+                sys.setprofile(interrupt)
+                work()
+                sys.setprofile(None)
+            except KeyboardInterrupt:
+                pass
+            gc.collect()
+            if next(events) <= chosen:
+                break
+        print(chosen > 100, work())
+        """
+    )
+    assert printed.split() == ["True", "12497500.0"]
+
+
 @posix_only
 def test_ctrl_c_anywhere_in_any_function_leaves_it_working():
     all_results(karate())  # Compile here, once.

@@ -1,20 +1,23 @@
 """The way in and out of GraphBLAS.
 
-Every matrix is made here, which keeps three promises in one place:
+Every matrix is made here, which keeps four promises in one place:
 
 - Matrices are freed at once. python-graphblas ties each one into a reference cycle.
 - Results do not depend on the thread count. Threads reorder floating-point sums, so an
   operation gets them only if its caller says that order cannot matter.
 - A forked child does not hang on the parent's OpenMP threads.
+- Ctrl-C is safe at any moment, even while an array passes from NumPy to GraphBLAS.
 """
 
 import os
+import threading
 import weakref
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
 import numpy as np
 from graphblas import Matrix, Vector, binary, monoid, select, semiring, ss, unary
+from suitesparse_graphblas.utils import unclaim_buffer
 
 from nx_linkcomm.core.arrays import Array, Floats, Ints, Rows, stacked
 from nx_linkcomm.core.kernels import blocks_of_work
@@ -30,6 +33,7 @@ _WORK_PER_BLOCK = 250_000
 Result = TypeVar("Result")
 
 _forked = False
+_contexts_of_thread = threading.local()
 
 
 def _stay_on_one_thread() -> None:
@@ -42,8 +46,24 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_stay_on_one_thread)
 
 
-def _threads(wanted: bool) -> int:
-    return thread_count() if wanted and not _forked else 1
+def _context(threaded: bool) -> ss.Context:
+    """Return the calling thread's context. Making one costs more than a small operation does."""
+    contexts = vars(_contexts_of_thread).setdefault("by_count", {})
+    count = thread_count() if threaded and not _forked else 1
+    if count not in contexts:
+        contexts[count] = ss.Context(engage=False, nthreads=count)
+    return contexts[count]
+
+
+def _hand_over(importer: Callable[..., Any], arrays: dict[str, Array], **shape: int) -> Any:
+    """Build a matrix or vector in the memory of `arrays`, which nothing else may hold."""
+    try:
+        return _acyclic(importer(**arrays, **shape, take_ownership=True))
+    except BaseException:
+        # Ctrl-C can land when both sides own the memory. A leak is better than freeing it twice.
+        for array in arrays.values():
+            unclaim_buffer(array)
+        raise
 
 
 def _acyclic(collection: Any) -> Any:
@@ -53,9 +73,9 @@ def _acyclic(collection: Any) -> Any:
 
 def evaluate(expression: Any, *, mask: Any = None, order_free: bool = False) -> Any:
     """Compute a GraphBLAS expression. `order_free` says that threads cannot change its value."""
-    result = _acyclic(expression.new(mask=mask, nthreads=_threads(order_free)))
-    with ss.Context(nthreads=_threads(order_free)):
-        return result.wait()  # A finished matrix is safe for several threads to read.
+    with _context(order_free):
+        # A finished matrix is safe for several threads to read.
+        return _acyclic(expression.new(mask=mask)).wait()
 
 
 def product(left: Any, right: Any, *, mask: Any = None, order_free: bool = False) -> Matrix:
@@ -64,7 +84,7 @@ def product(left: Any, right: Any, *, mask: Any = None, order_free: bool = False
 
 def product_rows(left: Any, right: Any) -> Rows:
     """Return the rows of a product with their entries in any order, which saves sorting them."""
-    with ss.Context(nthreads=1):  # Threads could change that order.
+    with _context(threaded=False):  # Threads could change that order.
         return _unpack(_acyclic(left.mxm(right, _PLUS_TIMES).new()), sort=False)
 
 
@@ -78,7 +98,7 @@ def from_entries(
     """Build a matrix. Entries at one position are combined, unless all share one given value."""
     matrix = _acyclic(Matrix(float, *shape))
     if len(rows):
-        with ss.Context(nthreads=_threads(True)):
+        with _context(threaded=True):
             if isinstance(values, np.ndarray):
                 matrix.build(rows, columns, values, dup_op=combine)
             else:
@@ -91,16 +111,14 @@ def from_rows(rows: Rows, column_count: int, *, threaded: bool = True) -> Matrix
     """Build a matrix from rows that repeat no column."""
     if not len(rows.columns):
         return _acyclic(Matrix(float, rows.row_count, column_count))
-    with ss.Context(nthreads=_threads(threaded)):
-        matrix = Matrix.ss.import_csr(
-            nrows=rows.row_count,
-            ncols=column_count,
-            indptr=rows.starts.astype(np.uint64),
-            col_indices=rows.columns.astype(np.uint64),
-            values=rows.values.astype(np.float64),
-            take_ownership=True,
-        )
-        return _acyclic(matrix).wait()
+    arrays = {
+        "indptr": rows.starts.astype(np.uint64),
+        "col_indices": rows.columns.astype(np.uint64),
+        "values": rows.values.astype(np.float64),
+    }
+    with _context(threaded):
+        matrix = _hand_over(Matrix.ss.import_csr, arrays, nrows=rows.row_count, ncols=column_count)
+        return matrix.wait()
 
 
 def indicator(labels: Ints, label_count: int, values: Floats | None = None) -> Matrix:
@@ -132,7 +150,7 @@ def pattern(matrix: Matrix) -> Matrix:
 
 def to_rows(matrix: Matrix) -> Rows:
     """Return the rows of `matrix`, each in order of column."""
-    with ss.Context(nthreads=_threads(True)):
+    with _context(threaded=True):
         return _unpack(_acyclic(matrix.dup(float)), sort=True)
 
 
@@ -147,7 +165,7 @@ def map_product_blocks(
 
     def block(rows: slice) -> Result:
         result = from_rows(left.part(rows), factors[0].nrows, threaded=False)
-        with ss.Context(nthreads=1):
+        with _context(threaded=False):
             for factor in factors:
                 result = _acyclic(result.mxm(factor, _PLUS_TIMES).new())
             part = _unpack(result, sort=False)
@@ -189,7 +207,7 @@ def entries(matrix: Matrix) -> tuple[Ints, Ints, Floats]:
 def vector(values: Floats) -> Vector:
     if not len(values):
         return _acyclic(Vector(float, 0))
-    return _acyclic(Vector.ss.import_full(values.astype(np.float64), take_ownership=True))
+    return _hand_over(Vector.ss.import_full, {"values": values.astype(np.float64)})
 
 
 def dense(sparse: Vector) -> Floats:
@@ -205,7 +223,8 @@ def times_vector(matrix: Matrix, values: Floats) -> Floats:
     if not matrix.nvals:
         return np.zeros(matrix.nrows)
     result = vector(np.zeros(matrix.nrows))
-    result(binary.plus, nthreads=_threads(True)) << matrix.mxv(vector(values))
+    with _context(threaded=True):
+        result(binary.plus) << matrix.mxv(vector(values))
     parts = result.ss.unpack("full")
     return np.full(matrix.nrows, parts["values"][0]) if parts["is_iso"] else parts["values"]
 

@@ -18,7 +18,7 @@ from nx_linkcomm.core.arrays import (
     Weight,
     sums_by,
 )
-from nx_linkcomm.core.checks import check_number
+from nx_linkcomm.core.checks import check_number, check_resolution
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.links import Links, as_links
@@ -134,7 +134,7 @@ class _Recursion:
     ) -> None:
         self._threshold = check_number("threshold", threshold, 0.05, 1)
         self._steepness = check_number("steepness", steepness, 1, 30)
-        self._graph = node_network(links, check_number("resolution", resolution))
+        self._graph = node_network(links, check_resolution(resolution))
         self._rng = rng
 
     def run(self, progress: bool | None) -> Matrix:
