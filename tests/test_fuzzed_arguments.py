@@ -1,6 +1,6 @@
 """Kernels do not check bounds, so any value of any option must be refused or be safe.
 
-CI runs this with ``NUMBA_BOUNDSCHECK=1`` too, where a stray index raises `IndexError`.
+CI runs this with ``NUMBA_BOUNDSCHECK=1``, where a stray index raises `IndexError`.
 """
 
 import contextlib
