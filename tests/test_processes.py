@@ -134,6 +134,41 @@ def test_ctrl_c_stops_a_long_run_and_the_next_call_works():
     assert printed.split() == ["True"] * 5
 
 
+def test_ctrl_c_while_graphblas_frees_memory_is_not_lost():
+    printed = run_python(
+        """
+        import signal, sys, time
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        sys.unraisablehook = lambda lost: print(lost.exc_type.__name__)
+        from nx_linkcomm.core import algebra
+
+        def free_with(error, kind):
+            def fail_in_finaliser(frame, event, argument):
+                if frame.f_code.co_name == "__del__":
+                    raise error
+
+            doomed = kind()
+            try:
+                sys.setprofile(fail_in_finaliser)
+                del doomed
+                time.sleep(0)
+            except KeyboardInterrupt:
+                print("stopped")
+
+        class Foreign:
+            def __del__(self):
+                pass
+
+        matrix = lambda: algebra._acyclic(algebra.Matrix(float, 2, 2))
+        free_with(KeyboardInterrupt, matrix)
+        free_with(KeyboardInterrupt, lambda: algebra._acyclic(algebra.Vector(float, 2)))
+        free_with(ValueError, matrix)
+        free_with(KeyboardInterrupt, Foreign)
+        """
+    )
+    assert printed.split() == ["stopped", "stopped", "ValueError", "KeyboardInterrupt"]
+
+
 def test_ctrl_c_at_each_step_into_graphblas_frees_nothing_twice():
     printed = run_python(
         """

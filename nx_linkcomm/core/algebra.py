@@ -20,6 +20,7 @@ from graphblas import Matrix, Vector, binary, monoid, select, semiring, ss, unar
 from suitesparse_graphblas.utils import unclaim_buffer
 
 from nx_linkcomm.core.arrays import Array, Floats, Ints, Rows, stacked
+from nx_linkcomm.core.interrupts import resend_interrupts_lost_in_graphblas
 from nx_linkcomm.core.kernels import blocks_of_work
 from nx_linkcomm.core.threads import in_threads, thread_count
 
@@ -44,6 +45,7 @@ def _stay_on_one_thread() -> None:
 
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_stay_on_one_thread)
+resend_interrupts_lost_in_graphblas()
 
 
 def _context(threaded: bool) -> ss.Context:
