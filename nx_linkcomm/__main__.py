@@ -12,7 +12,7 @@ def main() -> None:
     parser.parse_args()
 
     from nx_linkcomm.backend.rehearsal import compile_everything
-    from nx_linkcomm.runtime.kernel_cache import writable_folder
+    from nx_linkcomm.runtime.compiling.kernel_cache import writable_folder
 
     folder = writable_folder()
     if folder is None:

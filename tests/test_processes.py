@@ -165,7 +165,7 @@ def test_a_thread_that_outlives_the_main_one():
 def test_without_the_compiler_results_are_the_same():
     code = """
         import networkx as nx
-        from nx_linkcomm.engines.inference import search
+        from nx_linkcomm.inference.search import schedule as search
         from tests.test_processes import NO_PICTURES, all_results
         search._MOST_EFFORT = 1
         G = nx.karate_club_graph().subgraph(range(14)).copy()

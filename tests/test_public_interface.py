@@ -22,6 +22,7 @@ LAYERS = [
     "disjoint",
     "generators",
     "measures",
+    "inference",
     "engines",
     "core",
     "runtime",

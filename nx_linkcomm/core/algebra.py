@@ -21,9 +21,9 @@ from graphblas import Matrix, Vector, binary, monoid, select, semiring, unary
 from suitesparse_graphblas.utils import unclaim_buffer
 
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, stacked
+from nx_linkcomm.runtime.compiling.kernels import blocks_of_work
 from nx_linkcomm.runtime.forks import is_forked
 from nx_linkcomm.runtime.interrupts import resend_interrupts_lost_in_graphblas
-from nx_linkcomm.runtime.kernels import blocks_of_work
 from nx_linkcomm.runtime.threads import idle_thread_count, in_threads
 
 __all__ = ["Matrix", "binary", "unary"]

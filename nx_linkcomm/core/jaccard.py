@@ -15,7 +15,7 @@ from nx_linkcomm.core import algebra
 from nx_linkcomm.core.line_graph import check_pair_count
 from nx_linkcomm.core.links import Links
 from nx_linkcomm.runtime.arrays import Floats, Ints, Rows, starts_of, sums_by
-from nx_linkcomm.runtime.kernels import blocks_of_work, helper, kernel
+from nx_linkcomm.runtime.compiling.kernels import blocks_of_work, helper, kernel
 from nx_linkcomm.runtime.threads import in_threads
 
 #: The most dot products in one block, unless a single node has more.

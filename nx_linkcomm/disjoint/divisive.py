@@ -11,7 +11,7 @@ from nx_linkcomm.core.graph import Graph, as_graph, as_networkx
 from nx_linkcomm.core.types import Communities, Node, Weight
 from nx_linkcomm.engines.betweenness import Betweenness, adds_in_single, with_lengths
 from nx_linkcomm.runtime.arrays import Ints
-from nx_linkcomm.runtime.union_find import components
+from nx_linkcomm.runtime.containers.union_find import components
 
 
 def girvan_newman(

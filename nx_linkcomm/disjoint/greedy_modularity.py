@@ -10,9 +10,9 @@ from nx_linkcomm.core.graph import Graph, as_graph
 from nx_linkcomm.core.labels import Labels
 from nx_linkcomm.core.types import Weight
 from nx_linkcomm.core.weight_types import GivenWeights
-from nx_linkcomm.runtime import heap as heaps
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, sums_by
-from nx_linkcomm.runtime.kernels import helper, kernel
+from nx_linkcomm.runtime.compiling.kernels import helper, kernel
+from nx_linkcomm.runtime.containers import heap as heaps
 
 _NONE = -1
 _UPDATES_PER_CALL = 2_000_000

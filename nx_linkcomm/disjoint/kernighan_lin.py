@@ -11,9 +11,9 @@ from nx_linkcomm.core.graph import Graph, as_graph
 from nx_linkcomm.core.types import Node, Seed, Weight
 from nx_linkcomm.core.weight_types import GivenWeights, declined
 from nx_linkcomm.measures.partition_quality import is_partition
-from nx_linkcomm.runtime import heap as heaps
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, starts_of
-from nx_linkcomm.runtime.kernels import helper, kernel
+from nx_linkcomm.runtime.compiling.kernels import helper, kernel
+from nx_linkcomm.runtime.containers import heap as heaps
 
 #: Python's `sum` carries a correction from 3.12 on, and rounding decides the last swap.
 _COMPENSATED_SUMS = sys.version_info >= (3, 12)

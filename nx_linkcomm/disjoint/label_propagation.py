@@ -8,12 +8,12 @@ import numpy as np
 from nx_linkcomm.core import algebra, results
 from nx_linkcomm.core.graph import Graph, as_graph
 from nx_linkcomm.core.types import Node, Seed, Weight
-from nx_linkcomm.runtime import tally as tallies
 from nx_linkcomm.runtime.arrays import Array, Ints, Rows
-from nx_linkcomm.runtime.kernels import helper, kernel
+from nx_linkcomm.runtime.compiling.kernels import helper, kernel
+from nx_linkcomm.runtime.containers import tally as tallies
+from nx_linkcomm.runtime.containers.tally import Tally, new_tally
+from nx_linkcomm.runtime.containers.union_find import components
 from nx_linkcomm.runtime.randomness import generator, new_stream, shuffled
-from nx_linkcomm.runtime.tally import Tally, new_tally
-from nx_linkcomm.runtime.union_find import components
 
 _UNLABELLED = -1
 

@@ -12,8 +12,8 @@ from nx_linkcomm.core import algebra, results
 from nx_linkcomm.core.graph import Graph, as_graph
 from nx_linkcomm.core.links import power_of_two_near
 from nx_linkcomm.core.types import Communities, Seed, Weight
-from nx_linkcomm.engines.leiden import leiden, leiden_levels, louvain_levels
-from nx_linkcomm.engines.network import Network, modularity_masses
+from nx_linkcomm.engines.modularity.leiden import leiden, leiden_levels, louvain_levels
+from nx_linkcomm.engines.modularity.network import Network, modularity_masses
 from nx_linkcomm.runtime.arrays import Ints, sums_by
 from nx_linkcomm.runtime.randomness import Generator, generator
 

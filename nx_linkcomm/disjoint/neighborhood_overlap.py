@@ -10,14 +10,14 @@ from nx_linkcomm.core.links import Links, as_links
 from nx_linkcomm.core.types import Communities, Seed
 from nx_linkcomm.engines import dendrogram
 from nx_linkcomm.engines.dendrogram import Dendrogram
-from nx_linkcomm.engines.leiden import louvain
-from nx_linkcomm.engines.network import node_network
+from nx_linkcomm.engines.modularity.leiden import louvain
+from nx_linkcomm.engines.modularity.network import node_network
 from nx_linkcomm.measures.neighborhoods import overlaps
 from nx_linkcomm.runtime.arrays import Floats, Ints, renumbered
 from nx_linkcomm.runtime.checks import check_resolution
-from nx_linkcomm.runtime.kernels import kernel
+from nx_linkcomm.runtime.compiling.kernels import kernel
+from nx_linkcomm.runtime.containers.union_find import components
 from nx_linkcomm.runtime.randomness import generator
-from nx_linkcomm.runtime.union_find import components
 
 
 @dispatchable

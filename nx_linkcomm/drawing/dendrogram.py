@@ -15,7 +15,7 @@ from nx_linkcomm.engines import dendrogram
 from nx_linkcomm.links.hierarchical.method import LinkTree, check_cut
 from nx_linkcomm.runtime.arrays import Floats, Ints
 from nx_linkcomm.runtime.checks import check_flag, import_extra
-from nx_linkcomm.runtime.kernels import kernel
+from nx_linkcomm.runtime.compiling.kernels import kernel
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -9,7 +9,7 @@ from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.core.links import Links
 from nx_linkcomm.measures.memberships import community_of_links
 from nx_linkcomm.runtime.arrays import Floats, Ints, Rows, sums_by
-from nx_linkcomm.runtime.kernels import kernel
+from nx_linkcomm.runtime.compiling.kernels import kernel
 from nx_linkcomm.runtime.randomness import Generator
 
 _STEPS = 150

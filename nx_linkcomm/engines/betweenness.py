@@ -14,9 +14,9 @@ from nx_linkcomm.core.arcs import edge_data
 from nx_linkcomm.core.graph import Graph, as_graph
 from nx_linkcomm.core.types import Weight
 from nx_linkcomm.core.weight_types import GivenWeights
-from nx_linkcomm.runtime import heap as heaps
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, sums_by
-from nx_linkcomm.runtime.kernels import helper, kernel, slices
+from nx_linkcomm.runtime.compiling.kernels import helper, kernel, slices
+from nx_linkcomm.runtime.containers import heap as heaps
 
 _ARCS_PER_CALL = 10_000_000
 _NONE = -1

@@ -10,7 +10,7 @@ import numpy as np
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.links import Links
 from nx_linkcomm.runtime.arrays import Array, Ints, Rows, starts_of
-from nx_linkcomm.runtime.kernels import helper, kernel, slices
+from nx_linkcomm.runtime.compiling.kernels import helper, kernel, slices
 from nx_linkcomm.runtime.threads import in_threads
 
 _STEPS_PER_CALL = 300_000

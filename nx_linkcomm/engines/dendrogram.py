@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, renumbered
-from nx_linkcomm.runtime.kernels import helper, kernel
-from nx_linkcomm.runtime.union_find import singletons
+from nx_linkcomm.runtime.compiling.kernels import helper, kernel
+from nx_linkcomm.runtime.containers.union_find import singletons
 
 
 class Dendrogram(NamedTuple):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nx_linkcomm.runtime.arrays import Array, Ints, row_of_entries, starts_of
-from nx_linkcomm.runtime.kernels import helper, kernel
+from nx_linkcomm.runtime.compiling.kernels import helper, kernel
 from nx_linkcomm.runtime.randomness import Generator, below, new_stream
 
 _TRIES = 200

@@ -12,9 +12,9 @@ from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.groups import read_link_partition
 from nx_linkcomm.core.links import Links, as_links
 from nx_linkcomm.core.types import Communities, Groups, Seed, Weight
-from nx_linkcomm.engines.inference.run import infer_memberships
-from nx_linkcomm.engines.local_moving import move_items
-from nx_linkcomm.engines.network import node_network
+from nx_linkcomm.engines.modularity.local_moving import move_items
+from nx_linkcomm.engines.modularity.network import node_network
+from nx_linkcomm.inference.run import infer_memberships
 from nx_linkcomm.runtime.arrays import TOLERANCE, Floats, Ints
 from nx_linkcomm.runtime.checks import check_choice
 from nx_linkcomm.runtime.randomness import Generator, generator

@@ -8,7 +8,7 @@ from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.line_graph import check_weighting
 from nx_linkcomm.core.links import Links, as_links
 from nx_linkcomm.core.types import Communities, LinkPartition, Seed, Weight
-from nx_linkcomm.engines.leiden import leiden
+from nx_linkcomm.engines.modularity.leiden import leiden
 from nx_linkcomm.links.conversion import converter
 from nx_linkcomm.links.untied import network_less_untied, with_untied_placed
 from nx_linkcomm.runtime.arrays import Ints

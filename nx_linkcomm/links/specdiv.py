@@ -12,10 +12,10 @@ from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.line_graph import check_weighting
 from nx_linkcomm.core.links import Links, as_links
 from nx_linkcomm.core.types import Communities, LinkPartition, Seed, Weight
-from nx_linkcomm.engines.bisection import bisect
-from nx_linkcomm.engines.blocks import Blocks, breadth_first
-from nx_linkcomm.engines.local_moving import move_items
-from nx_linkcomm.engines.network import Network, node_network
+from nx_linkcomm.engines.modularity.bisection import bisect
+from nx_linkcomm.engines.modularity.blocks import Blocks, breadth_first
+from nx_linkcomm.engines.modularity.local_moving import move_items
+from nx_linkcomm.engines.modularity.network import Network, node_network
 from nx_linkcomm.links.conversion import converter
 from nx_linkcomm.links.untied import network_less_untied, with_untied_placed
 from nx_linkcomm.runtime.arrays import Ints, renumbered

@@ -10,10 +10,10 @@ import numpy as np
 
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.links import Links
-from nx_linkcomm.engines.blocks import Blocks
-from nx_linkcomm.engines.network import Network, link_network
+from nx_linkcomm.engines.modularity.blocks import Blocks
+from nx_linkcomm.engines.modularity.network import Network, link_network
 from nx_linkcomm.runtime.arrays import Array, Ints, renumbered, sums_by
-from nx_linkcomm.runtime.union_find import components
+from nx_linkcomm.runtime.containers.union_find import components
 
 #: More rounds would let one community flood a whole two-mode region that it merely touches.
 _ROUNDS = 2

@@ -16,7 +16,7 @@ from nx_linkcomm.core.groups import (
 from nx_linkcomm.core.line_graph import check_weighting, tie_unit
 from nx_linkcomm.core.links import as_links
 from nx_linkcomm.core.types import Groups, Weight
-from nx_linkcomm.engines.network import link_network
+from nx_linkcomm.engines.modularity.network import link_network
 from nx_linkcomm.runtime.arrays import renumbered, sums_by
 from nx_linkcomm.runtime.checks import check_number, check_resolution
 

@@ -11,7 +11,7 @@ from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.types import Groups, Node
 from nx_linkcomm.measures.cover_pair import read_pair
 from nx_linkcomm.runtime.arrays import Floats, Ints, Rows, row_of_entries, starts_of
-from nx_linkcomm.runtime.kernels import blocks_of_work
+from nx_linkcomm.runtime.compiling.kernels import blocks_of_work
 
 _PAIRS_PER_BLOCK = 4_000_000
 

@@ -15,7 +15,7 @@ from nx_linkcomm.core.groups import flatten, known_positions, read_known_part
 from nx_linkcomm.core.labels import Labels
 from nx_linkcomm.core.links import as_links
 from nx_linkcomm.core.types import Communities, Groups, Memberships, Seed, Weight
-from nx_linkcomm.engines.cover_limits import Limiter, Limits, checked_limits
+from nx_linkcomm.engines.covers.limits import Limiter, Limits, checked_limits
 from nx_linkcomm.overlap.default import overlapping_communities, overlapping_memberships
 from nx_linkcomm.runtime.arrays import Floats, Ints, Rows
 from nx_linkcomm.runtime.checks import check_callable, check_integer

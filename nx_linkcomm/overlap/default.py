@@ -9,11 +9,11 @@ from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.groups import read_known_part
 from nx_linkcomm.core.links import Links, as_links
 from nx_linkcomm.core.types import Communities, Groups, Memberships, Seed, Weight
-from nx_linkcomm.engines.cover_limits import Limits, checked_limits
-from nx_linkcomm.engines.inference.first_call import compile_if_new
-from nx_linkcomm.engines.inference.levels import level_memberships
-from nx_linkcomm.engines.inference.run import Request, infer_memberships
-from nx_linkcomm.engines.inference.start import chain_from_links
+from nx_linkcomm.engines.covers.limits import Limits, checked_limits
+from nx_linkcomm.inference.report.levels import level_memberships
+from nx_linkcomm.inference.run import Request, infer_memberships
+from nx_linkcomm.inference.search.first_call import compile_if_new
+from nx_linkcomm.inference.search.start import chain_from_links
 from nx_linkcomm.runtime.checks import check_number
 from nx_linkcomm.runtime.progress import progress_bar
 from nx_linkcomm.runtime.randomness import generator

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nx_linkcomm.runtime.kernels import helper
+from nx_linkcomm.runtime.compiling.kernels import helper
 
 
 @helper

@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 
 from nx_linkcomm.runtime.arrays import Array, Ints
-from nx_linkcomm.runtime.kernels import helper
+from nx_linkcomm.runtime.compiling.kernels import helper
 
 Generator = np.random.Generator
 

@@ -7,7 +7,7 @@ import pytest
 
 from nx_linkcomm import __main__ as command
 from nx_linkcomm.backend import rehearsal
-from nx_linkcomm.runtime import kernel_cache
+from nx_linkcomm.runtime.compiling import kernel_cache
 from tests.helpers import run_python
 
 
@@ -24,8 +24,8 @@ def test_a_rehearsal_of_every_function_leaves_other_graphs_nothing_to_compile():
         from contextlib import suppress
         from nx_linkcomm.backend import rehearsal
         from nx_linkcomm.backend.examples import call, parameters
-        from nx_linkcomm.runtime.kernel_cache import KernelCache
-        from nx_linkcomm.engines.inference import search
+        from nx_linkcomm.runtime.compiling.kernel_cache import KernelCache
+        from nx_linkcomm.inference.search import schedule as search
         search._MOST_EFFORT = 1
         names = rehearsal.rehearsed_names()
         rehearsal._NODE_COUNTS = ()

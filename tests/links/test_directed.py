@@ -11,11 +11,11 @@ from hypothesis import strategies as st
 import nx_linkcomm as lc
 from nx_linkcomm.core import jaccard
 from nx_linkcomm.core.links import as_links
-from nx_linkcomm.engines.bisection import bisect, modularity_operator
-from nx_linkcomm.engines.blocks import Blocks
-from nx_linkcomm.engines.eigen import leading_eigenpairs
-from nx_linkcomm.engines.local_moving import move_items
-from nx_linkcomm.engines.network import link_network
+from nx_linkcomm.engines.modularity.bisection import bisect, modularity_operator
+from nx_linkcomm.engines.modularity.blocks import Blocks
+from nx_linkcomm.engines.modularity.eigen import leading_eigenpairs
+from nx_linkcomm.engines.modularity.local_moving import move_items
+from nx_linkcomm.engines.modularity.network import link_network
 from nx_linkcomm.runtime.arrays import renumbered, starts_of
 from tests.helpers import WEIGHTINGS, as_sets, graphs, groups_of, karate, partitions
 

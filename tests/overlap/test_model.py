@@ -14,10 +14,11 @@ from scipy.stats import gamma
 
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.links import as_links
-from nx_linkcomm.engines.inference import model, search
-from nx_linkcomm.engines.inference.background import _rising
-from nx_linkcomm.engines.inference.merges import apply_merges, scored_merges
-from nx_linkcomm.engines.inference.start import chain_from_cover
+from nx_linkcomm.inference.model import state as model
+from nx_linkcomm.inference.model.background import _rising
+from nx_linkcomm.inference.moves.merges import apply_merges, scored_merges
+from nx_linkcomm.inference.search import schedule as search
+from nx_linkcomm.inference.search.start import chain_from_cover
 from nx_linkcomm.runtime.randomness import generator
 from tests.overlap.planted import graph_of_groups
 

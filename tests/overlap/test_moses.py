@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import nx_linkcomm as lc
 from nx_linkcomm.core.links import as_links
-from nx_linkcomm.engines.growing import no_communities
+from nx_linkcomm.engines.growth.growing import no_communities
 from nx_linkcomm.overlap.fuzzy.moses.expansion import expanded, pruned
 from nx_linkcomm.overlap.fuzzy.moses.model import fit_rates, new_model, objective
 from nx_linkcomm.overlap.fuzzy.moses.tuning import fine_tuned

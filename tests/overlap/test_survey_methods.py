@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import nx_linkcomm as lc
 from nx_linkcomm.core.links import as_links
 from nx_linkcomm.engines.cliques import maximal_cliques
-from nx_linkcomm.engines.structural_order import structural_order
+from nx_linkcomm.engines.growth.structural_order import structural_order
 from tests.catalogue import call
 from tests.helpers import as_sets, graphs
 

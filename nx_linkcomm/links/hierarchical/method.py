@@ -19,7 +19,7 @@ from nx_linkcomm.links.hierarchical.ties import densest_unions
 from nx_linkcomm.measures.link_quality import density_terms
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows
 from nx_linkcomm.runtime.checks import check_choice, check_number
-from nx_linkcomm.runtime.kernels import helper, kernel
+from nx_linkcomm.runtime.compiling.kernels import helper, kernel
 from nx_linkcomm.runtime.progress import progress_bar
 from nx_linkcomm.runtime.randomness import generator
 

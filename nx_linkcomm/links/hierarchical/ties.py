@@ -13,7 +13,7 @@ from nx_linkcomm.core.links import Links
 from nx_linkcomm.engines.dendrogram import Dendrogram
 from nx_linkcomm.measures.link_quality import density_terms
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints
-from nx_linkcomm.runtime.kernels import helper, kernel, slices
+from nx_linkcomm.runtime.compiling.kernels import helper, kernel, slices
 
 # Of one tie, only this many clusters are looked at, and none with more links than this.
 _MOST_CLUSTERS = 48

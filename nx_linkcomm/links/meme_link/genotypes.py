@@ -11,10 +11,10 @@ from nx_linkcomm.core import algebra
 from nx_linkcomm.core.jaccard import jaccard_line_graph
 from nx_linkcomm.core.links import Links
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows
-from nx_linkcomm.runtime.kernels import helper, kernel, slices
+from nx_linkcomm.runtime.compiling.kernels import helper, kernel, slices
+from nx_linkcomm.runtime.containers.union_find import unite
 from nx_linkcomm.runtime.randomness import below, random_bits, uniform
 from nx_linkcomm.runtime.threads import in_threads
-from nx_linkcomm.runtime.union_find import unite
 
 NO_PARENT = -1
 

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from nx_linkcomm.links.meme_link.genotypes import Decoded, Landscape, decoded, density
-from nx_linkcomm.runtime import tally as tallies
-from nx_linkcomm.runtime import unused_labels
 from nx_linkcomm.runtime.arrays import TOLERANCE, Array, Ints
-from nx_linkcomm.runtime.kernels import helper, kernel, slices
-from nx_linkcomm.runtime.tally import Tally, new_tally
+from nx_linkcomm.runtime.compiling.kernels import helper, kernel, slices
+from nx_linkcomm.runtime.containers import tally as tallies
+from nx_linkcomm.runtime.containers import unused_labels
+from nx_linkcomm.runtime.containers.tally import Tally, new_tally
 
 _NONE = -1
 

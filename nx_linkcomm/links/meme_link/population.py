@@ -13,7 +13,7 @@ import numpy as np
 from nx_linkcomm.links.meme_link.genotypes import NO_PARENT, Landscape, Variation, make_individuals
 from nx_linkcomm.links.meme_link.local_search import local_search
 from nx_linkcomm.runtime.arrays import Array, Ints
-from nx_linkcomm.runtime.kernels import slices
+from nx_linkcomm.runtime.compiling.kernels import slices
 from nx_linkcomm.runtime.randomness import Generator
 from nx_linkcomm.runtime.threads import in_threads, thread_count
 

@@ -11,10 +11,10 @@ from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.links import as_links
 from nx_linkcomm.core.types import Communities, Seed, Weight
-from nx_linkcomm.engines.tidying import connected_pieces, without_nested
+from nx_linkcomm.engines.covers.tidying import connected_pieces, without_nested
 from nx_linkcomm.runtime.arrays import Array, Rows, stacked
 from nx_linkcomm.runtime.checks import check_integer
-from nx_linkcomm.runtime.kernels import kernel
+from nx_linkcomm.runtime.compiling.kernels import kernel
 from nx_linkcomm.runtime.progress import progress_bar
 from nx_linkcomm.runtime.randomness import below_at, generator
 

@@ -10,14 +10,14 @@ from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.links import Links, as_links
 from nx_linkcomm.core.types import Communities, Seed, Weight
-from nx_linkcomm.engines.local_moving import visiting_order
-from nx_linkcomm.runtime import tally as tallies
+from nx_linkcomm.engines.modularity.local_moving import visiting_order
 from nx_linkcomm.runtime.arrays import TOLERANCE, Array, Floats, Ints, Rows, row_of_entries
 from nx_linkcomm.runtime.checks import check_number
-from nx_linkcomm.runtime.kernels import helper, kernel, slices
+from nx_linkcomm.runtime.compiling.kernels import helper, kernel, slices
+from nx_linkcomm.runtime.containers import tally as tallies
+from nx_linkcomm.runtime.containers.tally import Tally, new_tally
 from nx_linkcomm.runtime.progress import progress_bar
 from nx_linkcomm.runtime.randomness import generator
-from nx_linkcomm.runtime.tally import Tally, new_tally
 
 _AGENTS_PER_CALL = 1 << 15
 _NONE = -1

@@ -9,15 +9,15 @@ from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.links import Links, as_links
 from nx_linkcomm.core.types import Communities, Seed, Weight
-from nx_linkcomm.engines.local_moving import visiting_order
-from nx_linkcomm.engines.tidying import connected_pieces, without_nested
-from nx_linkcomm.runtime import tally as tallies
+from nx_linkcomm.engines.covers.tidying import connected_pieces, without_nested
+from nx_linkcomm.engines.modularity.local_moving import visiting_order
 from nx_linkcomm.runtime.arrays import Array, Ints, Rows, stacked, starts_of
 from nx_linkcomm.runtime.checks import check_integer, check_number
-from nx_linkcomm.runtime.kernels import kernel, prefetch, slices
+from nx_linkcomm.runtime.compiling.kernels import kernel, prefetch, slices
+from nx_linkcomm.runtime.containers import tally as tallies
+from nx_linkcomm.runtime.containers.tally import Tally, new_tally
 from nx_linkcomm.runtime.progress import progress_bar
 from nx_linkcomm.runtime.randomness import below_at, generator, new_stream
-from nx_linkcomm.runtime.tally import Tally, new_tally
 from nx_linkcomm.runtime.threads import in_threads
 
 

@@ -10,14 +10,14 @@ from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.links import Links, as_links
 from nx_linkcomm.core.types import Communities, Weight
-from nx_linkcomm.engines import growing
 from nx_linkcomm.engines.cost_limit import check_cost
-from nx_linkcomm.engines.growing import Growth
-from nx_linkcomm.engines.uncovered_seeds import cover_from_seeds
-from nx_linkcomm.runtime import heap as heaps
+from nx_linkcomm.engines.growth import growing
+from nx_linkcomm.engines.growth.growing import Growth
+from nx_linkcomm.engines.growth.uncovered_seeds import cover_from_seeds
 from nx_linkcomm.runtime.arrays import TOLERANCE, Array, Floats, Ints
 from nx_linkcomm.runtime.checks import check_number
-from nx_linkcomm.runtime.kernels import helper, kernel
+from nx_linkcomm.runtime.compiling.kernels import helper, kernel
+from nx_linkcomm.runtime.containers import heap as heaps
 
 _MOST_LINKS = 2_000_000
 _VISITS_PER_CALL = 1_000_000

@@ -16,8 +16,8 @@ from nx_linkcomm.core.links import Links, as_links
 from nx_linkcomm.core.types import Groups, Node
 from nx_linkcomm.engines.cliques import spanning_cliques, upward_neighbors
 from nx_linkcomm.runtime.arrays import Ints, Rows, renumbered, starts_of
-from nx_linkcomm.runtime.kernels import kernel, slices
-from nx_linkcomm.runtime.union_find import components, singletons, unite
+from nx_linkcomm.runtime.compiling.kernels import kernel, slices
+from nx_linkcomm.runtime.containers.union_find import components, singletons, unite
 
 _VISITS_PER_CALL = 50_000_000
 _UNREACHED = -1

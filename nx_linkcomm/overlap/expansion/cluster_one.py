@@ -11,15 +11,15 @@ from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.links import Links, as_links
 from nx_linkcomm.core.types import Communities, Weight
-from nx_linkcomm.engines import growing
-from nx_linkcomm.engines.growing import Growth, Shelf
-from nx_linkcomm.engines.membership_graph import membership_graph
-from nx_linkcomm.engines.overlaps import close_pairs
+from nx_linkcomm.engines.covers.membership_graph import membership_graph
+from nx_linkcomm.engines.covers.overlaps import close_pairs
+from nx_linkcomm.engines.growth import growing
+from nx_linkcomm.engines.growth.growing import Growth, Shelf
 from nx_linkcomm.runtime.arrays import TOLERANCE, Array, Ints, Rows, sums_by
 from nx_linkcomm.runtime.checks import check_integer, check_number
-from nx_linkcomm.runtime.kernels import helper, kernel
+from nx_linkcomm.runtime.compiling.kernels import helper, kernel
+from nx_linkcomm.runtime.containers.union_find import components
 from nx_linkcomm.runtime.progress import progress_bar
-from nx_linkcomm.runtime.union_find import components
 
 _WEIGHTED_DENSITY = 0.3
 #: Each leaf of a hub could take it in and read all its links, in quadratic time. So a node joins

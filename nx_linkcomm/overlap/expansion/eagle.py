@@ -12,13 +12,13 @@ from nx_linkcomm.core.links import Links, as_links
 from nx_linkcomm.core.types import Communities, Weight
 from nx_linkcomm.engines import cliques, dendrogram
 from nx_linkcomm.engines.cost_limit import check_cost
-from nx_linkcomm.runtime import heap as heaps
-from nx_linkcomm.runtime import tally as tallies
 from nx_linkcomm.runtime.arrays import TOLERANCE, Array, Floats, Ints, Rows, starts_of, sums_by
 from nx_linkcomm.runtime.checks import check_integer
-from nx_linkcomm.runtime.kernels import helper, kernel
+from nx_linkcomm.runtime.compiling.kernels import helper, kernel
+from nx_linkcomm.runtime.containers import heap as heaps
+from nx_linkcomm.runtime.containers import tally as tallies
+from nx_linkcomm.runtime.containers.tally import Tally, new_tally
 from nx_linkcomm.runtime.progress import progress_bar
-from nx_linkcomm.runtime.tally import Tally, new_tally
 
 _MOST_STEPS, _MOST_CLIQUES = 30_000_000_000, 1_000_000
 _WORK_PER_CALL = 10_000_000

@@ -10,21 +10,21 @@ from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.links import as_links
 from nx_linkcomm.core.types import Communities, Seed, Weight
-from nx_linkcomm.engines import growing
-from nx_linkcomm.engines import roster as rosters
 from nx_linkcomm.engines.cliques import maximal_cliques
-from nx_linkcomm.engines.expansion import grow
-from nx_linkcomm.engines.growing import Growth, Shelf, new_growth
-from nx_linkcomm.engines.roster import Roster
-from nx_linkcomm.engines.structural_order import reordered, structural_order
-from nx_linkcomm.engines.tidying import without_nested
-from nx_linkcomm.runtime import tally as tallies
+from nx_linkcomm.engines.covers.tidying import without_nested
+from nx_linkcomm.engines.growth import growing
+from nx_linkcomm.engines.growth import roster as rosters
+from nx_linkcomm.engines.growth.expansion import grow
+from nx_linkcomm.engines.growth.growing import Growth, Shelf, new_growth
+from nx_linkcomm.engines.growth.roster import Roster
+from nx_linkcomm.engines.growth.structural_order import reordered, structural_order
 from nx_linkcomm.runtime.arrays import Array, Ints, Rows
 from nx_linkcomm.runtime.checks import check_integer, check_number
-from nx_linkcomm.runtime.kernels import helper, kernel
+from nx_linkcomm.runtime.compiling.kernels import helper, kernel
+from nx_linkcomm.runtime.containers import tally as tallies
+from nx_linkcomm.runtime.containers.tally import Tally, new_tally
 from nx_linkcomm.runtime.progress import progress_bar
 from nx_linkcomm.runtime.randomness import generator
-from nx_linkcomm.runtime.tally import Tally, new_tally
 
 _WORK_PER_CALL = 10_000_000
 

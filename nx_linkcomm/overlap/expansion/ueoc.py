@@ -11,12 +11,12 @@ from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.links import Links, as_links
 from nx_linkcomm.core.types import Communities, Weight
 from nx_linkcomm.engines.cost_limit import check_cost
-from nx_linkcomm.engines.uncovered_seeds import cover_from_seeds
-from nx_linkcomm.runtime import tally as tallies
+from nx_linkcomm.engines.growth.uncovered_seeds import cover_from_seeds
 from nx_linkcomm.runtime.arrays import TOLERANCE, Array, Floats, Ints, Rows
 from nx_linkcomm.runtime.checks import check_integer
-from nx_linkcomm.runtime.kernels import kernel, slices
-from nx_linkcomm.runtime.tally import Tally, new_tally
+from nx_linkcomm.runtime.compiling.kernels import kernel, slices
+from nx_linkcomm.runtime.containers import tally as tallies
+from nx_linkcomm.runtime.containers.tally import Tally, new_tally
 
 _MOST_LINKS = 250_000
 _STEPS_PER_CALL = 50

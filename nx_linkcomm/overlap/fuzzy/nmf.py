@@ -11,10 +11,10 @@ from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.links import Links, as_links
 from nx_linkcomm.core.types import Communities, Seed, Weight
-from nx_linkcomm.runtime import heap as heaps
 from nx_linkcomm.runtime.arrays import Array, Floats, Rows, sums_by
 from nx_linkcomm.runtime.checks import check_integer, check_number
-from nx_linkcomm.runtime.kernels import kernel
+from nx_linkcomm.runtime.compiling.kernels import kernel
+from nx_linkcomm.runtime.containers import heap as heaps
 from nx_linkcomm.runtime.progress import progress_bar
 from nx_linkcomm.runtime.randomness import Generator, generator
 

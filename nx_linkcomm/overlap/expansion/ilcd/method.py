@@ -12,15 +12,15 @@ from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.line_graph import check_pair_count
 from nx_linkcomm.core.links import Links, as_links
 from nx_linkcomm.core.types import Communities
-from nx_linkcomm.engines import roster as rosters
-from nx_linkcomm.engines.roster import NONE, Roster
+from nx_linkcomm.engines.growth import roster as rosters
+from nx_linkcomm.engines.growth.roster import NONE, Roster
 from nx_linkcomm.overlap.expansion.ilcd.link_order import in_order_of_time
-from nx_linkcomm.runtime import tally as tallies
 from nx_linkcomm.runtime.arrays import Ints, Rows
 from nx_linkcomm.runtime.checks import check_integer, check_number
-from nx_linkcomm.runtime.kernels import helper, kernel
+from nx_linkcomm.runtime.compiling.kernels import helper, kernel
+from nx_linkcomm.runtime.containers import tally as tallies
+from nx_linkcomm.runtime.containers.tally import Tally, new_tally
 from nx_linkcomm.runtime.progress import progress_bar
-from nx_linkcomm.runtime.tally import Tally, new_tally
 
 _STEPS_PER_CALL = 200
 #: A count must pass its estimate by more than rounding.

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nx_linkcomm.engines.membership_graph import membership_graph
+from nx_linkcomm.engines.covers.membership_graph import membership_graph
 from nx_linkcomm.runtime.arrays import Floats, Ints, Rows, starts_of, sums_by
 
 

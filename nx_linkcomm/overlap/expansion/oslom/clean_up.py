@@ -4,16 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nx_linkcomm.engines import growing
-from nx_linkcomm.engines.growing import Growth, Shelf
+from nx_linkcomm.engines.growth import growing
+from nx_linkcomm.engines.growth.growing import Growth, Shelf
 from nx_linkcomm.overlap.expansion.oslom.arena import Arena
 from nx_linkcomm.overlap.expansion.oslom.significance import is_rare, score, threshold_for
-from nx_linkcomm.runtime import heap as heaps
-from nx_linkcomm.runtime import tally as tallies
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, stacked, sums_by
-from nx_linkcomm.runtime.kernels import blocks_of_work, helper, kernel
+from nx_linkcomm.runtime.compiling.kernels import blocks_of_work, helper, kernel
+from nx_linkcomm.runtime.containers import heap as heaps
+from nx_linkcomm.runtime.containers import tally as tallies
+from nx_linkcomm.runtime.containers.tally import Tally, new_tally
 from nx_linkcomm.runtime.randomness import Generator, new_stream, uniform
-from nx_linkcomm.runtime.tally import Tally, new_tally
 from nx_linkcomm.runtime.threads import in_threads
 
 #: Scores are random, so a cluster is cleaned this many times and the majority decides.

@@ -7,11 +7,11 @@ import numpy as np
 from nx_linkcomm.core import algebra
 from nx_linkcomm.overlap.expansion.oslom.arena import Arena
 from nx_linkcomm.overlap.expansion.oslom.significance import score
-from nx_linkcomm.runtime import tally as tallies
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, renumbered, sums_by
-from nx_linkcomm.runtime.kernels import kernel, slices
+from nx_linkcomm.runtime.compiling.kernels import kernel, slices
+from nx_linkcomm.runtime.containers import tally as tallies
+from nx_linkcomm.runtime.containers.tally import Tally, new_tally
 from nx_linkcomm.runtime.randomness import Generator, shuffled
-from nx_linkcomm.runtime.tally import Tally, new_tally
 
 _MOST_SWEEPS = 20
 _ITEMS_PER_CALL = 20_000

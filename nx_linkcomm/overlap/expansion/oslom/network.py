@@ -6,13 +6,13 @@ import numpy as np
 from scipy.special import gammainc, xlogy
 
 from nx_linkcomm.core import algebra
-from nx_linkcomm.engines.growing import no_communities
-from nx_linkcomm.engines.overlaps import close_pairs
+from nx_linkcomm.engines.covers.overlaps import close_pairs
+from nx_linkcomm.engines.growth.growing import no_communities
 from nx_linkcomm.overlap.expansion.oslom.arena import Arena, as_clusters, chosen, subgraphs
 from nx_linkcomm.overlap.expansion.oslom.clean_up import cleaned
 from nx_linkcomm.overlap.expansion.oslom.groups import grouped_clusters, grouped_nodes
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, stacked, sums_by
-from nx_linkcomm.runtime.kernels import kernel
+from nx_linkcomm.runtime.compiling.kernels import kernel
 from nx_linkcomm.runtime.randomness import Generator
 
 #: Two clusters are similar if they share more than this part of the smaller.

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import betaincinv, betaln
 
 from nx_linkcomm.runtime.arrays import Floats
-from nx_linkcomm.runtime.kernels import helper, kernel
+from nx_linkcomm.runtime.compiling.kernels import helper, kernel
 
 _NEGLIGIBLE, _HUGE = 1e-6, 1e250
 #: Thresholds are worked out for 1, 2, 4, ... outsiders, each from a sum over this many ranks.

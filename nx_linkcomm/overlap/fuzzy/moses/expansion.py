@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nx_linkcomm.engines import growing
-from nx_linkcomm.engines.growing import Growth, Shelf
+from nx_linkcomm.engines.growth import growing
+from nx_linkcomm.engines.growth.growing import Growth, Shelf
 from nx_linkcomm.overlap.fuzzy.moses.model import (
     Model,
     cost_of_community,
@@ -14,7 +14,7 @@ from nx_linkcomm.overlap.fuzzy.moses.model import (
     share,
 )
 from nx_linkcomm.runtime.arrays import Array, Ints, Rows, stacked
-from nx_linkcomm.runtime.kernels import helper, kernel
+from nx_linkcomm.runtime.compiling.kernels import helper, kernel
 from nx_linkcomm.runtime.progress import Advance
 
 #: Growth ends when this many nodes in a row have each lowered the objective.

@@ -11,7 +11,7 @@ from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.links import Links, as_links
 from nx_linkcomm.core.types import Communities, Seed
-from nx_linkcomm.engines.growing import no_communities
+from nx_linkcomm.engines.growth.growing import no_communities
 from nx_linkcomm.overlap.fuzzy.moses.expansion import expanded, pruned
 from nx_linkcomm.overlap.fuzzy.moses.model import Model, fit_rates, new_model, objective
 from nx_linkcomm.overlap.fuzzy.moses.tuning import fine_tuned

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import betaln
 
 from nx_linkcomm.runtime.arrays import Floats, Ints, Rows
-from nx_linkcomm.runtime.kernels import helper
+from nx_linkcomm.runtime.compiling.kernels import helper
 
 #: A fit could make p_in 1 or p_out 0, and no later step could then leave the cover that it has.
 _HIGHEST_RATE = math.log(1000)

@@ -6,9 +6,9 @@ import numpy as np
 
 from nx_linkcomm.core import algebra
 from nx_linkcomm.overlap.fuzzy.moses.model import Model, cost_of_joining, share
-from nx_linkcomm.runtime import heap as heaps
 from nx_linkcomm.runtime.arrays import Array, Ints, Rows, starts_of
-from nx_linkcomm.runtime.kernels import blocks_of_work, helper, kernel
+from nx_linkcomm.runtime.compiling.kernels import blocks_of_work, helper, kernel
+from nx_linkcomm.runtime.containers import heap as heaps
 
 _WORK_PER_CALL = 2_000_000
 _NONE = -1

@@ -5,10 +5,10 @@ A vertex vector is a complex number, so that turning it is a multiplication.
 
 import numpy as np
 
-from nx_linkcomm.engines.bisection import modularity_operator
-from nx_linkcomm.engines.blocks import Blocks
-from nx_linkcomm.engines.eigen import leading_eigenpairs
-from nx_linkcomm.engines.network import Network, modularity_masses
+from nx_linkcomm.engines.modularity.bisection import modularity_operator
+from nx_linkcomm.engines.modularity.blocks import Blocks
+from nx_linkcomm.engines.modularity.eigen import leading_eigenpairs
+from nx_linkcomm.engines.modularity.network import Network, modularity_masses
 from nx_linkcomm.runtime.arrays import Array, Floats, stacked, starts_of
 from nx_linkcomm.runtime.randomness import Generator
 

@@ -11,9 +11,9 @@ from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.links import Links, as_links
 from nx_linkcomm.core.types import Communities, Memberships, Seed, Weight
-from nx_linkcomm.engines.bisection import bisect
-from nx_linkcomm.engines.blocks import Blocks
-from nx_linkcomm.engines.network import Network, node_network
+from nx_linkcomm.engines.modularity.bisection import bisect
+from nx_linkcomm.engines.modularity.blocks import Blocks
+from nx_linkcomm.engines.modularity.network import Network, node_network
 from nx_linkcomm.measures.cover_quality import logistic
 from nx_linkcomm.overlap.fuzzy.spectral_belonging import geometry
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, sums_by

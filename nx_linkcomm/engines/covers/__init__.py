@@ -1,0 +1,1 @@
+"""Reshaping a cover: limits, halves and tidying."""

@@ -1,0 +1,46 @@
+"""Cutting many communities in two at once, into halves that may overlap."""
+
+import numpy as np
+
+from nx_linkcomm.core import algebra
+from nx_linkcomm.engines.covers.membership_graph import membership_graph
+from nx_linkcomm.runtime.arrays import Floats, Rows, sums_by
+from nx_linkcomm.runtime.randomness import Generator
+
+_WALK_STEPS = 20
+
+
+def halves(adjacency: Rows, members: Rows, rng: Generator, *, must_shrink: bool = False) -> Floats:
+    """Return, for both halves, the share of each member's ties that it has there as a member.
+
+    A community with no bottleneck may stay whole. With `must_shrink`, it is cut in the middle.
+    """
+    ties, community_of = membership_graph(adjacency, members), members.row_of_entries()
+    matrix = algebra.from_rows(ties, ties.row_count)
+    degrees = algebra.row_sums(matrix)
+    per_degree = np.divide(1, degrees, out=np.zeros(len(degrees)), where=degrees > 1e-300)
+    # Average random values over neighbours. What evens out last is each community's bottleneck.
+    volumes = np.maximum(sums_by(community_of, degrees), 1e-300)
+    values = rng.standard_normal(ties.row_count)
+    for _ in range(_WALK_STEPS):
+        values = 0.3 * values + algebra.times_vector(matrix, values) * per_degree
+        values -= (sums_by(community_of, values * degrees) / volumes)[community_of]
+    is_second = values < 0
+    across = algebra.times_vector(matrix, is_second.astype(float)) * per_degree
+    across = np.where(is_second, 1 - across, across)
+    # A member is in both if it is tied to the other half at least half as closely as to its own.
+    away = np.where((across >= 1 / 3) & (across * ties.lengths() >= 2), across, 0)
+    at_home = np.maximum(1 - across, 1e-3)
+    shares = np.array([np.where(is_second, away, at_home), np.where(is_second, at_home, away)])
+    if must_shrink:
+        sizes = members.lengths()
+        is_stuck = (half_sizes(members, shares).max(axis=0) > 0.9 * sizes)[community_of]
+        ranks = np.argsort(np.lexsort((values, community_of))) - members.starts[community_of]
+        is_lower = 2 * ranks < sizes[community_of]
+        shares[:, is_stuck] = np.array([is_lower, ~is_lower])[:, is_stuck]
+    return shares
+
+
+def half_sizes(members: Rows, shares: Floats) -> Floats:
+    community_of = members.row_of_entries()
+    return np.array([sums_by(community_of, share > 0, members.row_count) for share in shares])

@@ -1,0 +1,1 @@
+"""Growing a community from a seed."""

@@ -1,0 +1,1 @@
+"""Optimisers of modularity, on nodes or on links."""

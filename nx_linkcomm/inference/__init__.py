@@ -1,0 +1,1 @@
+"""The default method's model of a graph; `docs/model.md` states it."""

@@ -1,0 +1,1 @@
+"""The score of a cover, its parameters and its constants."""

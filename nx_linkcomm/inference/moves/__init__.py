@@ -1,0 +1,1 @@
+"""Changes to a cover, each scored by the model."""

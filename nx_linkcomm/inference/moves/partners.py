@@ -1,0 +1,75 @@
+"""Choosing, for each community, the one that it would best merge with."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from nx_linkcomm.inference.model.chain import Chain
+from nx_linkcomm.inference.model.state import State
+from nx_linkcomm.runtime.arrays import Array, Floats, Ints
+from nx_linkcomm.runtime.compiling.kernels import kernel
+from nx_linkcomm.runtime.containers import tally
+from nx_linkcomm.runtime.threads import in_threads
+
+_NOISE = 0.3
+
+
+class _Cover(NamedTuple):
+    starts: Ints
+    members: Ints
+    #: By node: one of its communities.
+    drawn: Ints
+    volumes: Floats
+    appeal: Floats
+    #: By arc, and by grade: a light link says less about who belongs together.
+    grades: Array
+    trust: Floats
+
+
+def closest_pairs(chain: Chain, asking: Ints) -> tuple[Ints, Ints]:
+    """Pair some communities with the one that each has most links to, for their size.
+
+    A neighbour counts for one of its communities, drawn anew each time, which keeps the work
+    linear. That and some noise let a community that one partner refused try another.
+    """
+    state, members, rng = chain.state, chain.members(), chain.rng
+    nodes, count = state.nodes, members.row_count
+    slots = nodes["start"] + (rng.random(len(nodes)) * nodes["known"]).astype(np.int64)
+    appeal = np.exp(_NOISE * rng.standard_normal(count))
+    drawn, odds = state.slots["community"][slots], chain.background.weight_odds
+    cover = _Cover(
+        *members[:2], drawn, chain.volumes, appeal, chain.background.grades, odds / (1 + odds)
+    )
+    partners = np.full(count, -1, np.int32)
+
+    def choose(labels: Ints) -> None:
+        _choose_partners(state, cover, labels, tally.new_tally(count), partners)
+
+    list(in_threads(choose, np.array_split(asking, len(chain.bounds) - 1)))
+    labels = np.arange(count, dtype=np.int32)
+    is_repeat = (partners[partners] == labels) & (partners < labels)
+    firsts = labels[(partners >= 0) & ~is_repeat]
+    return firsts, partners[firsts]
+
+
+@kernel
+def _choose_partners(
+    state: State, cover: _Cover, labels: Ints, links: tally.Tally, partners: Ints
+) -> None:
+    """Only the largest entry of each row is wanted, so the sparse product is never stored."""
+    for label in labels:
+        count, best = 0, 0.0
+        for entry in range(cover.starts[label], cover.starts[label + 1]):
+            node = cover.members[entry]
+            share = 1 / state.nodes[node]["known"]
+            for arc in range(state.starts[node], state.starts[node + 1]):
+                neighbor = np.uint32(state.neighbors[np.uint64(arc)])
+                count = tally.add(
+                    links, count, cover.drawn[neighbor], share * cover.trust[cover.grades[arc]]
+                )
+        for other in links.met[:count]:
+            volume = cover.volumes[label] + cover.volumes[other]
+            closeness = links.sums[other] * cover.appeal[other] / np.sqrt(volume)
+            if other != label and closeness > best:
+                partners[label], best = other, closeness
+        tally.clear(links, count)

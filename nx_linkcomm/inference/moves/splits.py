@@ -1,0 +1,46 @@
+"""Splitting communities into halves that may overlap, which single nodes cannot do."""
+
+import numpy as np
+
+from nx_linkcomm.core import algebra
+from nx_linkcomm.engines.covers.halving import half_sizes, halves
+from nx_linkcomm.inference.model.chain import Chain
+from nx_linkcomm.inference.model.state import MOST_MEMBERSHIPS
+from nx_linkcomm.inference.moves.merges import scored_merges
+from nx_linkcomm.runtime.arrays import Ints
+
+
+class Halves:
+    """Every community, split in a `trial` chain. `merges` tells what rejoining each would gain."""
+
+    def __init__(self, chain: Chain) -> None:
+        self._chain = chain
+        self._members = members = chain.members()
+        self._shares = halves(chain.background.arcs, members, chain.rng)
+        is_full = chain.state.nodes["size"][members.columns] > MOST_MEMBERSHIPS // 2
+        self._shares[:, is_full] = [[1], [0]]
+        sizes = members.lengths()
+        self._halved = np.flatnonzero(half_sizes(members, self._shares).max(axis=0) < sizes)
+        self.trial = chain.fork(chain.rng)
+        self._split(self.trial, self._halved)
+        firsts = (np.cumsum(sizes > 0) - 1)[self._halved]
+        merges = scored_merges(self.trial, firsts, chain.count + np.arange(len(firsts)))
+        self.merges = merges[np.argsort(np.maximum(merges["small"], merges["large"]))]
+
+    def keep(self, positions: Ints) -> int:
+        """Make the splits at some positions of `merges` in the chain itself. Return how many."""
+        if len(positions):
+            self._chain.wake(self._split(self._chain, self._halved[positions]))
+        return len(positions)
+
+    def _split(self, chain: Chain, communities: Ints) -> Ints:
+        """Return the nodes of the communities, whose second halves get the last labels."""
+        members, count = self._members, self._members.row_count
+        community_of = members.row_of_entries()
+        is_split = np.isin(np.arange(count), communities, kind="table")[community_of]
+        shares = np.where(is_split, self._shares, [[1], [0]])
+        side, entry = np.nonzero(shares)
+        nodes, labels = members.columns[entry], community_of[entry] + side * count
+        hits = members.values[entry] * shares[side, entry]
+        chain.assign(algebra.from_entries(nodes, labels, hits, (len(chain.pace), 2 * count)))
+        return members.columns[is_split]

@@ -1,0 +1,1 @@
+"""Which moves to make, where, and for how long."""

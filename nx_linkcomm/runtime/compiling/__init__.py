@@ -1,0 +1,1 @@
+"""Kernels: how they are compiled, cached and called."""

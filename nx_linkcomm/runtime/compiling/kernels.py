@@ -1,0 +1,72 @@
+"""How loops are compiled.
+
+Kernels work in arrays that the caller made, and return scalars only. That halves the compile
+time, keeps reference counting out of inner loops, and lets Ctrl-C surface as `KeyboardInterrupt`
+(numba garbles it while it boxes an array). They release the GIL and never start threads.
+They do not check bounds.
+"""
+
+from collections.abc import Callable, Iterator
+from itertools import pairwise
+from typing import Any
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from nx_linkcomm.runtime.arrays import Floats
+from nx_linkcomm.runtime.compiling.kernel_cache import KernelCache
+
+_OPTIONS = {"nogil": True, "_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
+
+
+def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile `function` at its first call, and keep the result on disk if there is a place."""
+    if numba.config.DISABLE_JIT:  # Compiled code wraps around and divides by zero in silence.
+        return np.errstate(all="ignore")(function)
+    compiled = numba.njit(**_OPTIONS)(function)
+    compiled._cache = KernelCache(compiled)
+    return compiled
+
+
+def was_never_compiled(function: Any) -> bool:
+    """Tell whether a kernel's first call will have to wait for the compiler."""
+    return not numba.config.DISABLE_JIT and not function.signatures and function._cache.is_empty()
+
+
+def helper(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile `function` into the kernels that call it. Python cannot call it."""
+    return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
+@intrinsic
+def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        parts = context.make_array(array)(context, builder, arguments[0])
+        position = context.cast(builder, arguments[1], index, numba.intp)
+        offset = builder.mul(position, builder.extract_value(parts.strides, 0))
+        address = builder.gep(builder.bitcast(parts.data, cgutils.voidptr_t), [offset])
+        word = cgutils.int32_t
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, word, word, word])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [address, word(0), word(3), word(1)])
+        return context.get_dummy_value()
+
+    return numba.void(array, index), emit
+
+
+#: In a kernel, ask the processor to start loading ``array[index]``. It cannot fault.
+prefetch = (lambda array, index: None) if numba.config.DISABLE_JIT else _prefetch
+
+
+def slices(count: int, size: int) -> Iterator[slice]:
+    """Cut ``range(count)`` into pieces, so that Ctrl-C is heard between kernel calls."""
+    return (slice(start, min(start + size, count)) for start in range(0, count, size))
+
+
+def blocks_of_work(work: Floats, budget: float) -> list[slice]:
+    """Cut items into runs that each need about `budget`, or that are one item needing more."""
+    firsts = np.flatnonzero(np.diff(np.cumsum(work) // budget, prepend=-1)).tolist()
+    return [slice(start, stop) for start, stop in pairwise([*firsts, len(work)])]

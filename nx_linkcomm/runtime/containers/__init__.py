@@ -1,0 +1,1 @@
+"""Containers that kernels use without allocating."""
