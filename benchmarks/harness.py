@@ -1,4 +1,9 @@
-"""Networks for the benchmarks, and timing one contender in a process of its own."""
+"""Networks for the benchmarks, and timing one contender in a process of its own.
+
+Each study is a module, run from the repository's root:
+
+    python -m benchmarks.accuracy.known_families --data FOLDER
+"""
 
 import argparse
 import gzip
@@ -30,9 +35,17 @@ def parser(description, needs_data=True):
     source = options.add_mutually_exclusive_group(required=needs_data)
     source.add_argument("--data", type=Path, help="the folder with real/ and lfr/ networks")
     source.add_argument("--quick", action="store_true", help="small generated graphs only")
-    options.add_argument("--only", default="", help="a regular expression for the parts to run")
+    options.add_argument("--only", default="", help="a regular expression for the rows to run")
     options.add_argument("--timeout", type=float, default=400, help="seconds for one contender")
     return options
+
+
+def run_study(description, *tables, needs_data=True):
+    """Read the command line, and call each of `tables` with the options."""
+    options = parser(description, needs_data).parse_args()
+    print_setup()
+    for table in tables:
+        table(options)
 
 
 def lfr(n, mu, *settings, seed=1):

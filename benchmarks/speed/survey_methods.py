@@ -12,7 +12,9 @@ from functools import partial
 from itertools import pairwise
 
 import networkx as nx
-from harness import (
+
+import nx_linkcomm as lc
+from benchmarks.harness import (
     DBLP,
     SURVEY,
     in_own_process,
@@ -23,8 +25,6 @@ from harness import (
     time_call,
     tiny_graph,
 )
-
-import nx_linkcomm as lc
 
 SCALABLE = ["cluster_one", "game", "moses", "oslom"]
 OTHERS = ["nmf", "cis", "eagle", "ilcd", "ueoc"]

@@ -1,15 +1,55 @@
-"""Speed and memory beside the peers, as Markdown tables.
+"""A table of our calls beside the peers'.
 
 Every contender runs in a fresh process, from a NetworkX graph to Python sets unless a row says
 otherwise, with NetworkX's cache off.
 """
 
 import re
-from functools import cache
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache, partial
 
-from comparisons import TABLES
-from harness import in_own_process, load, parser, print_setup, print_table, time_calls, tiny_graph
-from studies import STUDIES
+import networkx as nx
+
+import nx_linkcomm as lc
+from benchmarks import peers
+from benchmarks.harness import (
+    in_own_process,
+    load,
+    parser,
+    print_setup,
+    print_table,
+    time_calls,
+    tiny_graph,
+)
+
+COLUMNS = ["Call", "Graph", "Seconds", "Score", "First call", "Peak MB"]
+PEER_COLUMNS = ["Peer", "Its seconds", "Its score", "Ratio"]
+
+
+@dataclass(eq=False)
+class Contender:
+    name: str
+    run: Callable
+    #: What is done to the graph before the clock starts.
+    prepare: Callable = lambda G: G
+    score: Callable | None = None
+
+
+def ours(name, *, score=None, label=None, **options):
+    return Contender(label or name, lambda G: getattr(lc, name)(G, **options), score=score)
+
+
+def node_modularity(G, communities):
+    return nx.community.modularity(G, communities, backend="linkcomm")
+
+
+NETWORKX_LOUVAIN = Contender(
+    "NetworkX Louvain", partial(nx.community.louvain_communities, seed=1), score=node_modularity
+)
+NETWORKIT_PLM = Contender(
+    "NetworKit PLM", peers.networkit_plm, peers.to_networkit, peers.networkit_modularity
+)
 
 
 @cache
@@ -45,7 +85,9 @@ def comparison_rows(cases, options):
     seen = set()
     for graph, own, *peer in cases:
         graph = quick_stand_in(graph) if options.quick else graph
-        if (key := (graph, own.name)) in seen or not re.search(options.rows, f"{own.name} {graph}"):
+        if (key := (graph, own.name, *(one.name for one in peer))) in seen or not re.search(
+            options.only, f"{own.name} {graph}"
+        ):
             continue
         seen.add(key)
         timing = measured(own, graph, options.data, options.timeout)
@@ -62,31 +104,8 @@ def comparison_rows(cases, options):
         yield row + [""] * (10 - len(row))
 
 
-def main():
-    arguments = parser(__doc__)
-    arguments.add_argument("--rows", default="", help="a regular expression for the rows to run")
-    options = arguments.parse_args()
+def compare(title, cases):
+    """`cases` yields a graph, our call, and perhaps a peer. --only is matched to "call graph"."""
+    options = parser(title).parse_args()
     print_setup()
-    columns = [
-        "Call",
-        "Graph",
-        "Seconds",
-        "Score",
-        "First call",
-        "Peak MB",
-        "Peer",
-        "Its seconds",
-        "Its score",
-        "Ratio",
-    ]
-    for cases in TABLES:
-        if re.search(options.only, cases.__name__):
-            title = cases.__name__.replace("_", " ").capitalize().replace("Networkx", "NetworkX's")
-            print_table(title, columns, comparison_rows(cases(), options))
-    for part in STUDIES:
-        if re.search(options.only, part.__name__):
-            part(options)
-
-
-if __name__ == "__main__":
-    main()
+    print_table(title.rstrip("."), COLUMNS + PEER_COLUMNS, comparison_rows(cases(), options))

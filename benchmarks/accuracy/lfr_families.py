@@ -1,20 +1,14 @@
-"""Accuracy beside the peers, as Markdown tables.
-
-The parts, for --only: known_families, known_scales, known_weights, lfr_families, dblp, meme_graphs.
-"""
+"""Many methods on LFR graphs, beside the peers' recorded results."""
 
 import csv
-import re
 from collections import defaultdict
 from functools import partial
 
-import known as known_groups
-import networkx as nx
 import numpy as np
-import peers
-from harness import in_own_process, lfr, load, parser, print_setup, print_table
 
 import nx_linkcomm as lc
+from benchmarks import peers
+from benchmarks.harness import in_own_process, lfr, load, print_table, run_study
 
 FAMILIES = ("survey", "meme", "specdiv")
 SEEDS = (1, 2, 3)
@@ -124,73 +118,5 @@ def lfr_families(options):
         )
 
 
-def dblp(options):
-    if options.quick:
-        return
-
-    def evaluate(method):
-        G = load(options.data, "real/com-dblp")
-        found = method(G, seed=1)
-        return [len(found), lc.cover_f1(found, G.graph["communities"]), scores(G, found)["nmi_lfk"]]
-
-    contenders = {name: METHODS[name] for name in ("overlapping_communities", "NetworKit LFM")}
-    contenders["Louvain"] = partial(nx.community.louvain_communities, backend="linkcomm")
-    rows = (
-        [
-            name,
-            *(
-                in_own_process(partial(evaluate, method), options.timeout)
-                or ["over the time limit", "", ""]
-            ),
-        ]
-        for name, method in contenders.items()
-    )
-    print_table(
-        "com-dblp against its 5,000 best communities",
-        ["Method", "Communities", "Cover F1", "NMI"],
-        rows,
-    )
-
-
-def meme_graphs(options):
-    paths = [] if options.quick else sorted((options.data / "lfr").glob("meme-*.edges.gz"))
-
-    def rows():
-        for name in [path.name.removesuffix(".edges.gz") for path in paths] or ["meme"]:
-            G = quick_graph("lfr/meme") if options.quick else load(options.data, f"lfr/{name}")
-            found = lc.meme_link_communities(G, lambda_=0.1 if "sparse" in name else 0.3, seed=1)
-            precision, recall, _ = lc.overlapping_node_scores(found, G.graph["communities"])
-            singles = [
-                scores(G, lc.overlapping_communities(G, seed=seed))["nmi_lfk"] for seed in SEEDS
-            ]
-            consensus = scores(G, lc.consensus_communities(G, seed=1))["nmi_lfk"]
-            yield [
-                name,
-                recall,
-                precision,
-                scores(G, found)["nmi_lfk"],
-                np.mean(singles),
-                consensus,
-            ]
-
-    columns = [
-        "Graph",
-        "Meme-Link: recall",
-        "precision",
-        "NMI",
-        "Default method: NMI",
-        "Consensus of ten: NMI",
-    ]
-    print_table("Meme-Link's graphs", columns, rows())
-
-
-def main():
-    options = parser(__doc__).parse_args()
-    print_setup()
-    for part in (*known_groups.PARTS, lfr_families, dblp, meme_graphs):
-        if re.search(options.only, part.__name__):
-            part(options)
-
-
 if __name__ == "__main__":
-    main()
+    run_study(__doc__, lfr_families)

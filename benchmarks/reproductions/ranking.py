@@ -1,6 +1,6 @@
 """The survey's ranking of its fourteen methods.
 
-    python benchmarks/ranking.py --data FOLDER [--cache FOLDER] [--only Game]
+    python -m benchmarks.reproductions.ranking --data FOLDER [--cache FOLDER] [--only Game]
 
 Xie, Kelley and Szymanski, Tables II and III: LFR graphs of 5,000 nodes with mixing 0.3, each
 method at the best of its settings. It has one graph for each of 2, 4, 6 and 8 memberships, where
@@ -17,10 +17,10 @@ from pathlib import Path
 
 import networkx as nx
 import numpy as np
-from harness import lfr, load, parser, print_setup, print_table
 from scipy.stats import rankdata, spearmanr
 
 import nx_linkcomm as lc
+from benchmarks.harness import lfr, load, parser, print_setup, print_table
 from nx_linkcomm.core.links import as_links
 from nx_linkcomm.overlap.fuzzy import nmf
 from nx_linkcomm.runtime.randomness import generator

@@ -1,4 +1,4 @@
-"""The parts of `accuracy.py` that score the default method on networks with known groups."""
+"""The networks with known groups, the peers' recorded results, and how a cover is scored."""
 
 import csv
 import gzip
@@ -7,18 +7,17 @@ from functools import cache
 
 import networkx as nx
 import numpy as np
-from harness import lfr, print_table
 
 import nx_linkcomm as lc
+from benchmarks.harness import lfr
 
 SEEDS = (1, 2, 3)
 FAMILIES = (
     "circles", "classes", "proteins", "groups", "directed", "fused", "affiliation", "two-mode",
 )  # fmt: skip
 PEERS = {"OSLOM": "oslom", "Infomap": "infomap", "ClusterONE": "clusterone"}
-RELEASE, TOLD = "linkcomm-release", "bigclam-told-k"
-#: The model was developed on every other network of a family, and on these, for their weights.
-ALSO_DEVELOPED_ON = ("proteins/krogan_core", "classes/high_school")
+#: Recorded, but no peers: this package, and a method that was told the number of groups.
+OURS, TOLD = "linkcomm-release", "bigclam-told-k"
 
 
 def known_network(data, name, kind=nx.Graph):
@@ -79,7 +78,7 @@ def peer_mean(data, names, method):
 
 def best_peer(data, name):
     scores = recorded(data)[name].items()
-    return max((f1 for method, f1 in scores if method not in (RELEASE, TOLD)), default=np.nan)
+    return max((f1 for method, f1 in scores if method not in (OURS, TOLD)), default=np.nan)
 
 
 def mean_f1(G, known, **options):
@@ -100,72 +99,3 @@ def default_scores(data):
         for networks in suite(data).values()
         for name, (G, known) in networks.items()
     }
-
-
-def known_families(options):
-    data, own = options.data, default_scores(options.data)
-
-    def row(family, names):
-        is_seen = [place % 2 == 0 or name in ALSO_DEVELOPED_ON for place, name in enumerate(names)]
-        f1, overlap_f = np.transpose([own[name] for name in names])
-        halves = [f1[half].mean() if any(half) else "" for half in (is_seen, ~np.array(is_seen))]
-        peers = [peer_mean(data, names, method) for method in (RELEASE, *PEERS.values())]
-        best = np.mean([best_peer(data, name) for name in names])
-        return [family, len(names), f1.mean(), *halves, overlap_f.mean(), *peers, best]
-
-    columns = ["Family", "Networks", "Ours", "Developed on", "Held out", "F of overlapping nodes"]
-    print_table(
-        "Cover F1 on networks with known groups",
-        [*columns, "First release", *PEERS, "Best peer of each network"],
-        (row(family, list(networks)) for family, networks in suite(data).items()),
-    )
-    print_table(
-        "Networks on which a peer leads by more than 0.05",
-        ["Network", "Ours", "Best peer"],
-        (
-            [name, f1, best_peer(data, name)]
-            for name, (f1, _) in own.items()
-            if best_peer(data, name) > f1 + 0.05
-        ),
-    )
-
-
-def true_number(G, known):
-    """Count the known groups, and one more for each component that is home to none of them."""
-    groups = on_labelled_nodes([], known)[1]
-    components = list(nx.connected_components(G.to_undirected(as_view=True)))
-    component_of = {node: place for place, nodes in enumerate(components) for node in nodes}
-    homes = {np.bincount([component_of[node] for node in group]).argmax() for group in groups}
-    return len(groups) + len(components) - len(homes)
-
-
-def known_scales(options):
-    data, own = options.data, default_scores(options.data)
-
-    def scores(name, G, known):
-        levels = (lc.overlapping_levels(G, seed=seed) for seed in SEEDS)
-        best = np.mean([max(labelled_f1(cover, known) for cover in run) for run in levels])
-        return own[name][0], best, mean_f1(G, known, n_communities=true_number(G, known))
-
-    def row(family, networks):
-        means = np.mean([scores(name, *network) for name, network in networks.items()], axis=0)
-        return [family, *means, peer_mean(data, networks, TOLD)]
-
-    print_table(
-        "Cover F1 with help from the answer",
-        ["Family", "No help", "Best level", "Told the number", "BigCLAM, told the number"],
-        (row(*item) for item in suite(data).items()),
-    )
-
-
-def known_weights(options):
-    rows = (
-        [name, default_scores(options.data)[name][0], mean_f1(G, known, weight=None)]
-        for networks in suite(options.data).values()
-        for name, (G, known) in networks.items()
-        if nx.is_weighted(G)
-    )
-    print_table("Cover F1 on the weighted networks", ["Network", "With weights", "Without"], rows)
-
-
-PARTS = [known_families, known_scales, known_weights]

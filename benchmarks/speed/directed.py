@@ -10,9 +10,9 @@ import time
 from functools import partial
 
 import numpy as np
-from harness import lfr, print_table, time_call
 
 import nx_linkcomm as lc
+from benchmarks.harness import lfr, print_table, time_call
 
 
 def with_partition(function, **options):

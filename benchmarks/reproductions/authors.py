@@ -9,10 +9,10 @@ from pathlib import Path
 
 import networkx as nx
 import numpy as np
-from harness import load, print_table
-from known import known_network, labelled_f1
 
 import nx_linkcomm as lc
+from benchmarks.harness import load, print_table
+from benchmarks.known_groups import known_network, labelled_f1
 
 METHODS = {
     "oslom": partial(lc.oslom_communities, seed=1),
