@@ -1,6 +1,6 @@
 """From the communities that users pass in to index arrays."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence, Set
 from itertools import chain
 from operator import itemgetter
 from typing import Any, NamedTuple
@@ -39,16 +39,44 @@ class Flattened(NamedTuple):
     group_of: Ints
     group_count: int
     groups: list[Any]
+    #: As `community_ids` gives them.
+    ids: Sequence[Any]
+
+
+def community_ids(communities: Groups) -> Sequence[Any]:
+    """Return a dict's keys, or else 0 to n - 1. This uses up a generator; `flatten` has `ids`."""
+    communities = unwrapped(communities)
+    if isinstance(communities, Mapping):
+        return list(communities)
+    return range(sum(1 for _ in communities))
+
+
+def is_cover_by_id(given: Any) -> bool:
+    """Tell a dict from id to set, or to memberships, from a dict of each node's labels."""
+    if not isinstance(given, Mapping):
+        return False
+    if not all(issubclass(kind, Set | Mapping) for kind in set(map(type, given.values()))):
+        return False
+    # NetworkX's LFR generator labels each node with the set of its whole community.
+    return not (
+        all(key in group for key, group in given.items())
+        and any(len(group) > 1 and _is_label_of_all(given, group) for group in given.values())
+    )
+
+
+def _is_label_of_all(given: Mapping[Any, Any], group: Any) -> bool:
+    return all((label := given.get(node)) is group or label == group for node in group)
 
 
 def flatten(groups: Groups, name: str = "communities", *, quiet: bool = False) -> Flattened:
     """`quiet` is for NetworkX's own functions, which take text as a community with no warning."""
-    expected = f"{name} must be an iterable of collections, such as a list of sets"
+    expected = f"{name} must be an iterable of collections, such as a list or dict of sets"
     groups = unwrapped(groups, name)
-    if isinstance(groups, Mapping | str) or not hasattr(groups, "__iter__"):
+    ids = list(groups) if is_cover_by_id(groups) else None
+    if ids is None and (isinstance(groups, Mapping | str) or not hasattr(groups, "__iter__")):
         raise TypeError(f"{expected}; got {type(groups).__name__}; {_USE_GROUPS}")
     listed = []
-    for group in groups:
+    for group in groups.values() if isinstance(groups, Mapping) else groups:
         if not hasattr(group, "__iter__"):
             raise TypeError(f"{expected}; one of its items is {group!r}; {_USE_GROUPS}")
         listed.append(group if hasattr(group, "__len__") else list(group))
@@ -58,7 +86,8 @@ def flatten(groups: Groups, name: str = "communities", *, quiet: bool = False) -
     members = list(chain.from_iterable(listed))
     if len(members) != sizes.sum():
         raise TypeError(f"{expected}; one of its items does not yield as many members as its len")
-    return Flattened(members, row_of_entries(starts_of(sizes)), len(listed), listed)
+    group_of, count = row_of_entries(starts_of(sizes)), len(listed)
+    return Flattened(members, group_of, count, listed, range(count) if ids is None else ids)
 
 
 def known_positions(labels: Labels, nodes: list[Node], universe: str = "the graph") -> Ints:
@@ -91,8 +120,19 @@ def _is_pair_of_nodes(labels: Labels, member: Any) -> bool:
 
 def read_cover(labels: Labels, cover: Flattened, universe: str = "the graph") -> Matrix:
     """Return the nodes-by-communities matrix of ones."""
+    if _may_be_labels(labels, cover):
+        caution(f"the keys of this dict are just the nodes, but are read as ids; {_USE_GROUPS}")
     positions = known_positions(labels, cover.members, universe)
     return algebra.from_entries(positions, cover.group_of, 1.0, (len(labels), cover.group_count))
+
+
+def _may_be_labels(labels: Labels, cover: Flattened) -> bool:
+    """Tell whether a dict of sets looks like each node's set of labels."""
+    return (
+        isinstance(cover.ids, list)
+        and len(cover.ids) == len(labels)
+        and set(cover.ids) == labels.position.keys() != set(cover.members)
+    )
 
 
 def read_known_part(labels: Labels, cover: Groups, name: str) -> Matrix:

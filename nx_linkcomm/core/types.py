@@ -1,6 +1,6 @@
 """The types of what users pass in and get back."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, TypeAlias
 
 Node: TypeAlias = Any
@@ -9,6 +9,7 @@ Communities: TypeAlias = list[set[Node]]
 LinkPartition: TypeAlias = list[set[Link]]
 #: For each community, a number for each of its members.
 Memberships: TypeAlias = list[dict[Node, float]]
-Groups: TypeAlias = Iterable[Iterable[Any]]
+#: Communities in order, or by id.
+Groups: TypeAlias = Iterable[Iterable[Any]] | Mapping[Any, Iterable[Any]]
 Weight: TypeAlias = Hashable | None
 Seed: TypeAlias = Any

@@ -1,7 +1,8 @@
 """Results as pandas tables, and as attributes that graph files keep."""
 
-from collections.abc import Mapping, MutableMapping
+from collections.abc import Iterable, Mapping, MutableMapping, Sequence
 from itertools import pairwise
+from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 import networkx as nx
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
 def to_pandas(
     G: nx.Graph | Graph, result: Groups, *, weight: Weight = "weight", kind: str = "auto"
 ) -> "pandas.DataFrame":
-    """Return a result as a table. Communities are numbered by their place in `result`.
+    """Return a result as a table. A community's id is its place in a list, or its key in a dict.
 
     Parameters
     ----------
@@ -67,23 +68,31 @@ def to_pandas(
             "source": links.labels.at(links.tails),
             "target": links.labels.at(links.heads),
             "weight": links.weights * links.scale,
-            "community": community_of.astype(np.int64),
+            "community": _ids_at(groups, community_of),
         }
     else:
         nodes, communities, strengths = algebra.entries(_strengths(links, groups))
         columns = {
             "node": links.labels.at(nodes),
-            "community": communities.astype(np.int64),
+            "community": _ids_at(groups, communities),
             "strength": strengths,
         }
-    # pandas would turn the nodes 1 and 2.5 into 1.0 and 2.5.
-    is_mixed = len(set(map(type, links.labels.nodes))) > 1
+    # pandas would turn the names 1 and 2.5 into 1.0 and 2.5.
+    kinds = dict.fromkeys(("node", "source", "target"), _column_type(links.labels.nodes))
+    kinds["community"] = _column_type(groups.ids)
     return pd.DataFrame(
-        {
-            name: pd.Series(values, dtype=object if is_mixed and isinstance(values, list) else None)
-            for name, values in columns.items()
-        }
+        {name: pd.Series(values, dtype=kinds.get(name)) for name, values in columns.items()}
     )
+
+
+def _column_type(names: Iterable[Any]) -> Any:
+    return object if len(set(map(type, names))) > 1 else None
+
+
+def _ids_at(groups: Flattened, places: Ints) -> Any:
+    if isinstance(groups.ids, range):
+        return places.astype(np.int64)
+    return [groups.ids[place] for place in places.tolist()]
 
 
 @dispatchable
@@ -99,12 +108,13 @@ def set_community_attributes(
 
     This is the one function that changes its graph. With the default `name` it sets:
 
-    - on each node, "community", the number of its strongest community; "community_list", all
+    - on each node, "community", the id of its strongest community; "community_list", all
       of them, strongest first, as text such as ``"3;0"``; and "community_count".
     - on each edge, "community": its link community, or else the one that both ends are in most
       strongly.
 
-    Communities are numbered by their place in `result`, and -1 stands for none. The other
+    A community's id is its place in a list, or its key in a dict, and -1 stands for none. Unless
+    the keys are all whole numbers from 0, they are written as text, and none is "". The other
     arguments are those of `to_pandas`.
 
     Examples
@@ -129,19 +139,28 @@ def set_community_attributes(
 
     attributes, link_of_arc = _edge_attributes(G, links)
     rows = algebra.to_rows(strengths)
-    strongest_first = rows.columns[np.lexsort((-rows.values, rows.row_of_entries()))].tolist()
+    ids, none = _attribute_ids(groups.ids)
+    order = np.lexsort((-rows.values, rows.row_of_entries()))
+    strongest_first = [ids[place] for place in rows.columns[order].tolist()]
     for node, (start, stop) in zip(links.labels.nodes, pairwise(rows.starts.tolist())):
         G.nodes[node].update(
             {
-                name: strongest_first[start] if stop > start else -1,
+                name: strongest_first[start] if stop > start else none,
                 f"{name}_list": ";".join(map(str, strongest_first[start:stop])),
                 f"{name}_count": stop - start,
             }
         )
     for data, community in zip(attributes, np.append(community_of, -1)[link_of_arc].tolist()):
-        data[name] = community
+        data[name] = ids[community] if community >= 0 else none
     if cache := getattr(G, "__networkx_cache__", None):  # Other backends' copies are out of date.
         cache.clear()
+
+
+def _attribute_ids(ids: Sequence[Any]) -> tuple[list[Any], Any]:
+    """Return the ids, and what stands for none. Graph files want one plain type an attribute."""
+    if all(isinstance(one, Integral) and int(one) >= 0 for one in ids):
+        return list(map(int, ids)), -1
+    return list(map(str, ids)), ""
 
 
 def _holds_links(links: Links, groups: Flattened, kind: str) -> bool:

@@ -162,7 +162,8 @@ def overlapping_node_scores(
     >>> nx.community.overlapping_node_scores([{0, 1, 2, 3}, {2, 3, 4}], [{0, 1, 2}, {2, 3, 4}])
     NodeScores(precision=0.5, recall=1.0, f_score=0.6666666666666666)
     """
-    claimed, actual = (algebra.row_sums(cover) > 1 for cover in read_pair(found, truth, nodes))
+    pair = read_pair(found, truth, nodes)
+    claimed, actual = (algebra.row_sums(cover) > 1 for cover in (pair.first, pair.second))
     hits, claims, cases = int((claimed & actual).sum()), int(claimed.sum()), int(actual.sum())
     if not claims or not cases:
         return NodeScores(*[float(claims == cases)] * 3)

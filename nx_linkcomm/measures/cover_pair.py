@@ -1,8 +1,8 @@
 """Two covers over one universe of nodes."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
@@ -19,6 +19,8 @@ class CoverPair(NamedTuple):
 
     first: Matrix
     second: Matrix
+    #: Of each cover's communities. They name the columns if the empty ones are kept.
+    ids: tuple[Sequence[Any], Sequence[Any]]
 
     @property
     def node_count(self) -> int:
@@ -47,7 +49,8 @@ def read_pair(
     if nodes is not None and (not isinstance(nodes, Iterable) or is_pandas(nodes, "DataFrame")):
         raise TypeError(f"nodes must be an iterable of nodes, such as a graph; got {nodes!r}")
     labels = Labels(list(dict.fromkeys(chain(first, second) if nodes is None else nodes)))
-    pair = CoverPair(*(_within(labels, cover, keep_empty) for cover in covers))
+    one, other = (_within(labels, cover, keep_empty) for cover in covers)
+    pair = CoverPair(one, other, (covers[0].ids, covers[1].ids))
     if first and second and set(first).isdisjoint(second):
         caution(
             f"the two covers have no node in common: one has {first[0]!r}, and the other "

@@ -10,7 +10,7 @@ from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.given_tables import unwrapped
 from nx_linkcomm.core.graph import Graph, as_graph, labels_of
-from nx_linkcomm.core.groups import InvalidCommunities, flatten, read_cover
+from nx_linkcomm.core.groups import InvalidCommunities, flatten, is_cover_by_id, read_cover
 from nx_linkcomm.core.labels import UNKNOWN
 from nx_linkcomm.core.links import as_undirected
 from nx_linkcomm.core.types import Groups, Weight
@@ -23,7 +23,8 @@ from nx_linkcomm.runtime.checks import check_number
 def is_cover(G: nx.Graph | Graph, communities: Groups) -> bool:
     """Tell whether every node of `G` is in some community. Other nodes in them do no harm.
 
-    This is NetworkX's own function from version 3.7 on.
+    From version 3.7 on, ``nx.community.is_cover`` is NetworkX's own, which gives False for a table
+    or a dict of sets. ``nx_linkcomm.is_cover`` takes those with any version.
 
     Examples
     --------
@@ -31,7 +32,9 @@ def is_cover(G: nx.Graph | Graph, communities: Groups) -> bool:
     True
     """
     labels = labels_of(G)
-    positions = labels.positions_of(flatten(iter(unwrapped(communities)), quiet=True).members)
+    given = unwrapped(communities)
+    cover = flatten(given if is_cover_by_id(given) else iter(given), quiet=True)
+    positions = labels.positions_of(cover.members)
     return bool(np.bincount(positions[positions != UNKNOWN], minlength=len(labels)).all())
 
 
@@ -42,7 +45,8 @@ def overlapping_modularity(
     """Return Shen's modularity of a cover, in which a node counts 1/n in each of its n communities.
 
     It is modularity on a partition, and 0 without edges. This is NetworkX's own function from
-    version 3.7 on, and like it counts self-loops and takes negative weights.
+    version 3.7 on, and like it counts self-loops and takes negative weights. For a table or a dict
+    of sets, which NetworkX's does not take, call ``nx_linkcomm.overlapping_modularity``.
 
     Raises
     ------

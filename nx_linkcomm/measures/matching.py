@@ -1,6 +1,7 @@
 """Which communities of one cover became which of another."""
 
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from nx_linkcomm.runtime.checks import check_number
 @dispatchable
 def match_communities(
     before: Groups, after: Groups, *, min_shared: float = 0.5, nodes: Iterable[Node] | None = None
-) -> list[tuple[int, int, float]]:
+) -> list[tuple[Any, Any, float]]:
     """Pair each community with the one most like it in the other cover.
 
     Both covers choose, so a community can be in several pairs. Two communities that merely
@@ -35,9 +36,9 @@ def match_communities(
     Returns
     -------
     list of (i, j, similarity)
-        In order of `i`, then `j`, which are places in `before` and in `after`. The similarity is
-        Jaccard's: the number of nodes in both communities, divided by the number in either.
-        Equally good matches are all listed.
+        In the order of `before`, then of `after`. `i` and `j` are places in a list, or keys of a
+        dict. The similarity is Jaccard's: the number of nodes in both communities, divided by the
+        number in either. Equally good matches are all listed.
 
     Examples
     --------
@@ -57,7 +58,8 @@ def match_communities(
     for firsts, seconds, similarities in _candidates(pair, min_shared):
         is_best = (similarities == best_before[firsts]) | (similarities == best_after[seconds])
         matches += zip(*(column[is_best].tolist() for column in (firsts, seconds, similarities)))
-    return sorted(matches)
+    ids_before, ids_after = pair.ids
+    return [(ids_before[i], ids_after[j], similarity) for i, j, similarity in sorted(matches)]
 
 
 def _candidates(pair: CoverPair, min_shared: float) -> Iterator[tuple[Ints, Ints, Floats]]:

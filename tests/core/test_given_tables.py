@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import nx_linkcomm as lc
+from nx_linkcomm.core.groups import community_ids
 from tests.catalogue import (
     TAKE_COMMUNITIES,
     TAKE_LINK_PARTITION,
@@ -30,6 +31,40 @@ def test_a_table_or_a_result_object_serves_as_its_communities(name):
     expected = comparable(call(name, G, **{key: groups}))
     for given in (lc.to_pandas(G, groups)[::-1], SimpleNamespace(communities=groups)):
         assert comparable(call(name, G, **{key: given})) == expected
+
+
+@pytest.mark.parametrize("name", [*TAKE_COMMUNITIES, *TAKE_LINK_PARTITION, *COMPARISONS])
+def test_a_dict_of_sets_serves_as_its_communities(name):
+    G = karate()
+    key = next(key for key in parameters(name) if key != "G")
+    groups = halves(G.edges if name in TAKE_LINK_PARTITION else G)
+    by_id = dict(enumerate(map(set, groups)))
+    assert comparable(call(name, G, **{key: by_id})) == comparable(call(name, G, **{key: groups}))
+
+
+@pytest.mark.parametrize(("ids", "none"), [([70, 3], -1), (["x", "y"], "")])
+def test_tables_attributes_and_matches_use_the_keys_of_a_dict(ids, none):
+    G, cover = nx.path_graph("abcd"), dict(zip(ids, [{"a", "b"}, {"c"}]))
+    assert community_ids(cover) == ids
+    assert list(community_ids(cover.values())) == [0, 1]
+    assert lc.to_pandas(G, cover)["community"].tolist() == [ids[0], *ids]
+    assert lc.match_communities(cover, [{"c"}]) == [(ids[1], 0, 1)]
+    lc.set_community_attributes(G, cover)
+    assert [label for _, label in G.nodes(data="community")] == [ids[0], *ids, none]
+    assert [label for *_, label in G.edges(data="community")] == [ids[0], none, none]
+
+
+@pytest.mark.parametrize(
+    "labels", [{0: "x", 1: "y"}, {0: 0, 1: 1}, {0: [0], 1: [0, 1]}, {0: {0, 1}, 1: {0, 1}}]
+)
+def test_a_dict_of_labels_gets_a_hint(labels):
+    with pytest.raises(TypeError, match="cover_from_labels"):
+        lc.overlap_summary(nx.path_graph(2), labels)
+
+
+def test_a_set_of_labels_for_each_node_gets_a_hint():
+    with pytest.warns(UserWarning, match="cover_from_labels"):
+        lc.overlap_summary(nx.path_graph(3), {0: {0}, 1: {0, 1}, 2: {1}})
 
 
 def test_communities_keep_their_numbers_when_rows_are_left_out():
