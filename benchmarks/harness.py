@@ -16,7 +16,7 @@ import time
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
-from importlib.metadata import version
+from importlib.metadata import distributions
 from pathlib import Path
 
 import cloudpickle
@@ -170,4 +170,5 @@ def print_table(title, columns, rows):
 def print_setup():
     packages = ["networkx", "numba", "python-graphblas", "igraph", "networkit", "cdlib"]
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()},")
-    print(", ".join(f"{package} {version(package)}" for package in packages))
+    versions = {found.name.lower(): found.version for found in distributions()}
+    print(", ".join(f"{name} {versions[name]}" for name in packages if name in versions))
