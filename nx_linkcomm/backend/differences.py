@@ -8,6 +8,12 @@ _FINITE = "A weight that is not a finite number is declined."
 _FROM_ZERO = "A weight that is negative, or not a finite number, is declined."
 _OWN_SUMS = "So are weights whose type adds up otherwise than a float, such as float16."
 _NO_CALLBACK = "A function as `{}` is declined."
+_NO_ITERATOR = "An iterator or a single node in place of a set of nodes is declined."
+_CLUSTERING = [
+    "The result is NetworkX's; with weights, up to rounding.",
+    _FINITE,
+    "So are weights of which the largest is 0.",
+]
 _LIMIT = "Past ``nx.config.backends.linkcomm.{}`` it raises NetworkXError."
 
 _LINES = {
@@ -30,9 +36,17 @@ _LINES = {
     "greedy_modularity_communities": [_SAME, _FINITE, _OWN_SUMS, "So are frozensets as nodes."],
     "kernighan_lin_bisection": [_SAME, _FINITE, _OWN_SUMS, _NO_CALLBACK.format("weight")],
     "is_partition jaccard_coefficient label_propagation_communities": [_SAME],
-    "modularity": [_ROUNDED, _FINITE],
+    "modularity bipartite_modularity": [_ROUNDED, _FINITE],
     "partition_quality": [_ROUNDED],
-    "conductance": [_ROUNDED, _FINITE, "So is an iterator or a single node as `S` or `T`."],
+    "conductance cut_size edge_expansion mixing_expansion normalized_cut_size volume": [
+        _ROUNDED,
+        _FINITE,
+        _NO_ITERATOR,
+    ],
+    "boundary_expansion node_expansion": [_SAME, _NO_ITERATOR],
+    "transitivity triangles": [_SAME],
+    "clustering": _CLUSTERING,
+    "average_clustering": [*_CLUSTERING, "So are negative ones, with ``count_zeros=False``."],
     "k_clique_communities": [_REORDERED, _LIMIT.format("max_clique_members")],
     "line_graph": [_REORDERED, _LIMIT.format("max_line_graph_pairs")],
 }

@@ -1,6 +1,6 @@
-"""NetworkX's measures of a partition and of a cut."""
+"""NetworkX's measures of a partition."""
 
-from collections.abc import Collection
+from collections.abc import Iterable
 
 import networkx as nx
 import numpy as np
@@ -12,6 +12,8 @@ from nx_linkcomm.core.groups import Flattened, flatten
 from nx_linkcomm.core.labels import UNKNOWN, Labels
 from nx_linkcomm.core.types import Groups, Node, Weight
 from nx_linkcomm.measures.cover_quality import fuzzy_modularity
+from nx_linkcomm.measures.structure.cuts import conductance as conductance
+from nx_linkcomm.measures.structure.cuts import degrees, self_loops
 from nx_linkcomm.runtime.arrays import Ints, sums_by
 
 #: Before 3.7, NetworkX's modularity divides by a total weight of zero.
@@ -38,18 +40,49 @@ def _community_of(labels: Labels, partition: Flattened) -> Ints | None:
 def modularity(
     G: nx.Graph | Graph, communities: Groups, weight: Weight = "weight", resolution: float = 1
 ) -> float:
-    # The weights are read first: a call that is declined must not have used up a generator.
-    graph, partition = (
-        as_graph(G, weight, allow_negative=True),
-        flatten(list(communities), quiet=True),
+    graph = as_graph(G, weight, allow_negative=True)
+    community_of, count = _checked(G, graph, communities)
+    if not _SCORES_EMPTY_GRAPHS and graph._edge_list()[2].sum() == 0:
+        raise ZeroDivisionError("modularity needs edges whose weights do not add up to zero")
+    return fuzzy_modularity(graph, algebra.indicator(community_of, count), float(resolution))
+
+
+def bipartite_modularity(
+    G: nx.Graph | Graph,
+    communities: Groups,
+    nodes: Iterable[Node],
+    *,
+    weight: Weight = "weight",
+    resolution: float = 1,
+) -> float:
+    """Barber's modularity, in which chance links only `nodes` with the rest."""
+    graph = as_graph(G, weight, allow_negative=True)._with_summable_weights()
+    community_of, count = _checked(G, graph, communities)
+    is_listed = np.zeros(len(graph), bool)
+    is_listed[list(map(graph._labels.position.__getitem__, nodes))] = True
+    strengths = degrees(graph)
+    total = float(strengths[is_listed].sum())
+    if total == 0:
+        return 0.0
+    members = algebra.indicator(community_of, count)
+    to_own = algebra.row_sums(algebra.product(graph._matrix, members, mask=members.S))
+    inside = (to_own + self_loops(graph)).sum() / 2
+    listed, rest = (
+        sums_by(community_of, strengths * side / total, count) for side in (is_listed, ~is_listed)
     )
+    return float(inside / total - float(resolution) * (listed * rest).sum())
+
+
+def _checked(G: nx.Graph | Graph, graph: Graph, communities: Groups) -> tuple[Ints, int]:
+    """Return each node's community, and their number.
+
+    Call it once the weights are read: a call that is declined must not have used up a generator.
+    """
+    partition = flatten(list(communities), quiet=True)
     community_of = _community_of(graph._labels, partition)
     if community_of is None:
         raise NotAPartition(G, partition.groups)
-    if not _SCORES_EMPTY_GRAPHS and graph._edge_list()[2].sum() == 0:
-        raise ZeroDivisionError("modularity needs edges whose weights do not add up to zero")
-    members = algebra.indicator(community_of, partition.group_count)
-    return fuzzy_modularity(graph, members, float(resolution))
+    return community_of, partition.group_count
 
 
 def partition_quality(G: nx.Graph | Graph, partition: Groups) -> tuple[float, float]:
@@ -66,29 +99,3 @@ def partition_quality(G: nx.Graph | Graph, partition: Groups) -> tuple[float, fl
     pairs_between = (count * count - int(np.square(np.bincount(community_of)).sum())) // 2
     rightly_unlinked = directions * pairs_between - (len(tails) - inside)
     return coverage, (inside + rightly_unlinked) / (directions * count * (count - 1) // 2)
-
-
-def conductance(
-    G: nx.Graph | Graph,
-    S: Collection[Node],
-    T: Collection[Node] | None = None,
-    weight: Weight = None,
-) -> float:
-    graph = as_graph(G, weight, allow_negative=True)
-    tails, heads, weights = graph._edge_list()
-    times_in_s = _times_listed(graph._labels, S)
-    times_in_t = times_in_s == 0 if T is None else _times_listed(graph._labels, T)
-    in_s, in_t = times_in_s > 0, times_in_t > 0
-    crossings = (in_s[tails] & in_t[heads]) | (in_t[tails] & in_s[heads])
-    degrees = sums_by(tails, weights, len(graph))
-    if graph.is_directed():  # An edge counts once for each of the two sets that it leaves.
-        crossings = crossings * (in_s[tails].astype(int) + in_t[tails])
-    else:
-        degrees += sums_by(heads, weights, len(graph))
-    volumes = float((degrees * times_in_s).sum()), float((degrees * times_in_t).sum())
-    return float((weights * crossings).sum()) / min(volumes)
-
-
-def _times_listed(labels: Labels, nodes: Collection[Node]) -> Ints:
-    positions = labels.positions_of(nodes)
-    return np.bincount(positions[positions != UNKNOWN], minlength=len(labels))

@@ -16,6 +16,8 @@ COMMUNITY_TESTS = NETWORKX / "algorithms/community/tests"
 OTHER_TESTS = [
     NETWORKX / "generators/tests/test_line.py",
     NETWORKX / "algorithms/centrality/tests/test_betweenness_centrality.py",
+    *NETWORKX.glob("algorithms/bipartite/tests/test_community.py"),  # From 3.7 on.
+    NETWORKX / "algorithms/tests/test_cluster.py",
     NETWORKX / "algorithms/tests/test_cuts.py",
     NETWORKX / "algorithms/tests/test_link_prediction.py",
 ]
