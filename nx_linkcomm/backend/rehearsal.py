@@ -2,7 +2,7 @@
 
 import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
 from importlib.util import find_spec
@@ -15,6 +15,7 @@ from numba.core import event
 
 from nx_linkcomm.backend.examples import SMALL_EFFORT, call, halves, parameters
 from nx_linkcomm.backend.names import BACKEND_FUNCTIONS
+from nx_linkcomm.core.labels import collector_paused
 from nx_linkcomm.runtime.checks import UnknownChoice
 from nx_linkcomm.runtime.progress import progress_bar
 from nx_linkcomm.runtime.threads import thread_count
@@ -25,23 +26,31 @@ _LEFT_ALONE = {*SMALL_EFFORT, "weight", "progress", "n_jobs", "ax", "backend", "
 _NODE_COUNTS, _QUICK_SECONDS = (120, 600, 3000, 15_000), 0.4
 
 
-def compile_everything() -> None:
-    """Rehearse all functions, in as many processes as there are cores."""
+def all_groups() -> list[list[str]]:
+    """Return all functions, by module."""
     names_of_module: dict[str, list[str]] = {}
     for name in rehearsed_names():
         names_of_module.setdefault(BACKEND_FUNCTIONS[name], []).append(name)
     groups = list(names_of_module.values())
     # Neighbours in the list share kernels, which two workers at once would both compile.
-    workers = min(thread_count(), joblib.cpu_count(), len(groups))
-    share = -(-len(groups) // workers)
-    spread = [group for first in range(share) for group in groups[first::share]]
+    share = -(-len(groups) // _worker_count())
+    return [group for first in range(share) for group in groups[first::share]]
+
+
+def rehearse_on_all_cores(groups: list[list[str]], then: Callable[[], None] | None = None) -> None:
+    """Rehearse each group of functions in one process, which calls `then` after it."""
+    workers = min(_worker_count(), len(groups))
     parallel = joblib.Parallel(workers, batch_size=1, return_as="generator_unordered")
     bar = progress_bar(True, "Compiling", "functions", sum(map(len, groups)))
     with bar as advance, warnings.catch_warnings():
         # joblib replaces a worker that has grown, as a compiler does, and loses no work by it.
         warnings.filterwarnings("ignore", "A worker stopped while some jobs")
-        for count in parallel(map(joblib.delayed(_rehearse_all), spread)):
+        for count in parallel(joblib.delayed(_rehearse_all)(names, then) for names in groups):
             advance(count)
+
+
+def _worker_count() -> int:
+    return min(thread_count(), joblib.cpu_count())
 
 
 def rehearsed_names() -> list[str]:
@@ -54,12 +63,14 @@ def rehearsed_names() -> list[str]:
     ]
 
 
-def _rehearse_all(names: list[str]) -> int:
-    with warnings.catch_warnings():
+def _rehearse_all(names: list[str], then: Callable[[], None] | None = None) -> int:
+    with warnings.catch_warnings(), collector_paused():  # The compiler makes millions of objects.
         warnings.simplefilter("ignore")
         for name in names:
             with suppress(ImportError):  # A table, without pandas.
                 rehearse(name)
+    if then:
+        then()
     return len(names)
 
 

@@ -23,7 +23,7 @@ from suitesparse_graphblas.utils import unclaim_buffer
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, stacked
 from nx_linkcomm.runtime.compiling.kernels import blocks_of_work
 from nx_linkcomm.runtime.forks import is_forked
-from nx_linkcomm.runtime.interrupts import resend_interrupts_lost_in_graphblas
+from nx_linkcomm.runtime.interrupts import resend_lost_interrupts
 from nx_linkcomm.runtime.threads import idle_thread_count, in_threads
 
 __all__ = ["Matrix", "binary", "unary"]
@@ -45,7 +45,7 @@ Result = TypeVar("Result")
 
 _contexts_of_thread = threading.local()
 
-resend_interrupts_lost_in_graphblas()
+resend_lost_interrupts()
 
 
 def _context(threaded: bool) -> Any:

@@ -5,6 +5,7 @@ the old code running. It also ignores a folder that it cannot write to, and its 
 from two processes at once. Here each compiled form is one file, named by all that it depends on.
 """
 
+import hashlib
 import os
 import pickle
 import sys
@@ -26,6 +27,7 @@ from nx_linkcomm.runtime.progress import announce_compiling
 
 #: Those of numba's settings that change the machine code.
 _SETTINGS = ("BOUNDSCHECK", "OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE", "DEBUGINFO_DEFAULT")
+_SEAL_SIZE = hashlib.sha256().digest_size
 
 
 class KernelCache(caching.NullCache):
@@ -36,24 +38,21 @@ class KernelCache(caching.NullCache):
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()
-        name = self._file_name(signature, context.codegen())
         for folder in _folders():
-            try:
-                parts = pickle.loads((folder / name).read_bytes())
-            except (OSError, EOFError, pickle.UnpicklingError):  # Missing, or cut short.
-                continue
-            return compiler.CompileResult._rebuild(context, *parts)
+            with suppress(Exception):  # It is missing, or numba has changed how it is read.
+                content = (folder / self._file_name(signature, context.codegen())).read_bytes()
+                pickled = content[:-_SEAL_SIZE]
+                if content == _sealed(pickled):  # Damaged machine code would crash the process.
+                    return compiler.CompileResult._rebuild(context, *pickle.loads(pickled))
         announce_compiling()
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        if compiled.library.has_dynamic_globals:  # It holds addresses in this process.
-            return
-        name = self._file_name(signature, compiled.codegen)
-        content = serialize.dumps(compiled._reduce())
-        if folder := writable_folder():
-            with suppress(OSError):  # A full disk is no reason for the call to fail.
-                _write_whole(folder / name, content)
+        with suppress(Exception):  # Neither a full disk nor a change in numba may fail the call.
+            # Dynamic globals are addresses in this process.
+            if not compiled.library.has_dynamic_globals and (folder := writable_folder()):
+                content = _sealed(serialize.dumps(compiled._reduce()))
+                write_whole(folder / self._file_name(signature, compiled.codegen), content)
                 self._remove_outdated(folder)
 
     def is_empty(self) -> bool:
@@ -104,7 +103,11 @@ def writable_folder() -> Path | None:
     return None
 
 
-def _write_whole(path: Path, content: bytes) -> None:
+def _sealed(content: bytes) -> bytes:
+    return content + hashlib.sha256(content).digest()
+
+
+def write_whole(path: Path, content: bytes) -> None:
     """Another process sees all of the file or none."""
     unfinished = path.with_name(f"{uuid.uuid4().hex}.tmp")
     try:

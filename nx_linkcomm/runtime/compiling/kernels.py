@@ -4,11 +4,15 @@ Kernels work in arrays that the caller made, and return scalars only. That halve
 time, keeps reference counting out of inner loops, and lets Ctrl-C surface as `KeyboardInterrupt`
 (numba garbles it while it boxes an array). They release the GIL and never start threads.
 They do not check bounds.
+
+A kernel can be built with the package if it is defined at the top of a module, and takes only
+arrays, numbers, None and tuples of those. Numba compiles any other at its first call.
 """
 
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 from typing import Any
+from weakref import WeakSet
 
 import numba
 import numpy as np
@@ -18,22 +22,29 @@ from numba.extending import intrinsic
 
 from nx_linkcomm.runtime.arrays import Floats
 from nx_linkcomm.runtime.compiling.kernel_cache import KernelCache
+from nx_linkcomm.runtime.compiling.library import PrebuiltKernel, prebuilt_or
 
 _OPTIONS = {"nogil": True, "_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
 
+#: Numba's side of each kernel that has been defined. The build takes its forms from here.
+DEFINED: WeakSet[Any] = WeakSet()
+
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Compile `function` at its first call, and keep the result on disk if there is a place."""
+    """Run `function` from the prebuilt library, or else compile it and keep the result on disk."""
     if numba.config.DISABLE_JIT:  # Compiled code wraps around and divides by zero in silence.
         return np.errstate(all="ignore")(function)
     compiled = numba.njit(**_OPTIONS)(function)
     compiled._cache = KernelCache(compiled)
-    return compiled
+    DEFINED.add(compiled)
+    return prebuilt_or(compiled)
 
 
 def was_never_compiled(function: Any) -> bool:
     """Tell whether a kernel's first call will have to wait for the compiler."""
-    return not numba.config.DISABLE_JIT and not function.signatures and function._cache.is_empty()
+    if numba.config.DISABLE_JIT or isinstance(function, PrebuiltKernel):
+        return False
+    return not function.signatures and function._cache.is_empty()
 
 
 def helper(function: Callable[..., Any]) -> Callable[..., Any]:

@@ -120,7 +120,7 @@ def test_code_is_read_from_a_folder_that_cannot_be_written(tmp_path, monkeypatch
     )
     exec(source, scope)
     assert scope["one"]() == 1
-    monkeypatch.delattr(kernel_cache, "_write_whole")
+    monkeypatch.delattr(kernel_cache, "write_whole")
     exec(source, scope)
     assert scope["one"]() == 1
     assert scope["one"].stats.cache_hits
