@@ -6,7 +6,7 @@ This runs for every call while the backend has priority, so it imports nothing h
 import inspect
 import math
 import sys
-from collections.abc import Callable, Collection, Sized
+from collections.abc import Callable, Sized
 from decimal import Decimal
 from functools import cache
 from numbers import Integral, Real
@@ -24,6 +24,8 @@ Arguments = dict[str, Any]
 _LOADING_SECONDS = 2.0
 #: Nor, once those are loaded, do calls below this repay the fixed cost of a conversion.
 _CALL_SECONDS = 0.01
+
+_CUT_MEASURES = [name for name, module in BACKEND_FUNCTIONS.items() if module.endswith(".cuts")]
 
 #: About how many microseconds longer than a loaded backend NetworkX takes, by nodes, edges and
 #: arguments. `benchmarks/speed.py` shows the measurements behind them.
@@ -49,7 +51,13 @@ _NETWORKX_MICROSECONDS: dict[str, Callable[[int, int, Arguments], float]] = {
     "partition_quality": lambda n, m, given: _size(given["partition"]) ** 2 / 20,
     "jaccard_coefficient": lambda n, m, given: _jaccard_microseconds(n, m, given["ebunch"]),
     "line_graph": lambda n, m, _: 6 * m * m / max(n, 1),
-    "conductance": lambda n, m, _: 0,
+    "bipartite_modularity": lambda n, m, _: m / 2,
+    "triangles": lambda n, m, given: (given["nodes"] is None) * _triangle_microseconds(n, m) / 7,
+    "transitivity": lambda n, m, _: _triangle_microseconds(n, m),
+    "clustering": lambda n, m, given: _clustering_microseconds(n, m, given),
+    "average_clustering": lambda n, m, given: _clustering_microseconds(n, m, given),
+    # NetworkX reads only the edges of the sets, which takes no longer than conversion.
+    **dict.fromkeys(_CUT_MEASURES, lambda n, m, _: 0),
     "is_partition": lambda n, m, _: 0,
     "is_cover": lambda n, m, _: 0,
 }
@@ -61,6 +69,8 @@ _RANDOMISED = ("louvain", "leiden", "asyn", "fast_label")
 
 def networkx_function(name: str) -> Callable[..., Any] | None:
     """Return the function of this name that NetworkX itself defines."""
+    if name.startswith("bipartite_"):
+        return vars(nx.bipartite).get(name.removeprefix("bipartite_"))
     return vars(nx.community).get(name) or vars(nx).get(name)
 
 
@@ -83,8 +93,6 @@ def reason_to_decline(name: str, args: tuple[Any, ...], kwargs: Arguments) -> st
             return f"{option} is not a finite number"
     if given.get("theta", 1) <= 0:
         return "theta is not positive"
-    if name == "conductance" and not all(_is_bunch(G, given[side]) for side in "ST"):
-        return "S and T must be collections of nodes, such as sets or lists"
     if name == "greedy_modularity_communities":
         if frozenset in set(map(type, G)):
             return "ties are broken by comparing nodes, and frozensets have no total order"
@@ -152,6 +160,18 @@ def _first_division_microseconds(nodes: int, edges: int) -> float:
     return 0.7 * nodes * (nodes + edges) * max(7, (edges - nodes) / 20)
 
 
+def _triangle_microseconds(nodes: int, edges: int) -> float:
+    return edges * (6 + 0.9 * edges / max(nodes, 1))
+
+
+def _clustering_microseconds(nodes: int, edges: int, given: Arguments) -> float:
+    """NetworkX visits only the nodes asked for, where the backend reads the whole graph."""
+    chosen = given["nodes"]
+    if chosen is not None and (chosen in given["G"] or 2 * _size(chosen) < nodes):
+        return 0
+    return _triangle_microseconds(nodes, edges) * (1 if given["weight"] is None else 3)
+
+
 def _jaccard_microseconds(nodes: int, edges: int, pairs: Any) -> float:
     count = nodes * nodes / 2 if pairs is None else _size(pairs)
     return 4 * count if 4 * count > edges else 0
@@ -163,8 +183,3 @@ def _is_finite_number(value: Any) -> bool:
         return is_number and math.isfinite(value)
     except (OverflowError, ValueError):
         return False
-
-
-def _is_bunch(G: Any, nodes: Any) -> bool:
-    """NetworkX reads its sets several times, and takes a node for the set of itself."""
-    return nodes is None or (isinstance(nodes, Collection) and nodes not in G)

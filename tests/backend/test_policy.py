@@ -49,7 +49,7 @@ def test_declines_with_a_reason(name, G, options, reason):
 
 @pytest.mark.parametrize("name", [n for n in NETWORKX_FUNCTIONS if "weight" in parameters(n)])
 def test_a_declined_weight_names_its_edge(name):
-    takes_negative = name.startswith(("greedy", "kernighan", "modularity", "conductance"))
+    takes_negative = "is negative" not in DIFFERENCES[name]
     for value in (None, math.nan, "3", *[-1] * (not takes_negative)):
         with pytest.raises(NotImplementedError) as caught:
             call(name, with_weight(value), weight="weight")
