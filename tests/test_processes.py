@@ -204,6 +204,19 @@ def test_workers_get_the_callers_settings_and_then_their_own_back(config):
     assert joblib.Parallel(2)(joblib.delayed(settings_seen)() for _ in range(4)) == [usual] * 4
 
 
+def test_a_worker_takes_the_priority_of_a_function_that_it_has_not_loaded():
+    printed = run_python(
+        """
+        import networkx as nx
+        from nx_linkcomm.runtime.settings import borrowed_settings
+        with borrowed_settings({("priority", "slpa_communities"): ["linkcomm"]}):
+            print(nx.config.backend_priority["slpa_communities"])
+        print("slpa_communities" in nx.config.backend_priority)
+        """
+    )
+    assert printed.splitlines() == ["['linkcomm']", "False"]
+
+
 @posix_only
 def test_ctrl_c_stops_a_long_run_and_the_next_call_works():
     # Each of these runs would take hours, so only an interrupt lets the test end.

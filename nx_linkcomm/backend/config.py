@@ -1,5 +1,6 @@
 """The settings in ``nx.config.backends.linkcomm``."""
 
+import os
 from numbers import Integral
 from typing import Any
 
@@ -20,17 +21,21 @@ class LinkcommConfig(Config):
         Whether long runs show a progress bar when the call itself does not say.
     max_clique_members : int
         The most members, over all cliques, that a method may list.
+    take_every_call : bool
+        Whether, with priority, the backend also takes calls that NetworkX would finish sooner.
+        ``NX_LINKCOMM_TAKE_EVERY_CALL=1`` in the environment turns it on.
     """
 
     threads: int | None
     max_line_graph_pairs: int
     progress: bool
     max_clique_members: int = 100_000_000  # Settings that were pickled without it still load.
+    take_every_call: bool = False
 
     def _on_setattr(self, key: str, value: Any) -> Any:
-        if key == "progress":
+        if key in ("progress", "take_every_call"):
             if not is_boolean(value):
-                raise TypeError(f"'progress' must be True or False; got {value!r}")
+                raise TypeError(f"{key!r} must be True or False; got {value!r}")
             return bool(value)
         if key.startswith("max_") or (key == "threads" and value is not None):
             if isinstance(value, bool) or not isinstance(value, Integral):
@@ -42,7 +47,12 @@ class LinkcommConfig(Config):
 
 
 def default_config() -> LinkcommConfig:
-    return LinkcommConfig(threads=None, max_line_graph_pairs=100_000_000, progress=False)
+    return LinkcommConfig(
+        threads=None,
+        max_line_graph_pairs=100_000_000,
+        progress=False,
+        take_every_call=os.environ.get("NX_LINKCOMM_TAKE_EVERY_CALL", "") not in ("", "0"),
+    )
 
 
 def is_boolean(value: Any) -> bool:

@@ -72,6 +72,15 @@ def _call(name: str, is_networkx_function: bool, /, *args: Any, **kwargs: Any) -
     kwargs = {key: _unwrapped(value) for key, value in kwargs.items()}
     if not is_networkx_function:
         return _function(name).orig_func(*args, **kwargs)
+    try:
+        return _call_or_decline(name, args, kwargs)
+    except NotImplementedError as refusal:
+        if policy.is_last_resort(name):  # The dispatcher would say only that nobody implements it.
+            raise ValueError(f"{name}: {refusal}") from None
+        raise
+
+
+def _call_or_decline(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> Any:
     if reason := policy.reason_to_decline(name, args, kwargs):
         raise NotImplementedError(reason)
     from nx_linkcomm.core.arcs import BadWeight

@@ -5,66 +5,33 @@ This runs for every call while the backend has priority, so it imports nothing h
 
 import inspect
 import math
+import random
 import sys
-from collections.abc import Callable, Sized
+from collections import defaultdict
+from collections.abc import Callable
 from decimal import Decimal
 from functools import cache
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
 import networkx as nx
 
 from nx_linkcomm.backend.config import is_boolean
 from nx_linkcomm.backend.names import BACKEND_FUNCTIONS
+from nx_linkcomm.backend.savings import Arguments, seconds_saved
 from nx_linkcomm.core.subclasses import has_own_edges
 
-Arguments = dict[str, Any]
+#: What it costs to load GraphBLAS and a first function, and then each further function.
+_LOADING_SECONDS, _FUNCTION_SECONDS = 0.5, 0.1
+#: Once those are loaded, a call that saves less is not worth the risk of a wrong estimate.
+_CALL_SECONDS = 0.002
 
-#: Calls that NetworkX finishes in fewer seconds do not repay loading numba and GraphBLAS.
-_LOADING_SECONDS = 2.0
-#: Nor, once those are loaded, do calls below this repay the fixed cost of a conversion.
-_CALL_SECONDS = 0.01
-
-_CUT_MEASURES = [name for name, module in BACKEND_FUNCTIONS.items() if module.endswith(".cuts")]
-
-#: About how many microseconds longer than a loaded backend NetworkX takes, by nodes, edges and
-#: arguments. `benchmarks/speed.py` shows the measurements behind them.
-_NETWORKX_MICROSECONDS: dict[str, Callable[[int, int, Arguments], float]] = {
-    "louvain_communities": lambda n, m, _: 50 * m,
-    "louvain_partitions": lambda n, m, _: 50 * m,
-    "leiden_communities": lambda n, m, _: 200 * m,
-    "leiden_partitions": lambda n, m, _: 200 * m,
-    "asyn_lpa_communities": lambda n, m, _: 25 * m,
-    "fast_label_propagation_communities": lambda n, m, _: 8 * m,
-    "label_propagation_communities": lambda n, m, _: 25 * m,
-    "asyn_fluidc": lambda n, m, _: 80 * m,
-    "greedy_modularity_communities": lambda n, m, _: 4 * m * math.sqrt(n),
-    "girvan_newman": lambda n, m, _: _first_division_microseconds(n, m),
-    "edge_betweenness_partition": lambda n, m, _: _first_division_microseconds(n, m),
-    "edge_betweenness_centrality": lambda n, m, given: 0.7 * (_size(given["k"]) or n) * (n + m),
-    "kernighan_lin_bisection": lambda n, m, given: (
-        30 * m + (given["partition"] is None) * n * n / 200
-    ),
-    "k_clique_communities": lambda n, m, _: 2 * m * (2 * m / max(n, 1)) ** 2,
-    "modularity": lambda n, m, _: m / 2,
-    "overlapping_modularity": lambda n, m, _: m / 2,
-    "partition_quality": lambda n, m, given: _size(given["partition"]) ** 2 / 20,
-    "jaccard_coefficient": lambda n, m, given: _jaccard_microseconds(n, m, given["ebunch"]),
-    "line_graph": lambda n, m, _: 6 * m * m / max(n, 1),
-    "bipartite_modularity": lambda n, m, _: m / 2,
-    "triangles": lambda n, m, given: (given["nodes"] is None) * _triangle_microseconds(n, m) / 7,
-    "transitivity": lambda n, m, _: _triangle_microseconds(n, m),
-    "clustering": lambda n, m, given: _clustering_microseconds(n, m, given),
-    "average_clustering": lambda n, m, given: _clustering_microseconds(n, m, given),
-    # NetworkX reads only the edges of the sets, which takes no longer than conversion.
-    **dict.fromkeys(_CUT_MEASURES, lambda n, m, _: 0),
-    "is_partition": lambda n, m, _: 0,
-    "is_cover": lambda n, m, _: 0,
-}
-
-#: These draw other random numbers than NetworkX. Who runs them depends on the graph alone, so
-#: that a seed gives one answer however much is loaded.
+#: These draw other random numbers than NetworkX. Given a seed, who runs them depends on the graph
+#: alone, so that the seed gives one answer whatever ran before.
 _RANDOMISED = ("louvain", "leiden", "asyn", "fast_label")
+
+#: By module, the seconds that it would have saved so far, had it been loaded.
+_forgone: defaultdict[str, float] = defaultdict(float)
 
 
 def networkx_function(name: str) -> Callable[..., Any] | None:
@@ -102,19 +69,32 @@ def reason_to_decline(name: str, args: tuple[Any, ...], kwargs: Arguments) -> st
 
 
 def should_run(name: str, args: tuple[Any, ...], kwargs: Arguments) -> bool | str:
-    """Return True, or the reason why NetworkX would be done sooner."""
+    """Return True, or the reason why the call is better left to NetworkX."""
     given = _arguments(name, args, kwargs)
-    if given is None or not isinstance(given["G"], nx.Graph) or name not in _NETWORKX_MICROSECONDS:
+    if given is None or not isinstance(given["G"], nx.Graph):
         return True
-    G = given["G"]
-    if _shows_two_weights(G, given.get("weight")):
+    if _shows_two_weights(given["G"], given.get("weight")):
         return "an edge of this view may have another weight from each of its ends"
-    edges = sum(map(len, G._adj.values())) // (1 if G.is_directed() else 2)
-    seconds = _NETWORKX_MICROSECONDS[name](len(G), edges, given) / 1e6
-    is_loaded = f"nx_linkcomm.{BACKEND_FUNCTIONS[name]}" in sys.modules
-    if is_loaded and not name.startswith(_RANDOMISED):
-        return seconds > _CALL_SECONDS or "NetworkX takes less time than conversion"
-    return seconds > _LOADING_SECONDS or "NetworkX takes less time than loading the backend"
+    if nx.config.backends.linkcomm.take_every_call:
+        return True
+    seconds = seconds_saved(name, given)
+    if name.startswith(_RANDOMISED) and given["seed"] not in (None, random._inst):
+        return seconds > _LOADING_SECONDS or "with a seed, only a call that repays loading is taken"
+    if seconds <= _CALL_SECONDS:
+        return "NetworkX takes less time than conversion"
+    module = f"nx_linkcomm.{BACKEND_FUNCTIONS[name]}"
+    if module in sys.modules:
+        return True
+    _forgone[module] += seconds
+    cost = _FUNCTION_SECONDS if "nx_linkcomm.core.algebra" in sys.modules else _LOADING_SECONDS
+    return _forgone[module] > cost or "the calls so far would not have repaid loading the backend"
+
+
+def is_last_resort(name: str) -> bool:
+    """Tell whether the backend has priority for a function that nobody else can run."""
+    function: Any = networkx_function(name)
+    priority = nx.config.backend_priority
+    return function.backends == {"linkcomm"} and "linkcomm" in priority.get(name, priority.algos)
 
 
 def _arguments(name: str, args: tuple[Any, ...], kwargs: Arguments) -> Arguments | None:
@@ -147,34 +127,6 @@ def _shows_two_weights(G: nx.Graph, weight: Any) -> bool:
     return any(
         data and data is not adjacency[v].get(u) for u in G for v, data in adjacency[u].items()
     )
-
-
-def _size(value: Any) -> int:
-    return (
-        int(value) if isinstance(value, Integral) else len(value) if isinstance(value, Sized) else 0
-    )
-
-
-def _first_division_microseconds(nodes: int, edges: int) -> float:
-    """Betweenness is counted again after each removal, and a first split takes many of those."""
-    return 0.7 * nodes * (nodes + edges) * max(7, (edges - nodes) / 20)
-
-
-def _triangle_microseconds(nodes: int, edges: int) -> float:
-    return edges * (6 + 0.9 * edges / max(nodes, 1))
-
-
-def _clustering_microseconds(nodes: int, edges: int, given: Arguments) -> float:
-    """NetworkX visits only the nodes asked for, where the backend reads the whole graph."""
-    chosen = given["nodes"]
-    if chosen is not None and (chosen in given["G"] or 2 * _size(chosen) < nodes):
-        return 0
-    return _triangle_microseconds(nodes, edges) * (1 if given["weight"] is None else 3)
-
-
-def _jaccard_microseconds(nodes: int, edges: int, pairs: Any) -> float:
-    count = nodes * nodes / 2 if pairs is None else _size(pairs)
-    return 4 * count if 4 * count > edges else 0
 
 
 def _is_finite_number(value: Any) -> bool:

@@ -14,7 +14,7 @@ import numpy as np
 from numba.core import event
 
 from nx_linkcomm.backend.examples import SMALL_EFFORT, call, halves, parameters
-from nx_linkcomm.backend.names import BACKEND_FUNCTIONS
+from nx_linkcomm.backend.names import BACKEND_FUNCTIONS, NETWORKX_NAMES, PUBLIC_NAMES
 from nx_linkcomm.core.labels import collector_paused
 from nx_linkcomm.runtime.checks import UnknownChoice
 from nx_linkcomm.runtime.progress import progress_bar
@@ -58,7 +58,8 @@ def rehearsed_names() -> list[str]:
     return [
         name
         for name in BACKEND_FUNCTIONS
-        if "path" not in parameters(name)
+        if (name in PUBLIC_NAMES or name in NETWORKX_NAMES)
+        and "path" not in parameters(name)
         and ("ax" not in parameters(name) or find_spec("matplotlib"))
     ]
 

@@ -29,6 +29,13 @@ def current_settings() -> Settings:
     }
 
 
+def _assign(section: str, name: str, value: Any) -> None:
+    if section == "priority":  # NetworkX refuses the name of a function that is not loaded yet.
+        vars(nx.config.backend_priority)[name] = value
+    else:
+        _sections()[section][name] = value
+
+
 @contextmanager
 def borrowed_settings(settings: Settings) -> Iterator[None]:
     """Use `settings` for a while. A worker's threads share them, so the last one out restores."""
@@ -39,7 +46,7 @@ def borrowed_settings(settings: Settings) -> Iterator[None]:
             for key, value in settings.items():
                 if key not in present or present[key] != value:
                     _workers_own.setdefault(key, present.get(key, ...))
-                    _sections()[key[0]][key[1]] = value
+                    _assign(*key, value)
         yield
     finally:
         with _lock:
@@ -49,4 +56,4 @@ def borrowed_settings(settings: Settings) -> Iterator[None]:
                 if value is ...:  # A priority for one function.
                     del _sections()[section][name]
                 else:
-                    _sections()[section][name] = value
+                    _assign(section, name, value)

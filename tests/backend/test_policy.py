@@ -79,9 +79,8 @@ def test_graphblas_without_its_extensions_is_refused_or_left_alone():
     assert printed.endswith("600")
 
 
-def test_a_declined_call_falls_back_with_its_arguments_unused(monkeypatch):
-    monkeypatch.setattr(policy, "_CALL_SECONDS", -1)
-    monkeypatch.setattr(policy, "_LOADING_SECONDS", -1)
+def test_a_declined_call_falls_back_with_its_arguments_unused(config):
+    config.take_every_call = True
     with nx.config.backend_priority(algos=["linkcomm"]):
         assert math.isnan(nx.community.modularity(with_weight(math.nan), iter([{0, 1}, {2, 3, 4}])))
         with pytest.raises(TypeError):
@@ -105,6 +104,51 @@ def test_a_small_script_loads_nothing_heavy_and_a_large_call_is_taken():
         NETWORKX_BACKEND_PRIORITY="linkcomm",
     )
     assert printed.split() == ["False", "True", "True"]
+
+
+def test_repeated_calls_add_up_unless_a_seed_is_given():
+    printed = run_python(
+        """
+        import sys
+        import networkx as nx
+        G = nx.ring_of_cliques(60, 6)
+        is_loaded = lambda: "nx_linkcomm.core.algebra" in sys.modules
+        for seed in range(60):
+            nx.community.louvain_communities(G, seed=seed)
+        nx.community.louvain_communities(G)
+        print(is_loaded())
+        for _ in range(60):
+            nx.community.louvain_communities(G)
+        print(is_loaded())
+        """,
+        NETWORKX_BACKEND_PRIORITY="linkcomm",
+    )
+    assert printed.split() == ["False", "True"]
+
+
+def test_the_environment_can_ask_for_every_call():
+    printed = run_python(
+        """
+        import networkx as nx
+        louvain, G = nx.community.louvain_communities, nx.random_regular_graph(3, 60, seed=1)
+        found = louvain(G, seed=1)
+        print([found == louvain(G, seed=1, backend=name) for name in ("linkcomm", "networkx")])
+        """,
+        NETWORKX_BACKEND_PRIORITY="linkcomm",
+        NX_LINKCOMM_TAKE_EVERY_CALL="1",
+    )
+    assert printed == "[True, False]"
+
+
+@pytest.mark.skipif("networkx" in nx.community.leiden_communities.backends, reason="before 3.7")
+@pytest.mark.parametrize("name", ["leiden_communities", "leiden_partitions"])
+def test_where_nobody_else_can_run_a_call_the_error_gives_the_reason(name):
+    function = getattr(nx.community, name)
+    with nx.config.backend_priority(algos=["linkcomm"]):
+        with pytest.raises(ValueError, match=r"\(0, 1\)"):
+            function(with_weight(-1))
+        with pytest.raises(ValueError, match="resolution"):
+            function(karate(), resolution=math.nan)
 
 
 @pytest.mark.parametrize("name", NETWORKX_FUNCTIONS)
@@ -146,6 +190,7 @@ def test_girvan_newman_is_taken_once_a_first_split_needs_many_removals():
         ("max_line_graph_pairs", None, TypeError),
         ("max_clique_members", 0, ValueError),
         ("progress", "yes", TypeError),
+        ("take_every_call", 1, TypeError),
         ("thread", 1, AttributeError),
     ],
 )

@@ -41,6 +41,7 @@ from nx_linkcomm.runtime.compiling.kernels import kernel
 def total(pair, records):
     return parts.outer(pair.first) + records[0]["low"]
 """
+ONE = "from nx_linkcomm.runtime.compiling.kernels import kernel\n@kernel\ndef one(): return 1"
 RUN = """
 import numpy as np
 from nx_linkcomm import parts, user
@@ -79,6 +80,9 @@ def test_a_changed_helper_or_layout_is_compiled_again_and_other_edits_are_not(pa
     (saved,) = package.rglob("*.nbc")  # The outdated one is gone.
     saved.write_bytes(saved.read_bytes()[:100])
     assert run(package) == (120, 1)
+    content = saved.read_bytes()
+    saved.write_bytes(content[:1000] + bytes(200) + content[1200:])  # Within the machine code.
+    assert run(package) == (120, 1)
     swapped = mended.replace("first: int\n    second: int", "second: int\n    first: int")
     (package / "parts.py").write_text(swapped)
     assert run(package) == (122, 1)
@@ -111,19 +115,51 @@ def test_what_a_digest_depends_on(old, new, matters):
     assert (digest_of(PARTS) != digest_of(PARTS.replace(old, new))) == matters
 
 
+def new_kernel():
+    scope = {"__name__": "nx_linkcomm.parts"}
+    exec(ONE, scope)
+    return scope["one"]
+
+
 def test_code_is_read_from_a_folder_that_cannot_be_written(tmp_path, monkeypatch):
     """As in a container that one user built and another runs."""
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
-    scope = {"__name__": "nx_linkcomm.parts"}
-    source = (
-        "from nx_linkcomm.runtime.compiling.kernels import kernel\n@kernel\ndef one(): return 1"
-    )
-    exec(source, scope)
-    assert scope["one"]() == 1
+    assert new_kernel()() == 1
     monkeypatch.delattr(kernel_cache, "write_whole")
-    exec(source, scope)
-    assert scope["one"]() == 1
-    assert scope["one"].stats.cache_hits
+    again = new_kernel()
+    assert again() == 1
+    assert again.stats.cache_hits
+
+
+@pytest.mark.parametrize("hook", ["_rebuild", "_reduce"])
+def test_a_change_in_numbas_hooks_costs_only_a_compilation(hook, tmp_path, monkeypatch):
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+    monkeypatch.delattr(numba.core.compiler.CompileResult, hook)
+    assert [new_kernel()() for _ in range(2)] == [1, 1]
+
+
+def test_ctrl_c_is_heard_while_llvm_hands_back_the_code(tmp_path):
+    printed = run_python(
+        f"""
+        import signal, sys
+        import nx_linkcomm.core.algebra
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+        def press(frame, event, argument):
+            if frame.f_code.co_name == "_raw_object_cache_notify":
+                sys.setprofile(None)
+                signal.raise_signal(signal.SIGINT)
+
+        exec({ONE!r})
+        try:
+            sys.setprofile(press)
+            one()
+        except KeyboardInterrupt:
+            print("heard", one())
+        """,
+        NUMBA_CACHE_DIR=str(tmp_path),
+    )
+    assert printed == "heard 1"
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")

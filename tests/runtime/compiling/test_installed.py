@@ -1,0 +1,69 @@
+"""A wheel with every kernel, beside this source, whose kernels numba compiles.
+
+``LINKCOMM_INSTALLED`` names a Python of this version that has that wheel; `.ci/run` makes one.
+"""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+pytestmark = pytest.mark.skipif(
+    not os.environ.get("LINKCOMM_INSTALLED"), reason="set LINKCOMM_INSTALLED"
+)
+
+#: None of these graphs is one that the build rehearses.
+EVERY_FUNCTION = """
+import hashlib, sys, warnings
+import networkx as nx, numpy as np, nx_linkcomm as lc
+from nx_linkcomm.backend.examples import call, parameters
+from nx_linkcomm.backend.rehearsal import rehearsed_names
+from nx_linkcomm.runtime.compiling.kernels import DEFINED
+
+def plain(result):
+    if isinstance(result, nx.Graph):
+        return plain([list(result.nodes(data=True)), list(result.edges(data=True))])
+    if isinstance(result, set | frozenset):
+        return sorted(map(repr, map(plain, result)))
+    if isinstance(result, dict):
+        return plain(list(result.items()))
+    if isinstance(result, list | tuple | np.ndarray | type({}.values())):
+        return list(map(plain, result))
+    return result
+
+warnings.simplefilter("ignore")
+nx.config.backends.linkcomm.threads = int(sys.argv[1])
+people = nx.les_miserables_graph()
+planted = lc.overlapping_lfr_graph(300, 2, 1, 0.2, overlapping_nodes=30, seed=1)
+for name in rehearsed_names():
+    if "ax" in parameters(name) or name.startswith("set_"):
+        continue
+    for G in (people, nx.DiGraph(people), planted):
+        try:
+            result = plain(call(name, G))
+        except (nx.NetworkXException, ImportError):
+            continue
+        if not hasattr(result, "to_dict"):  # The other Python may have no pandas.
+            print(name, hashlib.sha256(repr(result).encode()).hexdigest())
+print(sorted(kernel.py_func.__name__ for kernel in DEFINED if kernel.signatures))
+"""
+
+
+def run(python, threads, environment):
+    command = [python, "-P", "-c", EVERY_FUNCTION, str(threads)]
+    done = subprocess.run(command, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout.splitlines()
+
+
+def test_results_are_the_same_by_either_route_and_the_wheel_compiles_nothing():
+    clean = {
+        key: os.environ[key] for key in os.environ.keys() - {"NUMBA_BOUNDSCHECK", "PYTHONPATH"}
+    }
+    *from_library, compiled = run(os.environ["LINKCOMM_INSTALLED"], 2, clean)
+    assert compiled == "[]"
+    *from_numba, compiled = run(sys.executable, 1, os.environ)
+    assert compiled != "[]"
+    assert from_library == from_numba
+    assert len(from_library) > 150
