@@ -30,7 +30,7 @@ _CALL_SECONDS = 0.002
 #: alone, so that the seed gives one answer whatever ran before.
 _RANDOMISED = ("louvain", "leiden", "asyn", "fast_label")
 
-#: By module, the seconds that it would have saved so far, had it been loaded.
+#: By function, the seconds that it would have saved so far, had it been loaded.
 _forgone: defaultdict[str, float] = defaultdict(float)
 
 
@@ -82,12 +82,11 @@ def should_run(name: str, args: tuple[Any, ...], kwargs: Arguments) -> bool | st
         return seconds > _LOADING_SECONDS or "with a seed, only a call that repays loading is taken"
     if seconds <= _CALL_SECONDS:
         return "NetworkX takes less time than conversion"
-    module = f"nx_linkcomm.{BACKEND_FUNCTIONS[name]}"
-    if module in sys.modules:
+    if f"nx_linkcomm.{BACKEND_FUNCTIONS[name]}" in sys.modules:
         return True
-    _forgone[module] += seconds
+    _forgone[name] += seconds
     cost = _FUNCTION_SECONDS if "nx_linkcomm.core.algebra" in sys.modules else _LOADING_SECONDS
-    return _forgone[module] > cost or "the calls so far would not have repaid loading the backend"
+    return _forgone[name] > cost or "the calls so far would not have repaid loading the backend"
 
 
 def is_last_resort(name: str) -> bool:

@@ -132,6 +132,7 @@ def test_the_environment_can_ask_for_every_call():
         import networkx as nx
         louvain, G = nx.community.louvain_communities, nx.random_regular_graph(3, 60, seed=1)
         found = louvain(G, seed=1)
+        nx.config.backend_priority.algos = []
         print([found == louvain(G, seed=1, backend=name) for name in ("linkcomm", "networkx")])
         """,
         NETWORKX_BACKEND_PRIORITY="linkcomm",

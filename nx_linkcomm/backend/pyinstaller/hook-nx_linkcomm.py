@@ -8,4 +8,9 @@ hiddenimports = [
     *collect_submodules("suitesparse_graphblas", lambda name: ".tests" not in name),
     "_cffi_backend",
 ]
-datas = [*copy_metadata("nx-linkcomm"), *collect_data_files("graphblas", excludes=["tests"])]
+datas = [
+    *copy_metadata("nx-linkcomm"),
+    # The prebuilt kernels run only beside the source that they were built from.
+    *collect_data_files("nx_linkcomm", include_py_files=True),
+    *collect_data_files("graphblas", excludes=["tests"]),
+]

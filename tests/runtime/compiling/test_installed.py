@@ -58,9 +58,7 @@ def run(python, threads, environment):
 
 
 def test_results_are_the_same_by_either_route_and_the_wheel_compiles_nothing():
-    clean = {
-        key: os.environ[key] for key in os.environ.keys() - {"NUMBA_BOUNDSCHECK", "PYTHONPATH"}
-    }
+    clean = os.environ | {"NUMBA_BOUNDSCHECK": "0", "PYTHONPATH": ""}
     *from_library, compiled = run(os.environ["LINKCOMM_INSTALLED"], 2, clean)
     assert compiled == "[]"
     *from_numba, compiled = run(sys.executable, 1, os.environ)

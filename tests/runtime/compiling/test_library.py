@@ -29,7 +29,7 @@ pytestmark = pytest.mark.skipif(
 )
 
 
-def build_wheel(folder, kernels, **environment):
+def build_wheel(folder, **environment):
     """Build the package as pip would, but rehearse the toy kernels alone."""
     source = folder / "source"
     skipped = shutil.ignore_patterns("__pycache__")
@@ -40,11 +40,7 @@ def build_wheel(folder, kernels, **environment):
     with open(source / "nx_linkcomm/backend/rehearsal.py", "a") as rehearsal:
         rehearsal.write(ONLY_TOYS)
     done = subprocess.run(
-        [
-            sys.executable,
-            "-c",
-            f"import setup; setup.build_wheel('..', {{'kernels': '{kernels}'}})",
-        ],
+        [sys.executable, "-c", "import setup; setup.build_wheel('..')"],
         cwd=source,
         env=os.environ | {"OMP_NUM_THREADS": "1"} | environment,
         capture_output=True,
@@ -55,7 +51,7 @@ def build_wheel(folder, kernels, **environment):
 
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
-    wheel, log = build_wheel(tmp_path_factory.mktemp("build"), "main")
+    wheel, log = build_wheel(tmp_path_factory.mktemp("build"))
     assert wheel, log
     return wheel, log
 
@@ -169,5 +165,5 @@ importlib.reload(toy)
 
 @pytest.mark.skipif(os.name != "posix", reason="sets CC")
 def test_without_a_compiler_the_wheel_is_pure(tmp_path):
-    wheel, log = build_wheel(tmp_path, "main", CC=str(tmp_path / "missing"))
+    wheel, log = build_wheel(tmp_path, CC=str(tmp_path / "missing"))
     assert wheel.name.endswith("-py3-none-any.whl"), log
