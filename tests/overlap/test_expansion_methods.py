@@ -43,7 +43,7 @@ def from_uncovered_seeds(G, community_of):
     return with_loners(G, found)
 
 
-def literal_cis(G, lambda_, seed):
+def literal_cis(G, lambda_, seed, companions=()):
     A = nx.to_numpy_array(G)
 
     def density(nodes):
@@ -54,13 +54,17 @@ def literal_cis(G, lambda_, seed):
         probability = np.count_nonzero(inner) / (len(nodes) * (len(nodes) - 1))
         return inside / (inside + outside) + lambda_ * probability
 
-    community, before = {seed}, -1
+    community, before = {seed, *companions}, -1
     while density(community) > before + 1e-12:
         before = density(community)
         for node in sorted(G, key=G.degree):
             if density(community ^ {node}) > density(community) + 1e-12:
                 community = community ^ {node}
         community = max(nx.connected_components(G.subgraph(community)), key=density)
+    close = np.flatnonzero(A[seed] > A[seed].sum() / max(G.degree(seed), 1) + 1e-12).tolist()
+    is_near = 2 * len(community & set(G[seed])) > len(community)
+    if is_near and close and community.isdisjoint([seed, *close]) and not companions:
+        return literal_cis(G, lambda_, seed, close)
     return community
 
 
@@ -76,6 +80,22 @@ def test_cis_where_scans_leave_pieces(seed):
     found = lc.cis_communities(G)
     assert all(nx.is_connected(G.subgraph(community)) for community in found)
     assert as_sets(found) == from_uncovered_seeds(G, lambda seed: literal_cis(G, 0, seed))
+
+
+@pytest.mark.parametrize("size", [10, 25])
+def test_cis_finds_groups_that_only_weights_show(size):
+    G, rng = nx.complete_graph(4 * size), random.Random(1)
+    for u, v, data in G.edges(data=True):
+        data["weight"] = rng.uniform(0, 0.3) + 0.7 * (u // size == v // size)
+    assert as_sets(lc.cis_communities(G)) == as_sets(np.arange(4 * size).reshape(4, -1))
+
+
+def test_eagle_refuses_cliques_that_all_meet_unless_the_setting_allows_them(config):
+    with pytest.raises(nx.NetworkXError, match=r"cliques overlap.*max_clique_members"):
+        lc.eagle_communities(nx.planted_partition_graph(4, 48, 0.8, 0.1, seed=1))
+    config.max_clique_members = 10**9
+    links = as_links(nx.planted_partition_graph(4, 48, 0.8, 0.1, seed=1), None)
+    assert eagle._initial_communities(links, 4).row_count > 40_000
 
 
 def literal_ueoc(G, steps, seed):

@@ -110,6 +110,12 @@ def test_finds_cliques_that_overlap_heavily():
     assert as_sets(c for c in lc.moses_communities(G, seed=1) if len(c) > 1) == as_sets(groups)
 
 
+@pytest.mark.parametrize(("count", "size", "p_in", "p_out"), [(2, 50, 1, 0), (4, 60, 0.8, 0.1)])
+def test_finds_large_dense_groups(count, size, p_in, p_out):
+    G = nx.planted_partition_graph(count, size, p_in, p_out, seed=1)
+    assert as_sets(lc.moses_communities(G, seed=1)) == as_sets(G.graph["partition"])
+
+
 def test_finds_sparse_groups_and_nothing_in_a_random_graph():
     G, groups = affiliation_graph(300, 15, 40, 0.35, seed=1)
     assert lc.cover_f1([c for c in lc.moses_communities(G, seed=1) if len(c) > 1], groups) > 0.95

@@ -60,6 +60,16 @@ def test_full_factors_would_stay_where_the_sparse_ones_end():
     assert np.abs(W @ H - ours).sum() < 0.01 * ours.sum()
 
 
+def test_full_factors_cut_large_cliques_too():
+    G, rng = nx.disjoint_union_all([nx.complete_graph(30)] * 2), np.random.default_rng(1)
+    W, H, beta = rng.random((60, 60)), rng.random((60, 60)), np.ones(60)
+    for _ in range(100):
+        W, H, beta = literal_update(literal_counts(G), W, H, beta)
+    pieces = len(set(W.argmax(axis=1)))
+    assert pieces >= 8
+    assert abs(len(lc.nmf_communities(G, seed=1)) - pieces) <= 2
+
+
 def test_a_community_spreads_beyond_the_neighbours_that_it_starts_on():
     G = nx.planted_partition_graph(8, 30, 0.25, 0.002, seed=1)
     found = lc.nmf_communities(G, threshold=1, seed=1)

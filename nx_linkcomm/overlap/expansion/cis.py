@@ -14,7 +14,7 @@ from nx_linkcomm.engines.cost_limit import check_cost
 from nx_linkcomm.engines.growth import growing
 from nx_linkcomm.engines.growth.growing import Growth
 from nx_linkcomm.engines.growth.uncovered_seeds import cover_from_seeds
-from nx_linkcomm.runtime.arrays import TOLERANCE, Array, Floats, Ints
+from nx_linkcomm.runtime.arrays import TOLERANCE, Array, Floats, Ints, Rows
 from nx_linkcomm.runtime.checks import check_number
 from nx_linkcomm.runtime.compiling.kernels import helper, kernel
 from nx_linkcomm.runtime.containers import heap as heaps
@@ -39,7 +39,11 @@ def cis_communities(
         inside / (inside + outside) + lambda_ * edge probability
 
     If the community is then in pieces, the densest is kept. Scans repeat until nothing changes.
-    The next community starts from the node of highest degree that has none. Nothing is random.
+    The next community starts from the strongest node that has none. If the scans end in a group
+    without it, to most of which it is linked but to none by more than its mean weight, they start
+    again from it and the ends of its heavier links. Nothing is random.
+
+    The density favours unions, so where all pairs are linked, small groups can come out joined.
 
     Parameters
     ----------
@@ -77,11 +81,20 @@ def cis_communities(
     check_cost("CIS", len(links), _MOST_LINKS, "links")
     scan = _new_scan(links, lambda_)
 
-    def community_of(seed: int) -> Ints:
-        _start(scan, seed)
+    def grown(seeds: Ints) -> Ints:
+        _start(scan, seeds)
         while not _improve(scan):
             pass
         return scan.growth.nodes[: scan.growth.counts[0]]
+
+    def community_of(seed: int) -> Ints:
+        members = grown(np.array([seed], np.int32))
+        # A lone seed gains by any neighbour, so many faint ties can lead the scan to another group.
+        if seed in members or 2 * scan.links[seed] <= len(members):
+            return members
+        close = _close_neighbors(scan.growth.neighbors, seed)
+        has_strayed = len(close) and not np.isin(close, members).any()
+        return grown(np.append(np.int32(seed), close)) if has_strayed else members
 
     members = cover_from_seeds(links.strengths, community_of, "CIS", progress)
     return results.node_cover(links.labels, members)
@@ -114,14 +127,21 @@ def _new_scan(links: Links, lambda_: float) -> _Scan:
     )  # fmt: skip
 
 
+def _close_neighbors(neighbors: Rows, seed: int) -> Ints:
+    arcs = slice(neighbors.starts[seed], neighbors.starts[seed + 1])
+    weights = neighbors.values[arcs]
+    return neighbors.columns[arcs][weights > weights.mean() * (1 + TOLERANCE)]
+
+
 @kernel
-def _start(scan: _Scan, seed: int) -> None:
+def _start(scan: _Scan, seeds: Ints) -> None:
     growth = scan.growth
     for node in growth.nodes[: growth.counts[1]]:
         scan.links[node] = 0
-    scan.by_piece[0], scan.inner_links[0] = seed, 0
-    growing.restart(growth, scan.by_piece[:1])
-    _count_links(scan, seed, 1, np.inf)
+    scan.inner_links[0] = 0
+    growing.restart(growth, seeds)
+    for seed in seeds:
+        _count_links(scan, np.int64(seed), 1, np.inf)
 
 
 @kernel

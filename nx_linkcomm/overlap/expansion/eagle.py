@@ -21,6 +21,8 @@ from nx_linkcomm.runtime.containers.tally import Tally, new_tally
 from nx_linkcomm.runtime.progress import progress_bar
 
 _MOST_STEPS, _MOST_CLIQUES = 30_000_000_000, 1_000_000
+#: The visits to a node of a clique that are allowed for each of `max_clique_members`.
+_VISITS_PER_MEMBER = 20
 _WORK_PER_CALL = 10_000_000
 _NONE = -1
 # Which of two merging communities a node is in.
@@ -63,7 +65,8 @@ def eagle_communities(
     NetworkXError
         If the number of first communities, times the number of their members and of links
         together, is above 3e10, or if the search meets a million cliques. A sparse graph
-        reaches that at about 75,000 nodes.
+        reaches that at about 75,000 nodes. Also if the cliques overlap so much that the first
+        search for partners would visit over 20 times the setting `max_clique_members`.
 
     Examples
     --------
@@ -100,7 +103,23 @@ def _initial_communities(links: Links, min_clique: int) -> Rows:
     steps = len(sizes) * (int(sizes.sum()) + len(links))
     what = f"steps to take at worst, for {len(sizes):,} first communities"
     check_cost("EAGLE", steps, _MOST_STEPS, what)
+    limit = _VISITS_PER_MEMBER * nx.config.backends.linkcomm.max_clique_members
+    what = "visits to make, as its cliques overlap so much"
+    advice += ", or raise nx.config.backends.linkcomm.max_clique_members"
+    check_cost("EAGLE", _visits(links, maximal), limit, what, advice)
     return Rows(starts_of(sizes), np.append(maximal.columns, subordinate), np.empty(0))
+
+
+def _visits(links: Links, maximal: Rows) -> int:
+    """Count, over all cliques, the memberships of their neighbours: a search for partners."""
+    counts = np.bincount(maximal.columns, minlength=links.node_count)
+    blocks = algebra.map_product_blocks(
+        lambda _, reached: int(counts[reached.columns].sum()),
+        maximal._replace(values=np.ones(len(maximal.columns))),
+        links.adjacency(),
+        work=sums_by(maximal.row_of_entries(), links.degrees[maximal.columns], maximal.row_count),
+    )
+    return sum(blocks)
 
 
 class _Cover(NamedTuple):

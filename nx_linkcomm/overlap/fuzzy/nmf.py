@@ -44,6 +44,10 @@ def nmf_communities(
     precision is fitted too. That shrinks away the communities that the graph does not need, from
     one for each node at the start. A node's row of W, scaled to sum to 1, is its membership.
 
+    Large groups that are nearly cliques come out in pieces: two separate cliques of 30 nodes give
+    about ten. The paper's updates on full matrices do the same, from about 15 nodes a clique. For
+    such graphs, use `overlapping_communities`.
+
     Parameters
     ----------
     G : graph

@@ -1,5 +1,6 @@
 """Whole communities in MOSES: growing them from links, and deleting those that no longer pay."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -29,17 +30,32 @@ class _Round(NamedTuple):
     seeds: Ints
     reads_left: Ints
     community_count: Ints
+    is_patient: bool
 
 
-def expanded(model: Model, cover: Rows, seeds: Ints, advance: Advance) -> Rows:
-    """Grow a community from each pair in `seeds`, and add those that raise the objective."""
+def expanded(
+    model: Model, cover: Rows, seeds: Ints, advance: Advance, is_patient: bool = False
+) -> Rows:
+    """Grow a community from each pair in `seeds`, and add those that raise the objective.
+
+    Patient growth goes on while each node loses less than the last, and only by the prior.
+    """
     count = model.neighbors.row_count
     growth = growing.new_growth(model.neighbors, np.zeros(count))
-    state = _Round(seeds, np.full(count, _READS_PER_NODE), np.array([cover.row_count]))
+    state = _Round(seeds, np.full(count, _READS_PER_NODE), np.array([cover.row_count]), is_patient)
     new = growing.collect(
         lambda shelf: _expand_seeds(model, growth, state, shelf), len(seeds), count, advance
     )
     return stacked([cover, new])
+
+
+def needs_patience(model: Model) -> bool:
+    """Tell whether links say so little, as in a dense graph, that not even a clique can grow."""
+    size = 1 + _LOOKAHEAD
+    if model.neighbors.row_count <= size:
+        return False
+    link_odds = size * (model.neighbors.values.max() - model.rates[0])
+    return bool(link_odds < math.log((model.neighbors.row_count - size) / (size + 1)))
 
 
 def pruned(model: Model, cover: Rows) -> Rows:
@@ -78,6 +94,7 @@ def _grow(model: Model, growth: Growth, state: _Round) -> int:
     """Add the best node again and again. Return the size that gained most, or 0 if none did."""
     gain = growth.totals[0] / 2 - cost_of_community(model, 2, state.community_count[0])
     best_size, best_gain, failures = 2 * int(gain > 0), max(gain, 0.0), 0
+    last_step = -np.inf
     while failures < _LOOKAHEAD:
         best, most_ties = -1, 0.0
         for node in growth.nodes[growth.counts[0] : growth.counts[1]]:
@@ -86,8 +103,10 @@ def _grow(model: Model, growth: Growth, state: _Round) -> int:
         if best < 0:
             break
         step = most_ties - cost_of_joining(model, growth.counts[0])
+        is_recovering = step > last_step and most_ties > model.rates[0] * growth.counts[0]
         growing.move(growth, best, 1)
-        gain, failures = gain + step, 0 if step > 0 else failures + 1
+        failures = 0 if step > 0 or (state.is_patient and is_recovering) else failures + 1
+        gain, last_step = gain + step, step
         if gain > best_gain:
             best_size, best_gain = growth.counts[0], gain
     return best_size

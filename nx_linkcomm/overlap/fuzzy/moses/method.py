@@ -12,7 +12,7 @@ from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.links import Links, as_links
 from nx_linkcomm.core.types import Communities, Seed
 from nx_linkcomm.engines.growth.growing import no_communities
-from nx_linkcomm.overlap.fuzzy.moses.expansion import expanded, pruned
+from nx_linkcomm.overlap.fuzzy.moses.expansion import expanded, needs_patience, pruned
 from nx_linkcomm.overlap.fuzzy.moses.model import Model, fit_rates, new_model, objective
 from nx_linkcomm.overlap.fuzzy.moses.tuning import fine_tuned
 from nx_linkcomm.runtime.arrays import Rows
@@ -43,8 +43,9 @@ def moses_communities(
     G : graph
         An undirected graph.
     rounds : int
-        The most rounds of expansion, deletion and fine-tuning in each of three searches. These
-        start from different probabilities, and the most probable result is taken.
+        The most rounds of expansion, deletion and fine-tuning in each of three searches, or up to
+        six on a dense graph. They start from different probabilities, and the most probable result
+        is taken.
     seed : int, random generator or None
     progress : bool or None
         Whether to show a progress bar; by default ``nx.config.backends.linkcomm.progress``.
@@ -70,23 +71,27 @@ def moses_communities(
     if not len(links):
         return results.node_partition(links.labels, np.arange(count))
     density = len(links) / (math.comb(count, 2) + 1)
-    with progress_bar(progress, "MOSES", "seeds", len(_STARTS) * rounds * len(links)) as advance:
+    starts = [(p_in, share * density) for p_in, share in _STARTS]
+    plans = [(start, False) for start in starts]
+    plans += [(start, True) for start in starts if needs_patience(new_model(neighbors, *start))]
+    with progress_bar(progress, "MOSES", "seeds", len(plans) * rounds * len(links)) as advance:
         searches = (
-            _search(links, new_model(neighbors, p_in, share * density), rounds, rng, advance)
-            for p_in, share in _STARTS
+            _search(links, new_model(neighbors, *start), is_patient, rounds, rng, advance)
+            for start, is_patient in plans
         )
         _, cover = max(searches, key=itemgetter(0))
     return results.node_cover(links.labels, algebra.transposed(algebra.from_rows(cover, count)))
 
 
 def _search(
-    links: Links, model: Model, rounds: int, rng: Generator, advance: Advance
+    links: Links, model: Model, is_patient: bool, rounds: int, rng: Generator, advance: Advance
 ) -> tuple[float, Rows]:
     """Return the objective that a search reaches, and its cover."""
     ends = np.column_stack([links.tails, links.heads]).astype(np.int32)
     cover, reached = no_communities(), -math.inf
     for done in range(1, rounds + 1):
-        cover = pruned(model, expanded(model, cover, ends[shuffled(len(ends), rng)], advance))
+        seeds = ends[shuffled(len(ends), rng)]
+        cover = pruned(model, expanded(model, cover, seeds, advance, is_patient))
         cover = pruned(model, fine_tuned(model, cover, shuffled(links.node_count, rng)))
         fit_rates(model, cover.lengths())
         before, reached = reached, objective(model, cover.lengths())
