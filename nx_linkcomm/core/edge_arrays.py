@@ -9,7 +9,8 @@ import numpy as np
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.core.arcs import as_weights, bad_weight
-from nx_linkcomm.core.labels import UNKNOWN, Labels
+from nx_linkcomm.core.given_tables import is_pandas
+from nx_linkcomm.core.labels import UNKNOWN, Labels, is_nan
 from nx_linkcomm.core.types import Node
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, renumbered
 from nx_linkcomm.runtime.checks import LARGEST_COUNT
@@ -57,6 +58,9 @@ def read_graphblas(A: Any, nodes: Iterable[Node] | None, directed: bool) -> tupl
 
 def _all_ends(sources: Any, targets: Any) -> Array:
     """Return the sources followed by the targets."""
+    if targets is None and is_pandas(sources, "DataFrame") and sources.shape[1] == 2:
+        # As one array, signed beside unsigned integers would be rounded to floats.
+        sources, targets = sources.iloc[:, 0], sources.iloc[:, 1]
     if targets is None:
         pairs = _as_array(sources)
         if pairs.size and (pairs.ndim != 2 or pairs.shape[1] != 2):
@@ -93,7 +97,7 @@ def _number_the_ends(ends: Array, nodes: Iterable[Node] | None) -> tuple[Labels,
     else:
         distinct, positions = np.unique(ends, return_inverse=True)
         found = distinct.tolist()
-    if ends.dtype.kind not in "iu" and any(map(_is_missing, found)):
+    if ends.dtype.kind not in "iu" and any(node is None or is_nan(node) for node in found):
         raise ValueError("an edge has a missing end (None or NaN)")
     if nodes is None:
         return Labels(found), positions
@@ -103,11 +107,6 @@ def _number_the_ends(ends: Array, nodes: Iterable[Node] | None) -> tuple[Labels,
         stranger = found[int(np.argmin(position_of_found))]
         raise ValueError(f"node {stranger!r} has an edge but is not in nodes")
     return labels, position_of_found[positions]
-
-
-def _is_missing(node: Node) -> bool:
-    is_itself = node == node  # For pandas' NA, this is NA.
-    return node is None or not (is_itself is True or is_itself is np.True_)
 
 
 def _distinct_labels(nodes: Iterable[Node]) -> Labels:

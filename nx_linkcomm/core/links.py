@@ -138,6 +138,7 @@ class Links:
 def as_links(G: nx.Graph | Graph, weight: Weight, *, directed: bool = False) -> Links:
     """Return the links of `G`. A directed graph is refused, unless `directed` allows one."""
     graph = as_graph(G, weight) if directed else as_undirected(G, weight)
+    graph._labels.caution_if_missing()
     if graph.is_multigraph():
         arcs = graph._distinct_arcs()
         tails, heads, weights = arcs.row_of_entries(), arcs.columns, arcs.values

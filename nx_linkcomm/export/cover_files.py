@@ -1,28 +1,24 @@
-"""Files with one community a line."""
+"""Reading and writing files of communities."""
 
-import codecs
 import gzip
 import os
 import re
-import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.groups import flatten
-from nx_linkcomm.core.types import Communities, Groups, Node
-from nx_linkcomm.export.cover_syntax import LINE_END, BadLine, names_by_line, quoted
-from nx_linkcomm.runtime.checks import check_callable, check_flag
-
-#: UTF-32's marks go first, as one of them starts with one of UTF-16's.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
-}
+from nx_linkcomm.core.labels import Labels
+from nx_linkcomm.core.types import Groups, Node
+from nx_linkcomm.export.formats import formulas
+from nx_linkcomm.export.formats.decoding import text_of
+from nx_linkcomm.export.formats.detection import READERS, detected_entries
+from nx_linkcomm.export.formats.source import Entry, Source, separator_for
+from nx_linkcomm.export.formats.syntax import BadLine, quoted, stated_delimiter
+from nx_linkcomm.export.whole_files import write_whole
+from nx_linkcomm.runtime.checks import check_callable, check_choice, check_flag
 
 
 @dispatchable
@@ -33,17 +29,19 @@ def read_cover(
     delimiter: str | None = None,
     comments: bool = True,
     encoding: str | None = None,
-) -> Communities:
-    """Read communities from a text file that has one on each line, gzipped or not.
+    format: str = "auto",
+    ids: bool = False,
+) -> Any:
+    """Read communities from a text file, gzipped or not.
 
     Names may be separated by tabs, semicolons, commas or spaces, and be in double quotes as in a
-    CSV file. Blank lines, empty fields and space around a name are skipped. There is no header.
+    CSV file. Blank lines and space around a name are skipped.
 
     Parameters
     ----------
     path : str or path
     nodetype : function, optional
-        Makes a node of a name, as `int` does. By default, nodes are text.
+        Makes a node of a name, as `int` does. By default, nodes are text, except in JSON.
     delimiter : str, optional
         The character between names, where " " stands for any white space. By default, the first
         of tab, semicolon, comma and space that the file uses.
@@ -51,11 +49,29 @@ def read_cover(
         Whether to skip lines that start with "#" or "%", and what follows a "#" that stands alone.
     encoding : str, optional
         For a file that is not in UTF-8, UTF-16 or UTF-32; for example "cp1252".
+    format : str
+        By default the file's suffix, header and shape decide. A file that could be of two formats
+        is read as "lines", with a warning.
+
+        - "lines": a community on each line, as in SNAP's files.
+        - "named": a community's name, then its members, as in SNAP's ``.circles``.
+        - "gmt": gene sets, with a name, a description and the members.
+        - "nodes": a node, then its communities, as in the LFR generator's ``community.dat``.
+        - "table": a header, then a row for each membership, as from pandas, Gephi or `to_pandas`.
+          Columns are found by usual names such as "node" and "community"; else they are the first
+          two. With "source" and "target" in place of "node", the members are links.
+        - "clu": Infomap's ``.clu``, or Pajek's, whose nodes are numbered from 1.
+        - "tree": the top modules of Infomap's ``.tree`` or ``.ftree``. Nodes go by their names, or
+          by their numbers if names repeat, or are text while `nodetype` is `int`.
+        - "json": CDlib's, or a list of lists.
+    ids : bool
+        Whether to return a dict by the ids that the file gives its communities. They are
+        integers if all look so, and else text. Without any, they count from 0.
 
     Returns
     -------
-    list of sets
-        In the order of the file.
+    list of sets, or dict of sets
+        In the order of the file; but where nodes are listed with numbered communities, by number.
 
     Raises
     ------
@@ -77,27 +93,41 @@ def read_cover(
         not isinstance(delimiter, str) or len(delimiter) != 1 or delimiter in '"\r\n\0'
     ):
         raise ValueError(f"delimiter must be one character, such as ','; got {delimiter!r}")
-    comments = check_flag("comments", comments)
+    comments, ids = check_flag("comments", comments), check_flag("ids", ids)
+    format, file = check_choice("format", format, ("auto", *READERS)), _as_path(path)
     try:
-        lines = names_by_line(_decoded(_content(path), encoding), delimiter, comments)
-        return [_nodes(names, nodetype, number) for number, names in lines]
+        stated, text = stated_delimiter(text_of(file, encoding))
+        is_guarded, text = formulas.without_notice(text)
+        source = Source(file, text, delimiter or stated, comments, nodetype is int)
+        entries = (
+            READERS[format](source) if format in READERS else detected_entries(source, is_guarded)
+        )
+        cover = _cover(map(formulas.unguarded_entry, entries) if is_guarded else entries, nodetype)
     except BadLine as error:
         raise ValueError(f"{path}, {error}") from None
+    if not ids:
+        return list(cover.values())
+    are_numbers = all(re.fullmatch(r"0|-?[1-9][0-9]*", name) for name in cover)
+    return {int(name) if are_numbers else name: nodes for name, nodes in cover.items()}
 
 
 @dispatchable
 def write_cover(communities: Groups, path: str | os.PathLike[str]) -> None:
     """Write each community as a line of names with tabs between them, in UTF-8.
 
-    The file is gzipped if `path` ends in ".gz", and has commas for tabs if it ends in ".csv" or
-    ".csv.gz". A name that could be misread is put in double quotes, so that `read_cover` gives any
+    A dict from id to set is written as a table with the columns "node" and "community", which
+    ``read_cover(path, ids=True)`` gives back. The file is gzipped if `path` ends in ".gz", and has
+    commas for tabs if it ends in ".csv" or ".csv.gz". If writing fails, an old file stays whole.
+
+    A name that could be misread is put in double quotes. One that a spreadsheet would take for a
+    formula gets an apostrophe before it, and the first line then says so. `read_cover` gives any
     text back as it was. Other nodes are written as `str` shows them. Empty communities, and the
-    values of dicts, are left out.
+    strengths of members, are left out.
 
     Raises
     ------
     ValueError
-        If two nodes would get one name, as 1 and "1" would.
+        If two nodes or two ids would get one name, as 1 and "1" would.
 
     Examples
     --------
@@ -110,15 +140,22 @@ def write_cover(communities: Groups, path: str | os.PathLike[str]) -> None:
     Oslo,Rome
     """
     file, cover = _as_path(path), flatten(communities)
-    name_of = _names(cover.members)
-    separator = "," if file.name.lower().endswith((".csv", ".csv.gz")) else "\t"
+    name_of = _names(cover.members, "nodes")
+    Labels(list(name_of)).caution_if_missing()
     lines = [[name_of[node] for node in _in_order(set(group))] for group in cover.groups]
-    text = "".join(separator.join(names) + "\n" for names in lines if names)
+    header = []
+    if not isinstance(cover.ids, range):
+        header, ids = [["node", "community"]], _names(cover.ids, "ids").values()
+        lines = [[name, one] for one, names in zip(ids, lines) for name in names]
+    if any(map(formulas.is_formula, chain.from_iterable(lines))):
+        header.insert(0, [formulas.NOTICE])
+        lines = [list(map(formulas.guarded, names)) for names in lines]
+    rows = chain(header, (map(quoted, names) for names in lines if names))
+    text = "".join(separator_for(file).join(row) + "\n" for row in rows)
     # Without a mark, zero bytes would pass for UTF-16.
     content = text.encode("utf-8-sig" if "\0" in text else "utf-8", "surrogatepass")
-    file.write_bytes(
-        gzip.compress(content, 6, mtime=0) if file.suffix.lower() == ".gz" else content
-    )
+    is_packed = file.suffix.lower() == ".gz"
+    write_whole(file, gzip.compress(content, 6, mtime=0) if is_packed else content)
 
 
 def _as_path(path: Any) -> Path:
@@ -127,64 +164,38 @@ def _as_path(path: Any) -> Path:
     return Path(path)
 
 
-def _content(path: Any) -> bytes:
-    content = _as_path(path).read_bytes()
-    try:
-        return gzip.decompress(content) if content.startswith(b"\x1f\x8b") else content
-    except (EOFError, OSError, zlib.error) as error:
-        raise ValueError(f"{path} is a damaged or incomplete gzip file: {error}") from None
+def _cover(
+    entries: Iterable[Entry], nodetype: Callable[[str], Node] | None
+) -> dict[str, set[Node]]:
+    cover: dict[str, set[Node]] = {}
+    for line, community, members in entries:
+        if members:
+            nodes = members if nodetype is None else (_node(one, nodetype, line) for one in members)
+            cover.setdefault(community, set()).update(nodes)
+    return cover
 
 
-def _decoded(content: bytes, encoding: str | None) -> str:
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise BadLine(1, "this is a workbook or a zip archive; save it as CSV, or unpack it")
-    marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
-    encoding = marked or encoding or _unmarked_encoding(content)
+def _node(member: Any, nodetype: Callable[[str], Node], line: int) -> Node:
+    if isinstance(member, tuple):
+        return tuple(_node(end, nodetype, line) for end in member)
+    name = str(member)
     try:
-        return content.decode(encoding, "surrogatepass")
-    except UnicodeDecodeError as error:
-        before = content[: error.start].decode(encoding, "replace")
+        # pandas writes 7.0 for 7 in a column that has gaps.
+        return nodetype(name.removesuffix(".0") if nodetype is int else name)
+    except (ValueError, TypeError, SyntaxError, LookupError, ArithmeticError) as error:
         raise BadLine(
-            len(LINE_END.findall(before)) + 1,
-            f"the byte {content[error.start]:#x} is not {encoding} text; save the file as UTF-8, "
-            'or name its encoding, as in encoding="cp1252"',
+            line,
+            f"nodetype cannot make a node of {name!r} ({error}); if this line is a title or a "
+            'header, put "#" before it, or name the format',
         ) from None
 
 
-def _unmarked_encoding(content: bytes) -> str:
-    """In UTF-16 and UTF-32, separators and line ends come with zero bytes on one side."""
-    if b"\0" not in content:
-        return "utf-8"
-    width = 32 if b"\0\0\0" in content else 16
-    is_little = content[width // 8 - 1 :: width // 8].count(0) > content[:: width // 8].count(0)
-    encoding = f"utf-{width}-{'le' if is_little else 'be'}"
-    is_plausible = re.search("[\n\r\t ,;0-9]", content.decode(encoding, "replace"))
-    return encoding if is_plausible else "utf-8"
-
-
-def _nodes(names: list[str], nodetype: Callable[[str], Node] | None, number: int) -> set[Node]:
-    if nodetype is None:
-        return set(names)
-    nodes = set()
-    for name in names:
-        try:
-            # pandas writes 7.0 for 7 in a column that has gaps.
-            nodes.add(nodetype(name.removesuffix(".0") if nodetype is int else name))
-        except (ValueError, TypeError, SyntaxError, LookupError, ArithmeticError) as error:
-            raise BadLine(
-                number,
-                f"nodetype cannot make a node of {name!r} ({error}); if this line is a title or a "
-                'header, put "#" before it',
-            ) from None
-    return nodes
-
-
-def _names(members: list[Node]) -> dict[Node, str]:
-    node_of: dict[str, Node] = {}
-    for node in dict.fromkeys(members):
-        if (other := node_of.setdefault(str(node), node)) is not node:
-            raise ValueError(f"the nodes {other!r} and {node!r} would both be written as {node}")
-    return {node: quoted(name) for name, node in node_of.items()}
+def _names(things: Iterable[Any], what: str) -> dict[Any, str]:
+    named: dict[str, Any] = {}
+    for thing in dict.fromkeys(things):
+        if (other := named.setdefault(str(thing), thing)) is not thing:
+            raise ValueError(f"the {what} {other!r} and {thing!r} would both be written as {thing}")
+    return {thing: name for name, thing in named.items()}
 
 
 def _in_order(nodes: set[Node]) -> list[Node]:

@@ -1,6 +1,7 @@
 """From a label for each node to communities."""
 
 from collections.abc import ItemsView, Iterable, Mapping, Sequence, Set
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from nx_linkcomm.core.given_tables import is_pandas
 from nx_linkcomm.core.labels import Labels, sets_of
 from nx_linkcomm.core.results import cover_order
 from nx_linkcomm.core.types import Communities, Node
+from nx_linkcomm.runtime.cautions import caution
 
 
 @dispatchable
@@ -41,7 +43,9 @@ def cover_from_labels(labels: Any) -> Communities:
     position_of: dict[Node, int] = {}
     number_of: dict[Any, int] = {}
     numbers, positions = [], []
-    for node, given in _by_node(labels):
+    labelled = list(_by_node(labels))
+    _caution_if_table([given for _, given in labelled], is_keyed=_is_keyed(labels))
+    for node, given in labelled:
         position = position_of.setdefault(node, len(position_of))
         given = given.tolist() if isinstance(given, np.ndarray) else given
         for label in given if isinstance(given, list | tuple | Set) else [given]:
@@ -50,8 +54,36 @@ def cover_from_labels(labels: Any) -> Communities:
                 positions.append(position)
     shape = len(number_of), len(position_of)
     rows = algebra.to_rows(algebra.from_entries(np.array(numbers), np.array(positions), 1.0, shape))
-    communities = sets_of(Labels(list(position_of)).at(rows.columns), rows.starts)
+    nodes = Labels(list(position_of))
+    nodes.caution_if_missing()
+    communities = sets_of(nodes.at(rows.columns), rows.starts)
     return [communities[index] for index in cover_order(rows.columns, rows.starts)]
+
+
+def _is_keyed(labels: Any) -> bool:
+    return isinstance(labels, Mapping | NodeDataView | ItemsView) or is_pandas(labels, "Series")
+
+
+def _caution_if_table(rows: list[Any], is_keyed: bool) -> None:
+    """Rows of one length may be pairs or a matrix, and not each node's labels."""
+    if len(rows) < 2 or not all(isinstance(row, list | tuple | np.ndarray) for row in rows):
+        return
+    if len({np.size(row) if isinstance(row, np.ndarray) else len(row) for row in rows}) > 1:
+        return
+    cells = [cell for row in rows for cell in (row.flat if isinstance(row, np.ndarray) else row)]
+    as_meant = "If each row is a node's labels, as it is read, make the rows sets"
+    if len(cells) > len(rows) and all(
+        isinstance(c, Real | np.bool_) and c in (0, 1) for c in cells
+    ):
+        caution(
+            "labels looks like a matrix of zeros and ones; if its columns are the communities, "
+            f"pass np.flatnonzero(row) for each row. {as_meant}"
+        )
+    elif len(cells) == 2 * len(rows) and not is_keyed:
+        caution(
+            "labels looks like pairs of a node and its label; if so, pass dict(labels), or a "
+            f"Series if nodes repeat. {as_meant}"
+        )
 
 
 def _by_node(labels: Any) -> Iterable[tuple[Node, Any]]:

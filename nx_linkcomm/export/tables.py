@@ -113,6 +113,9 @@ def set_community_attributes(
     - on each edge, "community": its link community, or else the one that both ends are in most
       strongly.
 
+    Strength is the share of a node's links, as in `membership_strengths`, even if the result has
+    probabilities: so each form of one result gives the same attributes.
+
     A community's id is its place in a list, or its key in a dict, and -1 stands for none. Unless
     the keys are all whole numbers from 0, they are written as text, and none is "". The other
     arguments are those of `to_pandas`.
@@ -134,7 +137,7 @@ def set_community_attributes(
         community_of = read_link_partition(links, groups)
         strengths = links.held_by(community_of, groups.group_count)
     else:
-        strengths = _strengths(links, groups)
+        strengths = link_shares(links, read_cover(links.labels, groups))
         community_of = community_of_links(links, strengths)
 
     attributes, link_of_arc = _edge_attributes(G, links)

@@ -49,6 +49,7 @@ def read_pair(
     if nodes is not None and (not isinstance(nodes, Iterable) or is_pandas(nodes, "DataFrame")):
         raise TypeError(f"nodes must be an iterable of nodes, such as a graph; got {nodes!r}")
     labels = Labels(list(dict.fromkeys(chain(first, second) if nodes is None else nodes)))
+    labels.caution_if_missing()
     one, other = (_within(labels, cover, keep_empty) for cover in covers)
     pair = CoverPair(one, other, (covers[0].ids, covers[1].ids))
     if first and second and set(first).isdisjoint(second):

@@ -95,8 +95,13 @@ def read_memberships(labels: Labels, cover: Flattened) -> Matrix:
 
 def community_of_links(links: Links, strengths: Matrix) -> Ints:
     """Return, for each link, the community that both ends are in most strongly, or -1."""
-    at_tails, at_heads = (
-        algebra.product(algebra.indicator(ends, links.node_count), strengths)
-        for ends in (links.tails, links.heads)
+    # Only the end with fewer communities is listed in full, as a hub may be in thousands.
+    counts = algebra.row_sums(algebra.pattern(strengths))
+    tail_has_fewer = counts[links.tails] <= counts[links.heads]
+    fewer, more = (
+        algebra.indicator(np.where(tail_has_fewer, one, other), links.node_count)
+        for one, other in ((links.tails, links.heads), (links.heads, links.tails))
     )
-    return algebra.to_rows(algebra.elementwise(at_tails, at_heads)).largest_columns()
+    at_fewer = algebra.product(fewer, strengths)
+    at_more = algebra.product(more, strengths, mask=at_fewer.S)
+    return algebra.to_rows(algebra.elementwise(at_fewer, at_more)).largest_columns()

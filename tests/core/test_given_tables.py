@@ -85,3 +85,22 @@ def test_a_series_of_sets_is_a_list_of_communities():
 def test_another_table_is_refused():
     with pytest.raises(TypeError, match=r"\['id', 'club'\].*cover_from_labels"):
         lc.overlap_summary(nx.path_graph(1), pd.DataFrame({"id": [0], "club": ["x"]}))
+
+
+@pytest.mark.parametrize("missing", [float("nan"), pd.NA, pd.NaT])
+def test_an_empty_cell_that_became_a_node_warns(missing, tmp_path):
+    G = nx.Graph([("a", "b"), ("b", missing)])
+    for use in (
+        lambda: lc.to_pandas(G, [set(G)]),
+        lambda: lc.cover_f1([set(G)], [{"a"}]),
+        lambda: lc.cover_from_labels(dict.fromkeys(G, 1)),
+        lambda: lc.write_cover([set(G)], tmp_path / "cover"),
+    ):
+        with pytest.warns(UserWarning, match="empty cell.*dropna"):
+            use()
+
+
+def test_signed_beside_unsigned_columns_keep_large_ids_apart():
+    large = pd.Series([2**60 + 1, 2**60 + 2], dtype="int64")
+    table = pd.DataFrame({"a": large, "b": pd.Series([1, 2], dtype="uint64")})
+    assert lc.Graph.from_edges(table).edges == [(1, 2**60 + 1), (2, 2**60 + 2)]

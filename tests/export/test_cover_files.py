@@ -1,5 +1,8 @@
 import ast
+import csv
+import errno
 import gzip
+import os
 import time
 
 import networkx as nx
@@ -28,21 +31,73 @@ def read(folder):
 
 
 AWKWARD = st.text(
-    st.sampled_from(list(' \t\r\n,;"#%\\([0a\0\x1a\x85\xa0\ufeff\u200b\ud800')), max_size=4
+    st.sampled_from(list(" \t\r\n,;\"#%\\([0a=@-'\0\x1a\x85\xa0\ufeff\u200b\ud800")), max_size=4
 )
-ANY_NAME = AWKWARD | st.text(max_size=5) | st.sampled_from(["sep=x", "node", "community", "#N/A"])
+ANY_NAME = (
+    AWKWARD
+    | st.text(max_size=5)
+    | st.sampled_from(["sep=x", "node", "community", "id", "label", "#N/A"])
+)
 
 
+@pytest.mark.filterwarnings("ignore:.*is read with a community on each line")
 @settings(max_examples=300)
 @given(
     cover=st.lists(st.sets(ANY_NAME, min_size=1, max_size=4), max_size=4),
-    file=st.sampled_from(["cover.txt", "cover.csv", "cover.gz"]),
+    file=st.sampled_from(["a.txt", "a.csv", "a.gz", "a.gmt", "a.json", "a.clu", "community.dat"]),
 )
 @example(cover=[{"1", "200"}, {"1 200", "3"}], file="cover.txt")
 @example(cover=[{"PK\x03\x04"}], file="cover.txt")
 def test_any_text_survives_a_round_trip(folder, cover, file):
     lc.write_cover(cover, folder / file)
     assert lc.read_cover(folder / file) == cover
+
+
+@settings(max_examples=200)
+@given(
+    cover=st.dictionaries(st.integers(-2, 9), st.sets(ANY_NAME, min_size=1, max_size=3))
+    | st.dictionaries(st.sampled_from(["=a", "b c", "#d"]), st.sets(ANY_NAME, min_size=1)),
+    file=st.sampled_from(["a.txt", "a.csv", "a.gmt", "a.json", "community.dat"]),
+)
+def test_a_dict_keeps_its_ids(folder, cover, file):
+    lc.write_cover(cover, folder / file)
+    assert lc.read_cover(folder / file, ids=True) == cover
+
+
+@pytest.mark.parametrize("cover", [[{"=1+1", "-3"}, {"@a", " +b,c", "'=d"}], {"=id": {"-x"}}])
+def test_no_cell_is_a_formula(folder, cover):
+    lc.write_cover(cover, folder / "a.csv")
+    cells = {
+        cell.strip()
+        for row in csv.reader((folder / "a.csv").read_text().splitlines())
+        for cell in row
+    }
+    assert {cell for cell in cells if cell[0] in "=+-@"} <= {"-3"}
+    assert lc.read_cover(folder / "a.csv", ids=isinstance(cover, dict), comments=False) == cover
+
+
+def test_apostrophes_stay_in_a_file_that_does_not_say_otherwise(read):
+    assert read("'=a\t=b\n") == [{"'=a", "=b"}]
+
+
+def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, monkeypatch):
+    def full_disk(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    lc.write_cover([{1}], tmp_path / "a.txt")
+    monkeypatch.setattr("os.fsync", full_disk)
+    with pytest.raises(OSError, match=r"No space.*a\.txt"):
+        lc.write_cover([{2}], tmp_path / "a.txt")
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["1\n"]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs links and modes")
+def test_a_link_and_a_private_file_stay_so(tmp_path):
+    (tmp_path / "real").touch(0o600)
+    (tmp_path / "link").symlink_to("real")
+    lc.write_cover([{1}], tmp_path / "link")
+    assert (tmp_path / "real").read_text() == "1\n"
+    assert (tmp_path / "real").stat().st_mode & 0o777 == 0o600
 
 
 def test_numbers_are_written_as_snap_writes_them(folder):
@@ -135,13 +190,11 @@ def test_an_ambiguous_file_names_the_line_and_an_option_settles_it(
     [
         ('"a\nb",c\n"d,e', {}, "line 3: the quote"),
         ("Groups\n1 2", {"nodetype": int}, "line 1: .*'Groups'.*header"),
-        ("node,community,strength\n1,0,1.0", {}, "line 1: .*pandas.read_csv"),
-        (",node,community\n0,1,0", {}, "line 1: .*pandas.read_csv"),
         (b"PK\x03\x04...", {}, "workbook"),
         (gzip.compress(b"1 2 3")[:-6], {}, "incomplete gzip"),
         ("1 2", {"delimiter": ", "}, "delimiter must be one character"),
     ],
-    ids=range(7),
+    ids=range(5),
 )
 def test_a_bad_file_names_the_cause(read, content, options, message):
     with pytest.raises(ValueError, match=message):

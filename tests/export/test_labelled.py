@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import nx_linkcomm as lc
 
 
+@pytest.mark.filterwarnings("ignore:labels looks like")
 @given(st.dictionaries(st.integers(0, 9), st.lists(st.sampled_from([0, 1, "a", "bc"]))))
 def test_a_community_for_each_label_largest_first(labels):
     groups = {
@@ -45,6 +46,20 @@ def test_every_container_and_every_way_to_be_missing(labels):
 def test_a_series_may_name_a_node_twice():
     labels = pd.Series(["x", "x", "y", "y"], index=["a", "b", "b", "c"])
     assert lc.cover_from_labels(labels) == [{"a", "b"}, {"b", "c"}]
+
+
+@pytest.mark.parametrize(
+    ("labels", "message"),
+    [
+        ([("a", "red"), ("b", "red")], "pairs"),
+        (np.array([[7, 2], [8, 2]]), "pairs"),
+        ([[1, 0], [1, 0], [0, 1]], "zeros and ones"),
+        ({"a": np.array([True, False, True]), "b": [0, 1, 0]}, "zeros and ones"),
+    ],
+)
+def test_rows_that_may_be_a_table_warn(labels, message):
+    with pytest.warns(UserWarning, match=message):
+        lc.cover_from_labels(labels)
 
 
 def test_a_node_attribute():

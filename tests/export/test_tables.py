@@ -1,10 +1,13 @@
 import sys
+import tracemalloc
 
 import networkx as nx
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import nx_linkcomm as lc
-from tests.helpers import BOW_TIE_TRIANGLES, bow_tie
+from tests.helpers import BOW_TIE_TRIANGLES, bow_tie, covers, graphs
 
 
 def test_a_row_per_link():
@@ -22,6 +25,34 @@ def test_given_probabilities_are_the_strengths():
         "community": [0, 1, 1],
         "strength": [0.9, 0.8, 1],
     }
+
+
+def test_the_main_community_is_the_one_with_most_links_in_any_form():
+    G = nx.Graph([(0, 1), (0, 2), (0, 3)])
+    for cover in ([{0, 1}, {0, 2, 3}], [{0: 1, 1: 1}, {0: 0.6, 2: 1, 3: 1}]):
+        lc.set_community_attributes(G, cover)
+        assert G.nodes[0]["community_list"] == "1;0"
+
+
+@given(G=graphs(min_edges=1), data=st.data())
+def test_an_edge_is_in_the_community_that_its_ends_share_most(G, data):
+    cover = data.draw(covers(G))
+    strengths = lc.membership_strengths(G, cover)
+    lc.set_community_attributes(G, cover)
+    for u, v, found in G.edges(data="community"):
+        shared = {i: of[u] * of[v] for i, of in enumerate(strengths) if u in of and v in of}
+        assert found == max(shared, key=shared.get, default=-1)
+
+
+def test_a_hub_in_many_communities_takes_little_memory():
+    G = nx.windmill_graph(1000, 4)
+    teams = [{0, *range(1 + 3 * i, 4 + 3 * i)} for i in range(1000)]
+    lc.set_community_attributes(bow_tie(), [{1, 2}])
+    tracemalloc.start()
+    lc.set_community_attributes(G, teams)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 10e6  # A row of the hub's communities for each of its links takes 24 MB or more.
 
 
 def test_tuple_nodes_are_not_taken_for_links():

@@ -6,7 +6,8 @@ does not tell which fields were quoted, on which the checks for a second reading
 
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
+from itertools import pairwise
+from typing import NamedTuple, TypeAlias
 
 LINE_END = re.compile(r"\r*\n|\r")
 
@@ -20,7 +21,11 @@ _HASHTAGS = re.compile(r"#\w[^\s,;]*(?:[\s,;]+#\w[^\s,;]*)+[\s,;]*")
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|[A-Z/0]+[!?])(?:[\t,;]|$)")
 _SPACED_THOUSANDS = re.compile(r"(?:^|\t)\d{1,3}(?:[^\S\t]\d{3})+(?:\t|$)")
 _NEEDS_QUOTES = re.compile(r'[\s,;"#\0\x1a\ufeff\u200b()\[\]{}]|^(?:%|sep=|PK\x03|$|community$)')
-_TABLE_HEADERS = (["node", "community"], ["node", "community", "strength"])
+
+#: A line's number, and the names on it.
+Row: TypeAlias = tuple[int, list[str]]
+#: The same with each cell in its column, and None for an empty one.
+Cells: TypeAlias = tuple[int, list[str | None]]
 
 
 class BadLine(ValueError):
@@ -41,22 +46,48 @@ def quoted(name: str) -> str:
     return '"' + name.replace('"', '""') + '"' if _NEEDS_QUOTES.search(name) else name
 
 
-def names_by_line(text: str, delimiter: str | None, comments: bool) -> list[tuple[int, list[str]]]:
+def stated_delimiter(text: str) -> tuple[str | None, str]:
+    """Return the separator that Excel names on the first line, and the text with that emptied."""
+    stated = re.match(r"sep=([^\r\n])(?=[\r\n])", text)
+    return (stated[1], text[stated.end() :]) if stated else (None, text)
+
+
+def is_as_written(text: str, rows: list[Row], separator: str) -> bool:
+    """Tell whether `write_cover` could have written just this text, a community on each line."""
+    if text != "".join(separator.join(map(quoted, names)) + "\n" for _, names in rows):
+        return False
+    return all(_is_sorted(names) for _, names in rows)
+
+
+def _is_sorted(names: list[str]) -> bool:
+    if all(a < b for a, b in pairwise(names)) or all(name.startswith("(") for name in names):
+        return True  # The order of tuples does not show in their text.
+    try:
+        return len(set(names)) == len(names) and all(
+            float(a) <= float(b) for a, b in pairwise(names)
+        )
+    except ValueError:
+        return False
+
+
+def cells_by_line(text: str, delimiter: str, comments: bool) -> Iterator[Cells]:
+    """Yield the rows of a table. Here "#" can start a name, so a comment needs more to show."""
+    for line in _lines(text, delimiter, comments=False):
+        fields = line.text.split() if delimiter == " " else line.text.split(delimiter)
+        first = fields[0].strip()
+        is_comment = re.match(r"[#%]+(\s|$)", first) or (len(fields) == 1 and first[0] in "#%")
+        if not (comments and is_comment):
+            quotes = iter(line.quotes)
+            yield line.number, [_unquoted(f, quotes) if f else None for f in map(str.strip, fields)]
+
+
+def names_by_line(text: str, delimiter: str | None, comments: bool) -> list[Row]:
     """Return the number and the names of each line that has any."""
-    text = text.lstrip("\ufeff").rstrip("\x1a")
-    if stated := re.match(r"sep=([^\r\n])(?=[\r\n])", text):  # Excel's way to name the separator.
-        delimiter, text = delimiter or stated[1], text[stated.end() :]
     lines = list(_lines(text, delimiter or "", comments))
     padding = "" if delimiter else _PADDING
     if delimiter is None:
         delimiter = _delimiter(lines)
         _check_one_reading(lines, delimiter)
-    if lines and _fields(lines[0].text, delimiter, padding)[-3:] in _TABLE_HEADERS:
-        raise BadLine(
-            lines[0].number,
-            "this is a table with a row for each membership, not a line for each community; "
-            "read it with pandas.read_csv, and pass the table as the communities",
-        )
     named = [(line.number, _names(line, delimiter, padding, comments)) for line in lines]
     return [(number, names) for number, names in named if names]
 
@@ -168,11 +199,15 @@ def _names(line: _Line, delimiter: str, padding: str, comments: bool) -> list[st
             raise BadLine(line.number, f"the quote that opens {field!r} does not close at its end")
         if comments and field.startswith("#"):
             raise _name_or_comment(line.number, field)
-        if field == _QUOTED:
-            names.append(next(quotes)[1:-1].replace('""', '"'))
-        else:  # Quotes within a name, as around a nickname, belong to it.
-            names.append(re.sub(_QUOTED, lambda _: next(quotes), field))
+        names.append(_unquoted(field, quotes))
     return names
+
+
+def _unquoted(field: str, quotes: Iterator[str]) -> str:
+    if field == _QUOTED:
+        return next(quotes)[1:-1].replace('""', '"')
+    # Quotes within a name, as around a nickname, belong to it.
+    return re.sub(_QUOTED, lambda _: next(quotes), field) if _QUOTED in field else field
 
 
 def _may_continue_a_name(line: _Line, last: str, delimiter: str) -> bool:
