@@ -1,10 +1,10 @@
 """Kernels do not check bounds, so any value of any option must be refused or be safe.
 
-CI runs this with ``NUMBA_BOUNDSCHECK=1``, where a stray index raises `IndexError`.
+CI runs this with ``NUMBA_BOUNDSCHECK=1``, where a stray index raises `IndexError`. Each test also
+makes sure that sound values pass, as a function that refused everything would be safe too.
 """
 
 import contextlib
-import inspect
 import math
 from decimal import Decimal
 
@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 
 import nx_linkcomm as lc
 from nx_linkcomm.backend.names import NETWORKX_NAMES
-from tests.catalogue import GRAPH_FUNCTIONS, call, check_result, halves, parameters
+from tests.catalogue import GRAPH_FUNCTIONS, call, check_result, function_named, halves, parameters
 from tests.helpers import ALL_CLASSES, graphs
 
 pytestmark = pytest.mark.usefixtures("brief_search")
@@ -36,6 +36,7 @@ ODD_GRAPHS = graphs((nx.Graph, nx.MultiGraph), ODD_WEIGHTS, loops=True)
 @pytest.mark.filterwarnings("ignore:no edge has", "ignore:text in")
 @pytest.mark.parametrize("name", [name for name in GRAPH_FUNCTIONS if not name.startswith("draw")])
 def test_odd_options(name):
+    check_result(name, nx.barbell_graph(4, 1), call(name, nx.barbell_graph(4, 1)))
     for option in set(parameters(name)) - {"G", "backend", "backend_kwargs", "n_jobs"}:
         for value in ODD_VALUES:
             if option == "progress" and value is True:
@@ -76,6 +77,7 @@ def test_odd_graphs(name, G):
     "name", ["overlapping_nmi", "omega_index", "cover_f1", "overlapping_node_scores"]
 )
 def test_odd_covers(name):
+    assert np.allclose(getattr(lc, name)([{0, 1}, {1, 2}], [{0, 1}, {1, 2}]), 1)
     for value in ODD_VALUES:
         with contextlib.suppress(*CLEAR_ERRORS):
             assert np.isfinite(getattr(lc, name)(value, [{0, 1}, {1, 2}])).all()
@@ -84,6 +86,7 @@ def test_odd_covers(name):
 def test_odd_generator_settings():
     sound = {"n": 60, "tau1": 2, "tau2": 1, "mu": 0.2, "average_degree": 4, "max_degree": 8}
     sound |= {"min_community": 10, "max_community": 20, "overlapping_nodes": 5, "memberships": 2}
+    assert len(lc.overlapping_lfr_graph(**sound, seed=1)) == 60
     for option in sound:
         for value in ODD_VALUES:
             with contextlib.suppress(*CLEAR_ERRORS):
@@ -91,49 +94,47 @@ def test_odd_generator_settings():
                 assert lc.is_cover(G, G.graph["communities"])
 
 
-def test_odd_arrays():
-    for first in ODD_VALUES:
-        for build in (
-            lambda value: lc.Graph.from_edges(value, [1, 2]),
-            lambda value: lc.Graph.from_edges([0, 1], [1, 2], value),
-            lambda value: lc.Graph.from_edges([0, 1], [1, 0], nodes=value),
-            lc.Graph.from_edges,
-            lc.Graph.from_scipy,
-            lc.Graph.from_graphblas,
-        ):
-            with contextlib.suppress(*CLEAR_ERRORS):
-                G = build(first)
-                check_result("gce_communities", G, lc.gce_communities(G))
+@pytest.mark.parametrize(
+    ("build", "sound"),
+    [
+        (lambda value: lc.Graph.from_edges(value, [1, 2]), [0, 1]),
+        (lambda value: lc.Graph.from_edges([0, 1], [1, 2], value), [0.5, 2]),
+        (lambda value: lc.Graph.from_edges([0, 1], [1, 0], nodes=value), [0, 1, 2]),
+        (lc.Graph.from_edges, [(0, 1), (1, 2)]),
+        (lc.Graph.from_scipy, np.ones((3, 3))),
+        (lc.Graph.from_graphblas, lc.Graph.from_edges([(0, 1), (1, 2)]).to_graphblas()),
+    ],
+    ids=range(6),
+)
+def test_odd_arrays(build, sound):
+    assert build(sound).nodes == [0, 1, 2]
+    for value in ODD_VALUES:
+        try:
+            G = build(value)
+        except CLEAR_ERRORS:
+            continue
+        check_result("gce_communities", G, lc.gce_communities(G))
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
 @pytest.mark.parametrize("name", sorted(NETWORKX_NAMES))
-@settings(max_examples=60)
-@given(G=graphs(ALL_CLASSES, ODD_WEIGHTS, loops=True), data=st.data())
-def test_networkx_functions_with_odd_options(name, G, data):
-    function = getattr(nx.community, name, None) or getattr(nx, name)
-    options = [
-        key
-        for key in inspect.signature(function).parameters
-        if not key.startswith(("G", "backend"))
-    ]
-    sound = {
-        "k": 2,
-        "number_of_sets": 2,
-        "communities": halves(G),
-        "partition": halves(G),
-        "S": {0},
-    }
-    arguments = {
-        key: value
-        for key, value in (sound | {"weight": "weight", "seed": 1}).items()
-        if key in options
-    }
-    if options and data.draw(st.booleans()):
-        arguments[data.draw(st.sampled_from(options))] = data.draw(st.sampled_from(ODD_VALUES))
-    before = G.copy()
-    with contextlib.suppress(*CLEAR_ERRORS, NotImplementedError, ArithmeticError):
-        result = function(G, backend="linkcomm", **arguments)
-        if hasattr(result, "__next__"):
-            list(result)
-    assert nx.utils.graphs_equal(G, before)
+def test_networkx_functions_with_odd_options(name):
+    options = [key for key in parameters(name) if not key.startswith(("G", "backend"))]
+    answers = []
+
+    @settings(max_examples=60)
+    @given(G=graphs(ALL_CLASSES, ODD_WEIGHTS, loops=True), data=st.data())
+    def try_one(G, data):
+        sound = {"k": 2, "number_of_sets": 2, "communities": halves(G), "partition": halves(G)}
+        sound |= {"S": {0}, "weight": "weight", "seed": 1}
+        arguments = {key: value for key, value in sound.items() if key in options}
+        if options and data.draw(st.booleans()):
+            arguments[data.draw(st.sampled_from(options))] = data.draw(st.sampled_from(ODD_VALUES))
+        before = G.copy()
+        with contextlib.suppress(*CLEAR_ERRORS, NotImplementedError, ArithmeticError):
+            result = function_named(name)(G, backend="linkcomm", **arguments)
+            answers.append(list(result) if hasattr(result, "__next__") else result)
+        assert nx.utils.graphs_equal(G, before)
+
+    try_one()
+    assert answers, "every call was refused"

@@ -18,7 +18,7 @@ build = runpy.run_path(str(ROOT / "docs/build.py"))
 def test_tutorial(path, tmp_path):
     text = path.read_text(encoding="utf-8")
     assert path.with_suffix(".ipynb").read_text(encoding="utf-8") == build["notebook"](text)
-    assert build["run_tutorial"](path, tmp_path).count("```text") == text.count("```text")
+    assert build["run_tutorial"](path, tmp_path) == text
     assert {picture.name for picture in tmp_path.iterdir()} == set(
         re.findall(r"images/(\S+png)", text)
     )
