@@ -1,4 +1,4 @@
-"""A graph as the new methods see it: with parallel edges merged and no self-loops."""
+"""A graph as this package's own methods see it: with parallel edges merged and no self-loops."""
 
 import math
 from dataclasses import dataclass, replace

@@ -84,6 +84,11 @@ def test_names_ids_and_empty_cells(read):
         assert read("a.csv", "node,community\na,0\n,0\n") == [{"a"}]
 
 
+def test_text_among_numbered_communities_warns(read):
+    with pytest.warns(UserWarning, match="line 5: '#REF!'"):
+        assert len(read("a.csv", "node,community\na,0\nb,1\nc,2\nd,#REF!\n")) == 4
+
+
 def test_json(read):
     text = '{"communities": [[1, 2, 3], [3, 4]], "algorithm": "x", "params": {"k": 2}}'
     assert read("a.json", text) == read("a.txt", "\ufeff[[1, 2, 3],\r\n [3, 4]]") == COVER
@@ -147,6 +152,7 @@ def test_ordinary_covers_get_no_warning(read, tmp_path):
         ("a.json", '{"communities":\n[[1, 2]', "line 2: this is not JSON"),
         ("a.json", '{"a": 1}', "cover_from_labels"),
         ("a.json", "[[1, null]]", "null"),
+        ("a.gmt", "AB\tna\tC\0D\t1\nEF\tna\tGH\t2\n", "line 1: .*zero byte"),
         ("a.csv", "node,community\n" + "a,1\n" * 40 + "Lee, Al,1", "line 42: .*more cells"),
     ],
 )

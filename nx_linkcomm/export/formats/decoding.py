@@ -48,7 +48,7 @@ def _decoded(content: bytes, encoding: str | None) -> str:
 
 def _unmarked_encoding(content: bytes) -> str:
     """In UTF-16 and UTF-32, separators and line ends come with zero bytes on one side."""
-    if b"\0" not in content:
+    if 0 not in content or (content.count(0) < content.count(b"\n") and content.isascii()):
         return "utf-8"
     width = 32 if b"\0\0\0" in content else 16
     is_little = content[width // 8 - 1 :: width // 8].count(0) > content[:: width // 8].count(0)

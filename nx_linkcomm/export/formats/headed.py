@@ -17,7 +17,7 @@ COMMUNITY_COLUMNS = (
     "clusterid", "module", "moduleid", "membership", "partition", "group", "groupid", "class",
 )  # fmt: skip
 _DELIMITERS = "\t;,| "
-_MISSING = {"na", "nan", "<na>", "none", "null", "#n/a"}
+_MISSING = {"na", "n/a", "nan", "<na>", "none", "null", "#n/a"}
 _SEVERAL_NUMBERS = re.compile(r"[\[{][-\d\s,]*[\]}]|-?\d+(?:[\s,;|]+-?\d+)+")
 
 
@@ -69,8 +69,19 @@ def read_table(source: Source) -> list[Entry]:
         caution(
             f"{source.path}, line {nameless[0]}: rows with an empty cell for the node are left out"
         )
-    labelled = [entry for entry in entries if entry.community.lower() not in _MISSING]
-    return by_number(labelled if all(is_number(e.community) for e in labelled) else entries)
+    return by_number(_without_missing(source, entries))
+
+
+def _without_missing(source: Source, entries: list[Entry]) -> list[Entry]:
+    """Among numbered communities, "NA" is none, and other text is likely a slip or a total."""
+    names = {entry.community for entry in entries}
+    texts = {name for name in names if not is_number(name)}
+    if all(name.lower() in _MISSING for name in texts):
+        return [entry for entry in entries if entry.community not in texts]
+    if 2 * len(texts) < len(names):
+        line, name, _ = next(entry for entry in entries if entry.community in texts)
+        caution(f"{source.path}, line {line}: {name!r} is read as a community, among numbered ones")
+    return entries
 
 
 def _fit(rows: list[Cells], width: int) -> bool:
