@@ -22,14 +22,26 @@ TUTORIALS = sorted((DOCS / "tutorials").glob("*.md"))
 CELL = re.compile(
     r"```python\n(.*?)```\n(?:\n```text\n.*?```\n)?(\n!\[[^\]]*\]\(([^)]*)\)\n)?", re.S
 )
+#: A name goes under the first heading whose pattern fits it.
 SECTIONS = {
-    "Communities of nodes": r"(?!draw|link_partition_to|match).*_(communities|memberships|levels)",
+    "The default method": r"overlapping_(communities|memberships|levels)",
+    "Trees, updates and one node's communities": (
+        r"community_(tree|events)|cut_tree|(salient|update|track|local)_communities"
+    ),
+    "Other methods for communities of nodes": (
+        r"(?!draw|link_partition_to|match|describe|sharded).*_(communities|memberships)"
+    ),
     "Link partitions": r"(?!is_).*_partition|link_dendrogram|link_partition_to_communities",
     "Structure": r"weighted_line_graph|neighborhood_overlap|community_graph|cover_from_labels",
-    "Quality of one result": r".*modularity.*|.*_density|is_.*|.*_summary|membership_.*",
+    "Quality of one result": (
+        r".*modularity.*|.*_density|is_.*|.*_summary|membership_.*|description_length"
+        r"|community_significance|predict_links"
+    ),
     "Agreement of two covers": r".*_nmi|omega_index|overlapping_node_scores|cover_f1|match_.*",
-    "Graphs": r"Graph|overlapping_lfr_graph",
-    "Pictures, tables and files": r"draw_.*|to_pandas|.*_attributes|.*_table|(read|write)_cover",
+    "Graphs and clusters": r"Graph|overlapping_lfr_graph|sharded_communities",
+    "Pictures, tables and files": (
+        r"draw_.*|to_pandas|.*_attributes|.*_table|(read|write)_.*|describe_.*|community_layout"
+    ),
 }
 
 
@@ -83,9 +95,12 @@ def api_reference():
         'are attributes of `nx.community` too. Each function accepts `backend="linkcomm"`, and\n'
         "works without it. The examples assume `import networkx as nx`."
     ]
+    left = list(nx_linkcomm.__all__)
     for title, pattern in SECTIONS.items():
-        parts.append(f"## {title}")
-        for name in filter(re.compile(pattern).fullmatch, nx_linkcomm.__all__):
+        names = list(filter(re.compile(pattern).fullmatch, left))
+        left = [name for name in left if name not in names]
+        parts += [f"## {title}"] * bool(names)
+        for name in names:
             parts.append(_entry(name, getattr(nx_linkcomm, name)))
             if name == "Graph":
                 members = vars(nx_linkcomm.Graph).items()
