@@ -16,12 +16,14 @@ from nx_linkcomm.runtime.compiling.kernel_cache import write_whole
 from nx_linkcomm.runtime.compiling.kernels import DEFINED
 from nx_linkcomm.runtime.compiling.library import checksum, source_checksums
 
-#: What an install from source builds, longest first. Each group goes to one process.
+#: What an install from source builds, the longest first. Each group goes to one process.
 MAIN_PATHS = [
     ["overlapping_communities", "overlapping_memberships", "overlapping_levels"],
-    ["specdiv_communities", "link_partition_to_communities"],
+    ["louvain_communities", "leiden_communities", "modularity"],
     ["meme_link_communities"],
-    ["leiden_link_communities", "louvain_communities", "leiden_communities", "modularity"],
+    ["specdiv_communities"],
+    ["leiden_link_communities"],
+    ["link_partition_to_communities"],
 ]
 
 

@@ -17,6 +17,7 @@ from nx_linkcomm.backend.examples import SMALL_EFFORT, call, halves, parameters
 from nx_linkcomm.backend.names import BACKEND_FUNCTIONS, NETWORKX_NAMES, PUBLIC_NAMES
 from nx_linkcomm.core.labels import collector_paused
 from nx_linkcomm.runtime.checks import UnknownChoice
+from nx_linkcomm.runtime.compiling.kernels import DEFINED
 from nx_linkcomm.runtime.progress import progress_bar
 from nx_linkcomm.runtime.threads import thread_count
 
@@ -67,32 +68,43 @@ def rehearsed_names() -> list[str]:
 def _rehearse_all(names: list[str], then: Callable[[], None] | None = None) -> int:
     with warnings.catch_warnings(), collector_paused():  # The compiler makes millions of objects.
         warnings.simplefilter("ignore")
+        tried = set[str]()
         for name in names:
             with suppress(ImportError):  # A table, without pandas.
-                rehearse(name)
+                rehearse(name, tried)
     if then:
         then()
     return len(names)
 
 
-def rehearse(name: str) -> None:
+def rehearse(name: str, tried: set[str]) -> None:
+    """`tried` has the options of the functions before it in its group, and gains its own."""
     plain, weighted, directed = _graphs(30)
+    forms_before = _form_count()
     call(name, plain)
     usual = {"weight": "weight"} if "weight" in parameters(name) else {}
     untidy = nx.MultiGraph(weighted)
     untidy.add_edges_from([(0, 0), (0, 1), (0, 1), (40, 41)], weight=0)
-    for G in (untidy, nx.DiGraph(plain), nx.empty_graph(3), nx.Graph()):
+    for G in (weighted, directed, untidy, nx.DiGraph(plain), nx.empty_graph(3), nx.Graph()):
         with suppress(*_REFUSALS):
             call(name, G, **usual)
-    for options in [{}, dict.fromkeys(usual), *_other_options(name, plain)]:
-        for G in (plain, weighted, directed):
-            with suppress(*_REFUSALS):
-                call(name, G, **usual | options)
-    for kind in (1, 2):
+    # Another face of a method that has been rehearsed needs only what it adds.
+    is_familiar = bool(tried) and _form_count() == forms_before
+    for options in [dict.fromkeys(usual), *_other_options(name, plain)]:
+        if not (is_familiar and repr(options) in tried):
+            tried.add(repr(options))
+            for G in _graphs_for(options):
+                with suppress(*_REFUSALS):
+                    call(name, G, **usual | options)
+    for kind in () if is_familiar else (1, 2):
         with suppress(*_REFUSALS):
             for count in _NODE_COUNTS:
                 if _seconds(name, _graphs(count)[kind], usual) > _QUICK_SECONDS:
                     break
+
+
+def _form_count() -> int:
+    return sum(len(kernel.signatures) for kernel in DEFINED)
 
 
 def _other_options(name: str, G: nx.Graph) -> Iterator[dict[str, Any]]:
@@ -101,7 +113,9 @@ def _other_options(name: str, G: nx.Graph) -> Iterator[dict[str, Any]]:
         default, values = parameter.default, list[Any]()
         if key in _LEFT_ALONE:
             continue
-        if isinstance(default, str):
+        if key == "attributes":
+            values = [["side"], ["place"], ["tags"], ["side", "place", "tags"]]
+        elif isinstance(default, str):
             with suppress(*_REFUSALS):
                 try:
                     call(name, G, **{key: "?"})
@@ -125,7 +139,27 @@ def _graphs(node_count: int) -> tuple[nx.Graph, nx.Graph, nx.DiGraph]:
     weighted.add_weighted_edges_from((u, v, rng.uniform(0.5, 2)) for u, v in plain.edges)
     directed = nx.DiGraph(weighted)
     directed.remove_edges_from(list(directed.edges)[::3])
+    for G in (plain, weighted, directed):
+        for node in G:
+            side = "ab"[2 * node // node_count]
+            G.add_node(node, side=side, place=node / node_count, tags={side, "xyz"[node % 3]})
     return plain, weighted, directed
+
+
+def _graphs_for(options: dict[str, Any]) -> list[nx.Graph]:
+    plain, weighted, directed = _graphs(30)
+    if options.get("signed"):
+        return [plain, _signed(weighted), _signed(directed)]
+    if any(type(value) in (int, float) for value in options.values()):
+        return [weighted]  # A number seldom chooses kernels, and there are many to try.
+    return [plain, weighted, directed]
+
+
+def _signed(G: nx.Graph) -> nx.Graph:
+    signed = G.copy()
+    for *_, data in list(signed.edges(data=True))[::4]:
+        data["weight"] *= -1
+    return signed
 
 
 def _seconds(name: str, G: nx.Graph, options: dict[str, Any]) -> float:

@@ -18,6 +18,7 @@ EVERY_FUNCTION = """
 import hashlib, sys, warnings
 import networkx as nx, numpy as np, nx_linkcomm as lc
 from nx_linkcomm.backend.examples import call, parameters
+from nx_linkcomm.backend.prebuild import MAIN_PATHS
 from nx_linkcomm.backend.rehearsal import rehearsed_names
 from nx_linkcomm.runtime.compiling.kernels import DEFINED
 
@@ -46,6 +47,9 @@ for name in rehearsed_names():
             continue
         if not hasattr(result, "to_dict"):  # The other Python may have no pandas.
             print(name, hashlib.sha256(repr(result).encode()).hexdigest())
+large = lc.overlapping_lfr_graph(12_000, 2, 1, 0.2, overlapping_nodes=1000, seed=1)
+for name, *_ in MAIN_PATHS:
+    print(name, hashlib.sha256(repr(plain(call(name, large))).encode()).hexdigest())
 print(sorted(kernel.py_func.__name__ for kernel in DEFINED if kernel.signatures))
 """
 

@@ -16,7 +16,7 @@ from tests.runtime.compiling import toy_kernels
 ROOT = Path(__file__).parents[3]
 COMPILING = Path("nx_linkcomm/runtime/compiling")
 ONLY_TOYS = """
-def rehearse(name):
+def rehearse(name, tried):
     from nx_linkcomm import toy
     toy.rehearsed_calls(), toy.maybe(0)
 """
