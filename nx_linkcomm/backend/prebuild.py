@@ -9,6 +9,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from numba import types
+
 from nx_linkcomm.backend import rehearsal
 from nx_linkcomm.runtime.compiling.export import exported
 from nx_linkcomm.runtime.compiling.forms import NotPrebuildable, form_name, kernel_name
@@ -50,6 +52,8 @@ def prebuild(folder: Path, groups: list[list[str]]) -> None:
 def _export_new_forms(folder: Path) -> None:
     for kernel in list(DEFINED):
         for argument_types, form in kernel.overloads.items():
+            if any(isinstance(kind, types.Literal) for kind in argument_types):
+                continue  # Only other kernels call it so, and they hold their own copy.
             try:
                 names = kernel_name(kernel.py_func), form_name(argument_types)
                 symbol = f"form_{checksum(repr(names).encode())[:16]}"

@@ -1,5 +1,6 @@
 """Compiling ahead of time, by calling every function in each way that could need other kernels."""
 
+import math
 import time
 import warnings
 from collections.abc import Callable, Iterator
@@ -23,8 +24,8 @@ from nx_linkcomm.runtime.threads import thread_count
 
 _REFUSALS = (TypeError, ValueError, ArithmeticError, NotImplementedError, nx.NetworkXException)
 _LEFT_ALONE = {*SMALL_EFFORT, "weight", "progress", "n_jobs", "ax", "backend", "name"}
-#: Some kernels serve only large graphs. A function gets the next size while it stays this quick.
-_NODE_COUNTS, _QUICK_SECONDS = (120, 600, 3000, 15_000), 0.4
+#: Some kernels serve only large graphs. A function gets the next size if that looks this quick.
+_NODE_COUNTS, _QUICK_SECONDS = (120, 600, 3000, 15_000), 0.8
 
 
 def all_groups() -> list[list[str]]:
@@ -98,9 +99,16 @@ def rehearse(name: str, tried: set[str]) -> None:
                     call(name, G, **usual | options)
     for kind in () if is_familiar else (1, 2):
         with suppress(*_REFUSALS):
-            for count in _NODE_COUNTS:
-                if _seconds(name, _graphs(count)[kind], usual) > _QUICK_SECONDS:
-                    break
+            _rehearse_larger_graphs(name, kind, usual)
+
+
+def _rehearse_larger_graphs(name: str, kind: int, options: dict[str, Any]) -> None:
+    before = math.inf
+    for count in _NODE_COUNTS:
+        seconds = max(_seconds(name, _graphs(count)[kind], options), 0.001)
+        if seconds * max(seconds / before, 1) > _QUICK_SECONDS:
+            return
+        before = seconds
 
 
 def _form_count() -> int:
