@@ -5,52 +5,45 @@ from collections.abc import Callable, Sized
 from numbers import Integral
 from typing import Any
 
-from nx_linkcomm.backend.names import BACKEND_FUNCTIONS
-
 Arguments = dict[str, Any]
 
-_CUT_MEASURES = [name for name, module in BACKEND_FUNCTIONS.items() if module.endswith(".cuts")]
-
 #: About how many microseconds longer than a loaded backend NetworkX takes, by nodes, edges and
-#: arguments. `benchmarks/speed/priority.py` compares them with measurements.
+#: arguments. `benchmarks/speed/priority.py` compares them with measurements. For a function
+#: that is not here, such as a cut measure, NetworkX takes no longer than conversion does.
 _NETWORKX_MICROSECONDS: dict[str, Callable[[int, int, Arguments], float]] = {
-    "louvain_communities": lambda n, m, _: 50 * m,
-    "louvain_partitions": lambda n, m, _: 50 * m,
+    "louvain_communities": lambda n, m, _: 40 * m,
+    "louvain_partitions": lambda n, m, _: 40 * m,
     "leiden_communities": lambda n, m, _: 200 * m,
     "leiden_partitions": lambda n, m, _: 200 * m,
-    "asyn_lpa_communities": lambda n, m, _: 25 * m,
-    "fast_label_propagation_communities": lambda n, m, _: 8 * m,
-    "label_propagation_communities": lambda n, m, _: 25 * m,
-    "asyn_fluidc": lambda n, m, _: 80 * m,
-    "greedy_modularity_communities": lambda n, m, _: 4 * m * math.sqrt(n),
+    "asyn_lpa_communities": lambda n, m, _: 15 * m,
+    "fast_label_propagation_communities": lambda n, m, _: 6 * m,
+    "label_propagation_communities": lambda n, m, _: 15 * m,
+    "asyn_fluidc": lambda n, m, _: 50 * m,
+    "greedy_modularity_communities": lambda n, m, _: 10 * m * math.sqrt(n),
     "girvan_newman": lambda n, m, _: _first_division_microseconds(n, m),
     "edge_betweenness_partition": lambda n, m, _: _first_division_microseconds(n, m),
-    "edge_betweenness_centrality": lambda n, m, given: 0.7 * (_size(given["k"]) or n) * (n + m),
+    "edge_betweenness_centrality": lambda n, m, given: (_size(given["k"]) or n) * (n + m),
     "kernighan_lin_bisection": lambda n, m, given: (
-        30 * m + (given["partition"] is None) * n * n / 200
+        15 * m + (given["partition"] is None) * n * n / 200
     ),
-    "k_clique_communities": lambda n, m, _: 2 * m * (2 * m / max(n, 1)) ** 2,
-    "modularity": lambda n, m, _: m / 2,
+    "k_clique_communities": lambda n, m, _: m / 2 * (2 * m / max(n, 1)) ** 2,
+    "modularity": lambda n, m, _: m,
     "overlapping_modularity": lambda n, m, _: m / 2,
-    "partition_quality": lambda n, m, given: _size(given["partition"]) ** 2 / 20,
+    "partition_quality": lambda n, m, given: m / 3 + _size(given["partition"]) ** 2 / 20,
     "jaccard_coefficient": lambda n, m, given: _jaccard_microseconds(n, m, given["ebunch"]),
-    "line_graph": lambda n, m, _: 6 * m * m / max(n, 1),
+    "line_graph": lambda n, m, _: 8 * m * m / max(n, 1),
     "bipartite_modularity": lambda n, m, _: m / 2,
     "triangles": lambda n, m, given: (given["nodes"] is None) * _triangle_microseconds(n, m) / 7,
     "transitivity": lambda n, m, _: _triangle_microseconds(n, m),
     "clustering": lambda n, m, given: _clustering_microseconds(n, m, given),
     "average_clustering": lambda n, m, given: _clustering_microseconds(n, m, given),
-    # NetworkX reads only the edges of the sets, which takes no longer than conversion.
-    **dict.fromkeys(_CUT_MEASURES, lambda n, m, _: 0),
-    "is_partition": lambda n, m, _: 0,
-    "is_cover": lambda n, m, _: 0,
 }
 
 
 def seconds_saved(name: str, given: Arguments) -> float:
     """Return an estimate that depends on the call alone, and never on a clock."""
     if name not in _NETWORKX_MICROSECONDS:
-        return math.inf
+        return 0
     G = given["G"]
     edges = sum(map(len, G._adj.values())) // (1 if G.is_directed() else 2)
     return _NETWORKX_MICROSECONDS[name](len(G), edges, given) / 1e6
@@ -64,7 +57,7 @@ def _size(value: Any) -> int:
 
 def _first_division_microseconds(nodes: int, edges: int) -> float:
     """Betweenness is counted again after each removal, and a first split takes many of those."""
-    return 0.7 * nodes * (nodes + edges) * max(7, (edges - nodes) / 20)
+    return nodes * (nodes + edges) * max(7, (edges - nodes) / 20)
 
 
 def _triangle_microseconds(nodes: int, edges: int) -> float:
@@ -81,4 +74,4 @@ def _clustering_microseconds(nodes: int, edges: int, given: Arguments) -> float:
 
 def _jaccard_microseconds(nodes: int, edges: int, pairs: Any) -> float:
     count = nodes * nodes / 2 if pairs is None else _size(pairs)
-    return 4 * count if 4 * count > edges else 0
+    return 8 * count if 4 * count > edges else 0
