@@ -21,7 +21,8 @@ from setuptools.build_meta import *  # noqa: F403  (The hooks that need no chang
 from setuptools.command.build_ext import build_ext
 
 #: The versions whose insides `runtime/compiling/export.py` knows. Each fixes llvmlite's.
-NUMBA = "numba>=0.62,<0.69"
+NUMBA_MINORS = range(62, 69)
+NUMBA = f"numba>=0.{NUMBA_MINORS.start},<0.{NUMBA_MINORS.stop}"
 #: Code built with NumPy 2's headers runs with NumPy 1 too.
 NUMPY = "numpy>=2"
 #: LLVM's name for the processors to build for, and the features that loading checks.
@@ -54,10 +55,10 @@ def _scope(config_settings):
     scope = (config_settings or {}).get("kernels", "main")
     if scope not in ("main", "all", "none"):
         raise ValueError(f"kernels must be main, all or none; got {scope!r}")
-    return "none" if scope == "main" and not _can_build() else scope
+    return "none" if scope == "main" and not can_build() else scope
 
 
-def _can_build():
+def can_build():
     """Tell whether there is a C compiler that makes an extension for this Python."""
     is_usual = sys.maxsize > 2**32 and sys.byteorder == "little"
     if not is_usual or sysconfig.get_config_var("Py_GIL_DISABLED"):
@@ -75,6 +76,12 @@ def _can_build():
     return True
 
 
+def has_known_numba():
+    import numba
+
+    return numba.__version__.startswith(tuple(f"0.{minor}." for minor in NUMBA_MINORS))
+
+
 class BuildKernels(build_ext):
     def build_extension(self, extension):
         target = Path(self.get_ext_fullpath(extension.name))
@@ -90,6 +97,8 @@ class BuildKernels(build_ext):
     def _build(self, extension, target, folder):
         import numpy
 
+        if not has_known_numba():  # Without pip's isolation, nothing else sees to it.
+            raise RuntimeError(f"building the kernels needs {NUMBA}")
         is_x86 = platform.machine().lower() in ("x86_64", "amd64")
         processor, features = X86_64 if is_x86 else ("generic", [])
         self._export_kernels(folder, processor)

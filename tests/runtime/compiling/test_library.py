@@ -1,6 +1,7 @@
 """The build, on a few kernels; and each case in which numba must take over."""
 
 import os
+import runpy
 import shutil
 import subprocess
 import sys
@@ -22,11 +23,6 @@ def rehearse(name, tried):
 """
 #: Prints a result, and whether numba was needed.
 ONE_CALL = "print(toy.total(np.arange(4), 0), bool(toy.total.signatures))"
-
-pytestmark = pytest.mark.skipif(
-    not shutil.which((sysconfig.get_config_var("CC") or "cl").split()[0]),
-    reason="needs a C compiler",
-)
 
 
 def build_wheel(folder, **environment):
@@ -51,6 +47,9 @@ def build_wheel(folder, **environment):
 
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
+    setup = runpy.run_path(str(ROOT / "setup.py"))
+    if not (setup["has_known_numba"]() and setup["can_build"]()):
+        pytest.skip(f"needs {setup['NUMBA']}, a C compiler and Python's headers")
     wheel, log = build_wheel(tmp_path_factory.mktemp("build"))
     assert wheel, log
     return wheel, log
