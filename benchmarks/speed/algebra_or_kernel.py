@@ -11,7 +11,8 @@ from benchmarks.harness import MEME, SURVEY, in_own_process, load, print_table, 
 def algebra_or_kernel(options):
     from nx_linkcomm.core import algebra, jaccard
     from nx_linkcomm.core.links import as_links
-    from nx_linkcomm.links.meme_link import genotypes
+    from nx_linkcomm.links.meme_link import fitness, genotypes
+    from nx_linkcomm.links.meme_link.landscape import landscape_of
     from nx_linkcomm.runtime.arrays import Rows, stacked
 
     def seconds(call):
@@ -19,20 +20,17 @@ def algebra_or_kernel(options):
 
     def scoring(links, size=200):
         """The kernel's time includes decoding. The product is handed decoded individuals."""
-        landscape, count = genotypes.landscape_of(links, 0.3), len(links)
-        genes, fitness = np.empty((size, count), np.int32), np.empty(size)
+        landscape, count = landscape_of(links, 0.3), len(links)
+        genes, everyone = np.empty((size, count), np.int32), np.arange(size)
         streams = np.random.default_rng(1).integers(0, 2**64, (size, 16), dtype=np.uint64)
-        parents = np.full((size, 2), genotypes.NO_PARENT)
-        variation = genotypes.Variation(0.0, 0.0, False)
-        genotypes.make_individuals(
-            landscape, variation, genes, fitness, np.arange(size), parents, streams
-        )
+        genotypes.draw_individuals(landscape, genes, everyone, streams)
 
         def by_kernel():
-            return [genotypes.decoded(landscape, individual) for individual in genes]
+            batches = np.array_split(everyone, -(-size // fitness.SIDE_BY_SIDE))
+            return np.concatenate([fitness.fitness_of(landscape, genes, rows) for rows in batches])
 
-        individuals, ties = by_kernel(), algebra.from_rows(landscape.neighbors, count)
-        labels = np.column_stack([one.community_of for one in individuals])
+        ties = algebra.from_rows(landscape.neighbors, count)
+        labels = np.column_stack([fitness.communities_of(individual) for individual in genes])
         columns = np.unique((labels + count * np.arange(size)).ravel(), return_inverse=True)[1]
         rows = Rows(size * np.arange(count + 1), columns, np.ones(len(columns)))
         members = algebra.from_rows(rows, int(columns.max()) + 1)
@@ -40,8 +38,9 @@ def algebra_or_kernel(options):
         def by_product():
             return algebra.column_sums(algebra.product(ties, members, mask=members.S))
 
-        inside = np.concatenate([one.inside[one.sizes > 0] for one in individuals])
-        np.testing.assert_allclose(by_product(), inside)
+        degrees = np.bincount(columns, np.repeat(landscape.degrees, size))
+        densities = 2 * (by_product() - 0.7 * degrees) / np.bincount(columns)
+        np.testing.assert_allclose(densities.sum(), by_kernel().sum())
         return seconds(by_kernel), seconds(by_product)
 
     def pairing(links):

@@ -8,9 +8,11 @@ from hypothesis import strategies as st
 
 import nx_linkcomm as lc
 from nx_linkcomm.core.links import as_links
-from nx_linkcomm.links.meme_link import genotypes
+from nx_linkcomm.links.meme_link.fitness import communities_of, fitness_of
+from nx_linkcomm.links.meme_link.genotypes import draw_individuals
+from nx_linkcomm.links.meme_link.landscape import landscape_of
 from nx_linkcomm.links.meme_link.local_search import local_search
-from tests.helpers import bow_tie, graphs, karate, literal_line_graph
+from tests.helpers import as_sets, bow_tie, graphs, groups_of, karate, literal_line_graph
 
 
 def literal_fitness(S, genes, lambda_):
@@ -29,7 +31,7 @@ def test_local_search_is_algorithm_2_with_full_evaluations(G, lambda_, data):
     genes = [
         data.draw(st.sampled_from(np.flatnonzero(row).tolist() or [i])) for i, row in enumerate(S)
     ]
-    landscape = genotypes.landscape_of(as_links(G, "weight"), lambda_)
+    landscape = landscape_of(as_links(G, "weight"), lambda_)
     starts, neighbors, _ = landscape.neighbors
     tries = np.ceil(0.6 * np.diff(starts)).astype(np.int64)
     found, before = np.array(genes, np.int32), literal_fitness(S, genes, lambda_)
@@ -46,15 +48,25 @@ def test_local_search_is_algorithm_2_with_full_evaluations(G, lambda_, data):
     assert found.tolist() == genes
 
 
+@given(graphs(min_edges=1), st.integers(1, 40), st.integers(0, 99))
+def test_individuals_are_scored_side_by_side_as_they_are_alone(G, count, seed):
+    S = nx.to_numpy_array(literal_line_graph(G, "jaccard"))
+    landscape = landscape_of(as_links(G, "weight"), 0.3)
+    genes = np.random.default_rng(seed).integers(0, len(S), (count, len(S)), np.int32)
+    together = fitness_of(landscape, genes, np.arange(count)[::-1].copy())[::-1]
+    for row in {0, count // 2, count - 1}:
+        pieces = nx.connected_components(nx.Graph(enumerate(genes[row].tolist())))
+        assert as_sets(groups_of(range(len(S)), communities_of(genes[row]))) == as_sets(pieces)
+        assert together[row] == pytest.approx(literal_fitness(S, genes[row].tolist(), 0.3))
+        assert together[row] == fitness_of(landscape, genes, np.array([row]))[0]
+
+
 def test_first_genes_are_drawn_by_similarity():
-    landscape = genotypes.landscape_of(as_links(bow_tie(), None), 0.3)
+    landscape = landscape_of(as_links(bow_tie(), None), 0.3)
     count = 4000
     genes = np.empty((count, 6), np.int32)
     streams = np.random.default_rng(1).integers(0, 2**64, (count, 1), dtype=np.uint64)
-    genotypes.make_individuals(
-        landscape, genotypes.Variation(0.0, 0.0, False), genes, np.empty(count),
-        np.arange(count), np.full((count, 2), genotypes.NO_PARENT), streams,
-    )  # fmt: skip
+    draw_individuals(landscape, genes, np.arange(count), streams)
     S = nx.to_numpy_array(literal_line_graph(bow_tie(), "jaccard"))
     drawn = np.array([np.bincount(column, minlength=6) for column in genes.T]) / count
     assert drawn == pytest.approx(S / S.sum(axis=1, keepdims=True), abs=0.03)

@@ -8,14 +8,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nx_linkcomm.links.meme_link.genotypes import Decoded, Landscape, decoded, density
-from nx_linkcomm.runtime.arrays import TOLERANCE, Array, Ints
+from nx_linkcomm.links.meme_link.fitness import communities_of, density
+from nx_linkcomm.links.meme_link.landscape import Landscape
+from nx_linkcomm.runtime.arrays import TOLERANCE, Array, Floats, Ints, sums_by
 from nx_linkcomm.runtime.compiling.kernels import helper, kernel, slices
 from nx_linkcomm.runtime.containers import tally as tallies
 from nx_linkcomm.runtime.containers import unused_labels
 from nx_linkcomm.runtime.containers.tally import Tally, new_tally
 
 _NONE = -1
+#: A bound on a gain is raised by this share, so that rounding cannot rule a gain out.
+_ROUNDING = 1e-9
+
+
+class _Communities(NamedTuple):
+    """Each link's community and its ties to it; by community, all that the objective needs."""
+
+    community_of: Ints
+    ties_to_own: Floats
+    sizes: Ints
+    inside: Floats
+    degrees: Floats
 
 
 class _Branches(NamedTuple):
@@ -31,7 +44,7 @@ class _Branches(NamedTuple):
 
 def local_search(landscape: Landscape, genes: Ints, tries: Ints) -> float:
     """Give each gene in turn the best of its first `tries` values. Return the fitness gained."""
-    count, state = len(genes), decoded(landscape, genes)
+    count, state = len(genes), _communities(landscape, genes)
     unused = unused_labels.stack_of(state.sizes, count)
     lists = np.full((4, count), _NONE, np.int32)
     branches = _Branches(lists[0], lists[1], lists[2], lists[3], np.zeros(count, bool), unused)
@@ -41,6 +54,25 @@ def local_search(landscape: Landscape, genes: Ints, tries: Ints) -> float:
         _improve_genes(landscape, genes, tries, state, branches, tally, part.start, part.stop)
         for part in slices(count, 1024)
     )
+
+
+def _communities(landscape: Landscape, genes: Ints) -> _Communities:
+    count, community_of, ties = len(genes), communities_of(genes), np.empty(len(genes))
+    _find_ties_to_own(landscape, community_of, ties)
+    inside, degrees = (sums_by(community_of, each, count) for each in (ties, landscape.degrees))
+    return _Communities(
+        community_of, ties, np.bincount(community_of, minlength=count), inside, degrees
+    )
+
+
+@kernel
+def _find_ties_to_own(landscape: Landscape, community_of: Ints, ties: Floats) -> None:
+    starts, columns, similarities = landscape.neighbors
+    for link, own in enumerate(community_of):
+        total = 0.0
+        for entry in range(np.uint64(starts[link]), np.uint64(starts[link + 1])):
+            total += similarities[entry] * (community_of[np.uint32(columns[entry])] == own)
+        ties[link] = total
 
 
 @kernel
@@ -54,7 +86,7 @@ def _improve_genes(
     landscape: Landscape,
     genes: Ints,
     tries: Ints,
-    state: Decoded,
+    state: _Communities,
     branches: _Branches,
     tally: Tally,
     first: int,
@@ -63,7 +95,7 @@ def _improve_genes(
     gained = 0.0
     for link in range(first, stop):
         size = _collect_branch(branches, link)
-        if _has_choice(landscape, link, tries[link], size, state, branches):
+        if _may_gain(landscape, link, tries[link], size, state, branches):
             gained += _improve_gene(
                 landscape, genes, link, tries[link], size, state, branches, tally
             )
@@ -73,16 +105,55 @@ def _improve_genes(
 
 
 @helper
-def _has_choice(
-    landscape: Landscape, link: int, tries: int, size: int, state: Decoded, branches: _Branches
+def _may_gain(
+    landscape: Landscape, link: int, tries: int, size: int, state: _Communities, branches: _Branches
 ) -> bool:
-    """Tell whether any value to try would change the partition."""
+    """Rule out most genes from a few of their branch's ties.
+
+    Any change cuts the ties between the branch and the rest of its community. Those of its first
+    few members are usually worth more than the change could bring.
+    """
+    starts, columns, similarities = landscape.neighbors
+    own, cut = state.community_of[link], 0.0
+    affordable = _affordable_cut(landscape, link, tries, size, state, branches)
+    for member in branches.members[:size]:
+        if cut > affordable:
+            break
+        for entry in range(np.uint64(starts[member]), np.uint64(starts[member + 1])):
+            other = np.uint32(columns[entry])
+            is_rest = (state.community_of[other] == own) > branches.is_member[other]
+            cut += similarities[entry] * is_rest
+    return cut <= affordable
+
+
+@helper
+def _affordable_cut(
+    landscape: Landscape, link: int, tries: int, size: int, state: _Communities, branches: _Branches
+) -> float:
+    """Return the cut beyond which no value gains, even if all outer ties led to its community."""
     own, start = state.community_of[link], landscape.neighbors.starts[link]
+    to_own = degree = 0.0
+    for member in branches.members[:size]:
+        to_own += state.ties_to_own[np.uint32(member)]
+        degree += landscape.degrees[np.uint32(member)]
+    rest_size = state.sizes[own] - size
+    rest = density(landscape, rest_size, state.inside[own] - to_own, state.degrees[own] - degree)
+    leaving = rest - _density_of(landscape, state, own) + _ROUNDING * (1 + degree)
+    cost_to_rest, affordable = 2 / rest_size if rest_size else 0.0, -1.0
+    splits, last_target = False, own
     for other in landscape.neighbors.columns[start : start + tries]:
-        splits = branches.is_member[other] and size < state.sizes[own]
-        if splits or state.community_of[other] != own:
-            return True
-    return False
+        splits |= branches.is_member[np.uint32(other)]
+        target = state.community_of[np.uint32(other)]
+        if target != own and target != last_target:
+            joined_size, last_target = state.sizes[target] + size, target
+            inside = state.inside[target] + 2 * degree - to_own
+            joined = density(landscape, joined_size, inside, state.degrees[target] + degree)
+            gain = leaving + joined - _density_of(landscape, state, target)
+            affordable = max(affordable, gain / (cost_to_rest + 2 / joined_size))
+    if splits and rest_size:
+        gain = leaving + density(landscape, size, to_own, degree)
+        affordable = max(affordable, gain / (cost_to_rest + 2 / size))
+    return affordable
 
 
 @helper
@@ -92,7 +163,7 @@ def _improve_gene(
     link: int,
     tries: int,
     size: int,
-    state: Decoded,
+    state: _Communities,
     branches: _Branches,
     tally: Tally,
 ) -> float:
@@ -142,6 +213,7 @@ def _improve_gene(
             target = state.community_of[best]
         state.inside[target] += within + 2 * tally.sums[target]
         state.inside[own] = rest_inside
+        _move_ties(landscape, state, branches, size, own, target)
         _move_branch(state, branches, size, degree, own, target)
         _detach(branches, link, genes[link])
         _attach(branches, link, best)
@@ -151,13 +223,35 @@ def _improve_gene(
 
 
 @helper
-def _density_of(landscape: Landscape, state: Decoded, label: int) -> float:
+def _density_of(landscape: Landscape, state: _Communities, label: int) -> float:
     return density(landscape, state.sizes[label], state.inside[label], state.degrees[label])
 
 
 @helper
+def _move_ties(
+    landscape: Landscape,
+    state: _Communities,
+    branches: _Branches,
+    size: int,
+    source: int,
+    target: int,
+) -> None:
+    """Bring `ties_to_own` to what it will be once the branch has moved."""
+    starts, columns, similarities = landscape.neighbors
+    for member in branches.members[:size]:
+        change = 0.0
+        for entry in range(np.uint64(starts[member]), np.uint64(starts[member + 1])):
+            other = np.uint32(columns[entry])
+            community = state.community_of[other]
+            sign = int(community == target) - int((community == source) > branches.is_member[other])
+            state.ties_to_own[other] += sign * similarities[entry]
+            change += sign * similarities[entry]
+        state.ties_to_own[member] += change
+
+
+@helper
 def _move_branch(
-    state: Decoded, branches: _Branches, size: int, degree: float, source: int, target: int
+    state: _Communities, branches: _Branches, size: int, degree: float, source: int, target: int
 ) -> None:
     for member in branches.members[:size]:
         state.community_of[member] = target

@@ -13,7 +13,9 @@ from nx_linkcomm.core.line_graph import check_pair_count
 from nx_linkcomm.core.links import Links, as_links, as_undirected
 from nx_linkcomm.core.types import Communities, LinkPartition, Seed, Weight
 from nx_linkcomm.links.conversion import converter
-from nx_linkcomm.links.meme_link import genotypes
+from nx_linkcomm.links.meme_link.fitness import communities_of
+from nx_linkcomm.links.meme_link.genotypes import Variation
+from nx_linkcomm.links.meme_link.landscape import landscape_of
 from nx_linkcomm.links.meme_link.population import Population
 from nx_linkcomm.runtime.arrays import Ints
 from nx_linkcomm.runtime.checks import check_callable, check_choice, check_integer, check_number
@@ -174,7 +176,7 @@ class _Settings:
         self.population_size = check_integer("population_size", population_size, 1, 10**6)
         self.generations = check_integer("generations", generations, 0)
         self.tournament_size = check_integer("tournament_size", tournament_size, 1, 1000)
-        self.variation = genotypes.Variation(
+        self.variation = Variation(
             check_number("crossover_rate", crossover_rate, 0, 1),
             check_number("mutation_rate", mutation_rate, 0, 1),
             check_choice("mutation_scope", mutation_scope, ("child", "gene")) == "gene",
@@ -233,10 +235,10 @@ def _one_population(settings: _Settings, graph: Graph, seed: int) -> tuple[list[
 
 def _evolve(links: Links, settings: _Settings, rng: Generator, report: Callback) -> Ints:
     """Algorithm 1. Each generation's local search runs beside the breeding of the next."""
-    landscape = genotypes.landscape_of(links, settings.lambda_)
+    landscape = landscape_of(links, settings.lambda_)
     tries = settings.neighbors_to_try(landscape.neighbors.lengths())
     population = Population(landscape, settings.variation, settings.population_size, tries, rng)
     for generation in range(settings.generations):
         report(generation, population.breed(settings.tournament_size))
     report(settings.generations, population.settle())
-    return genotypes.decoded(landscape, population.best_genes()).community_of
+    return communities_of(population.best_genes())

@@ -10,16 +10,19 @@ from functools import partial
 
 import numpy as np
 
-from nx_linkcomm.links.meme_link.genotypes import NO_PARENT, Landscape, Variation, make_individuals
+from nx_linkcomm.links.meme_link.fitness import SIDE_BY_SIDE, fitness_of
+from nx_linkcomm.links.meme_link.genotypes import Variation, breed, draw_individuals
+from nx_linkcomm.links.meme_link.landscape import Landscape
 from nx_linkcomm.links.meme_link.local_search import local_search
 from nx_linkcomm.runtime.arrays import Array, Ints
 from nx_linkcomm.runtime.compiling.kernels import slices
 from nx_linkcomm.runtime.randomness import Generator
-from nx_linkcomm.runtime.threads import in_threads, thread_count
+from nx_linkcomm.runtime.threads import in_threads
 
-#: The line-graph entries that one batch of individuals may read, which keeps Ctrl-C quick.
-_ENTRIES_PER_BATCH = 100_000_000
-_BATCHES_PER_THREAD = 6
+#: By default a quarter of the children are copies, which need no scoring.
+_CHILDREN_PER_BATCH = SIDE_BY_SIDE * 9 // 8
+#: This keeps Ctrl-C quick.
+_GENES_PER_CALL = 2_000_000
 
 Task = Callable[[], None]
 
@@ -37,7 +40,8 @@ class Population:
         #: Rows of the table: the living, then the free ones. The very last is the best child.
         self._rows = np.arange(2 * size)
         self._has_best_child = False
-        _run(self._batches(self._rows[:size], np.full((size, 2), NO_PARENT), self._new_streams()))
+        streams = self._new_streams()
+        _run([partial(self._draw, self._rows[b], streams[b]) for b in slices(size, SIDE_BY_SIDE)])
 
     def breed(self, tournament_size: int) -> float:
         """Make the next generation. Return the best fitness of the one before."""
@@ -84,18 +88,29 @@ class Population:
         # Only the first number of a row is used: threads that shared a cache line would crawl.
         return self._rng.integers(0, 2**64, (self._size, 16), dtype=np.uint64)
 
+    def _draw(self, rows: Ints, streams: Array) -> None:
+        draw_individuals(self._landscape, self._genes, rows, streams)
+        self._score(rows)
+
     def _batches(self, rows: Ints, parents: Ints, streams: Array) -> list[Task]:
-        batch_size = min(
-            _ENTRIES_PER_BATCH // (len(self._landscape.neighbors.columns) + 1),
-            len(rows) // (_BATCHES_PER_THREAD * thread_count()),
-        )
-        make = partial(
-            make_individuals, self._landscape, self._variation, self._genes, self._fitness
-        )
         return [
-            partial(make, rows[batch], parents[batch], streams[batch])
-            for batch in slices(len(rows), batch_size + 1)
+            partial(self._make_children, rows[batch], parents[batch], streams[batch])
+            for batch in slices(len(rows), _CHILDREN_PER_BATCH)
         ]
+
+    def _make_children(self, rows: Ints, parents: Ints, streams: Array) -> None:
+        is_copy = np.empty(len(rows), bool)
+        for one in slices(len(rows), max(_GENES_PER_CALL // (self._genes.shape[1] + 1), 1)):
+            breed(
+                self._landscape, self._variation, self._genes, rows[one], parents[one],
+                streams[one], is_copy[one],
+            )  # fmt: skip
+        self._fitness[rows[is_copy]] = self._fitness[parents[is_copy, 0]]
+        self._score(rows[~is_copy])
+
+    def _score(self, rows: Ints) -> None:
+        if len(rows):
+            self._fitness[rows] = fitness_of(self._landscape, self._genes, rows)
 
 
 def _run(tasks: list[Task]) -> None:
