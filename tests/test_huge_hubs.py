@@ -1,6 +1,7 @@
 """A hub makes the line graph quadratic. Every function either copes with it or refuses."""
 
 import math
+from itertools import combinations
 
 import networkx as nx
 import numpy as np
@@ -48,6 +49,19 @@ def test_huge_star_is_measured_and_converted(name, huge_star):
     options = {"weighting": "unit"} if name == "link_modularity_density" else {}
     result = call(name, huge_star, **options)
     assert math.isfinite(result) if isinstance(result, float | bool) else len(result)
+
+
+@pytest.mark.parametrize("method", [lc.leiden_link_partition, lc.specdiv_link_partition])
+def test_teams_around_one_hub_are_found(method):
+    """Each link of the hub meets every team. Reading them all would take minutes."""
+    members = np.column_stack([np.zeros(20_000, int), np.arange(1, 100_001).reshape(-1, 5)])
+    G = lc.Graph.from_edges(members[:, np.transpose(np.triu_indices(6, 1))].reshape(-1, 2))
+    found = method(G, weighting="degree", seed=1)
+    teams = [set(combinations(team, 2)) for team in members.tolist()]
+    ours, planted = (
+        lc.line_graph_modularity(G, each, weighting="degree") for each in (found, teams)
+    )
+    assert ours > planted - 0.003
 
 
 def test_lfm_at_a_hub_and_along_a_path(huge_star):

@@ -103,6 +103,8 @@ def _link_leiden(
     with progress_bar(progress, "Link Leiden", "levels") as advance:
 
         def divide(links: Links) -> Ints:
-            return leiden(network_less_untied(links, weighting, resolution), rng, advance)
+            # Unit ties hold a link to its hub so firmly that refining once does as well as twice.
+            network = network_less_untied(links, weighting, resolution)
+            return leiden(network, rng, advance, rough_start=weighting == "unit")
 
         return with_untied_placed(links, divide(links), divide)

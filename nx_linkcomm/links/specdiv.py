@@ -12,8 +12,9 @@ from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.line_graph import check_weighting
 from nx_linkcomm.core.links import Links, as_links
 from nx_linkcomm.core.types import Communities, LinkPartition, Seed, Weight
-from nx_linkcomm.engines.modularity.bisection import bisect
+from nx_linkcomm.engines.modularity.bisection import BRIEF, THOROUGH, Effort, bisect
 from nx_linkcomm.engines.modularity.blocks import Blocks, breadth_first
+from nx_linkcomm.engines.modularity.hubs import move_hub_groups
 from nx_linkcomm.engines.modularity.local_moving import move_items
 from nx_linkcomm.engines.modularity.network import Network, node_network
 from nx_linkcomm.links.conversion import converter
@@ -22,6 +23,9 @@ from nx_linkcomm.runtime.arrays import Ints, renumbered
 from nx_linkcomm.runtime.checks import check_flag, check_integer, check_resolution
 from nx_linkcomm.runtime.progress import progress_bar
 from nx_linkcomm.runtime.randomness import Generator, generator
+
+#: With more links and unit ties, moving links in groups at the end gains more than exact splits.
+_FEW_LINKS = 5000
 
 
 @dispatchable
@@ -41,7 +45,8 @@ def specdiv_link_partition(
     SpecDiv splits a community in two by the signs of the leading eigenvector of its block of the
     line graph's modularity matrix, improves the split by moving single links, and keeps it if
     modularity rises. All communities are split together, level by level. A last local search
-    moves links between them. The line graph is not built, except with ``weighting="jaccard"``.
+    moves links between them: first those that share their busier end together, then one by one.
+    Only with ``weighting="jaccard"`` is the line graph built, and links then move only one by one.
 
     In a directed graph it uses the modularity matrix plus its transpose. A link that follows
     nothing and leads nowhere joins the community that holds most of its ends' other links.
@@ -125,7 +130,8 @@ def specdiv_communities(
     if check_flag("line_graph", line_graph):
         community_of = _link_specdiv(links, weighting, resolution, limits, rng, progress)
         return convert(links, community_of, rng)
-    community_of = _specdiv(_components(node_network(links, resolution)), limits, rng, progress)
+    components = _components(node_network(links, resolution))
+    community_of = _specdiv(components, limits, THOROUGH, rng, progress)
     return results.node_partition(links.labels, community_of)
 
 
@@ -150,7 +156,8 @@ def _link_specdiv(
     def divide(links: Links, labels_used: int = 0) -> Ints:
         components = _components(network_less_untied(links, weighting, resolution))
         left = limits._replace(max_labels=limits.max_labels - labels_used)
-        return _specdiv(components, left, rng, progress)
+        effort = BRIEF if weighting == "unit" and len(links) > _FEW_LINKS else THOROUGH
+        return _specdiv(components, left, effort, rng, progress)
 
     of_tied = divide(links)
     return with_untied_placed(links, of_tied, lambda rest: divide(rest, renumbered(of_tied)[1]))
@@ -171,7 +178,7 @@ def _components(network: Network) -> _Components:
 
 
 def _specdiv(
-    components: _Components, limits: _Limits, rng: Generator, progress: bool | None
+    components: _Components, limits: _Limits, effort: Effort, rng: Generator, progress: bool | None
 ) -> Ints:
     most, min_size = limits
     network, starts, former_places = components
@@ -180,7 +187,7 @@ def _specdiv(
     guesses = np.zeros(len(network), np.float32)
     with progress_bar(progress, "SpecDiv", "splits") as advance:
         while (blocks := blocks.only(blocks.sizes() > min_size)).count and count < most:
-            side_of, gains = bisect(blocks, rng, guesses)
+            side_of, gains = bisect(blocks, rng, guesses, effort)
             split_count = int(min(int(np.count_nonzero(gains)), most - count))
             is_split = np.zeros(blocks.count, bool)
             is_split[np.argsort(-gains, kind="stable")[:split_count]] = True
@@ -189,6 +196,8 @@ def _specdiv(
             community_of[second_halves.items] = count + second_halves.block_of_items()
             count += split_count
             advance(split_count)
+        if network.factored:
+            move_hub_groups(network, community_of, rng)
         move_items(network, community_of, rng, until_stable=True, new_communities=False)
     community_of[former_places] = community_of.copy()
     return community_of

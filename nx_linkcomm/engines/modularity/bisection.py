@@ -1,5 +1,6 @@
 """Splitting many blocks in two at once, by their leading eigenvectors and a local search."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -12,54 +13,80 @@ from nx_linkcomm.runtime.arrays import TOLERANCE, Array, Floats, Ints, Rows
 from nx_linkcomm.runtime.compiling.kernels import helper, kernel
 from nx_linkcomm.runtime.randomness import Generator
 
-#: Only signs are needed, and the local search mends the rest.
-_LANCZOS_STEPS = 40
-#: From a guess, these split as well as all the steps do from noise.
-_STEPS_FROM_A_GUESS = 28
+
+class Effort(NamedTuple):
+    """Only signs are needed of the eigenvectors, and the local search mends the rest."""
+
+    steps_from_noise: int
+    steps_from_a_guess: int
+    #: The local search leaves a block once a sweep moves no more than this share of its items.
+    settled_share: float
+
+
+THOROUGH = Effort(40, 28, 0.0)
+#: For a caller that improves the result afterwards.
+BRIEF = Effort(16, 10, 1 / 128)
+
 #: A guess may lack the leading direction altogether, which noise is sure to have.
-_NOISE_IN_A_GUESS = 0.3
+_NOISE_IN_A_GUESS = 1.0
+#: Lanczos vectors as long as the whole network, that fit beside a copy of it.
+_STEPS_WITH_ROOM = 7
 #: A split of a directed line graph must cut this share fewer ties than chance would. A link's tie
 #: to the link back makes any split at a hub gain a trifle, and a star would fall to pieces.
 _LEAST_DIRECTED_GAIN = 1e-3
 
 
-def bisect(blocks: Blocks, rng: Generator, guesses: Array | None = None) -> tuple[Array, Floats]:
+def bisect(
+    blocks: Blocks, rng: Generator, guesses: Array | None = None, effort: Effort = THOROUGH
+) -> tuple[Array, Floats]:
     """Return each item's side, 0 or 1, and what each block's split gains: 0 if it is no use.
 
     `guesses` has a number for each item of the whole network, at first 0. The solver starts from
     them and leaves its vectors there: within each half, a block's vector is rich in the
     directions that come next.
     """
-    vectors = rng.standard_normal(len(blocks.items))
     has_guesses = guesses is not None and guesses.any()
-    steps = _STEPS_FROM_A_GUESS if has_guesses else _LANCZOS_STEPS
+    steps = effort.steps_from_a_guess if has_guesses else effort.steps_from_noise
+    vectors = (
+        rng.random(len(blocks.items)) if has_guesses else rng.standard_normal(len(blocks.items))
+    )
 
     def split(slab: Blocks, place: slice, threaded: bool) -> Floats:
         if guesses is not None and has_guesses:
-            vectors[place] *= _NOISE_IN_A_GUESS
-            vectors[place] += _standardised(guesses[slab.items], slab.starts)
+            _add_guesses(guesses[slab.items], slab.starts, vectors[place])
         network = slab.side_by_side()
         operator = modularity_operator(network, slab.starts, threaded)
-        kept = network if 4 * len(network) < len(slab.whole) else None
+        kept = network if steps * len(network) < _STEPS_WITH_ROOM * len(slab.whole) else None
         del network  # The Lanczos vectors of a large slab need its room.
         leading_eigenpairs(operator, vectors[place], steps, signs_only=True)
         del operator
         if guesses is not None:
             guesses[slab.items] = vectors[place]
-        vectors[place] = np.where(vectors[place] < 0, -1.0, 1.0)
-        return _local_search(kept or slab.side_by_side(), slab.starts, vectors[place])
+        np.copysign(1.0, vectors[place], out=vectors[place])
+        network = kept or slab.side_by_side()
+        return _local_search(network, slab.starts, vectors[place], effort.settled_share)
 
     gains = np.concatenate(blocks.map_slabs(split))
     return (vectors < 0).view(np.int8), gains
 
 
-def _standardised(values: Array, starts: Ints) -> Floats:
-    """Give each block's values mean 0 and, unless they are equal, variance 1."""
-    sizes, values = np.diff(starts), values.astype(np.float64)
-    values -= np.repeat(np.add.reduceat(values, starts[:-1]) / sizes, sizes)
-    deviations = np.sqrt(np.add.reduceat(np.square(values), starts[:-1]) / sizes)
-    values /= np.repeat(np.where(deviations > 0, deviations, 1), sizes)
-    return values
+@kernel
+def _add_guesses(guesses: Array, starts: Ints, vectors: Floats) -> None:
+    """Centre and shrink uniform noise, and add each block's guesses with mean 0 and variance 1."""
+    for block in range(len(starts) - 1):
+        guess, vector = (
+            guesses[starts[block] : starts[block + 1]],
+            vectors[starts[block] : starts[block + 1]],
+        )
+        total = squares = 0.0
+        for value in guess:
+            total += value
+        mean = total / len(guess)
+        for value in guess:
+            squares += (value - mean) ** 2
+        scale = math.sqrt(len(guess) / squares) if squares > 0 else 0.0
+        for i in range(len(guess)):
+            vector[i] = _NOISE_IN_A_GUESS * (vector[i] - 0.5) + scale * (guess[i] - mean)
 
 
 def modularity_operator(network: Network, starts: Ints, threaded: bool = True) -> Operator:
@@ -93,7 +120,8 @@ def _factors(network: Network, threaded: bool) -> tuple[algebra.Matrix, ...]:
     place_of[np.argsort(sizes, kind="stable")] = np.arange(width, dtype=np.int32)
 
     def reordered(rows: Rows) -> algebra.Matrix:
-        return resident.matrix_of(rows._replace(columns=place_of[rows.columns]), width, threaded)
+        columns = place_of.take(rows.columns)
+        return resident.matrix_of(rows._replace(columns=columns), width, threaded)
 
     ties = reordered(network.rows)
     transpose = algebra.evaluate(ties.T, order_free=threaded)
@@ -128,8 +156,8 @@ class _Split(NamedTuple):
     degrees: Floats
 
 
-def _local_search(network: Network, starts: Ints, signs: Floats) -> Floats:
-    """Move single items across until none gains. Return what each block's split gains."""
+def _local_search(network: Network, starts: Ints, signs: Floats, settled_share: float) -> Floats:
+    """Move single items across while they gain. Return what each block's split gains."""
     count, columns = len(starts) - 1, network.column_count
     leads = np.zeros(columns), np.zeros((count, 2))
     direction = network.paired, network.degrees if network.directed else np.empty(0)
@@ -139,7 +167,7 @@ def _local_search(network: Network, starts: Ints, signs: Floats) -> Floats:
     _find_leads(split)
     unsettled = np.arange(count)
     while len(unsettled):
-        unsettled = unsettled[: _sweep(split, unsettled)]
+        unsettled = unsettled[: _sweep(split, unsettled, settled_share)]
     gains = np.empty(count)
     _find_gains(split, np.zeros(columns), gains)
     return gains
@@ -155,28 +183,34 @@ def _find_leads(split: _Split) -> None:
 @helper
 def _add_to_leads(split: _Split, block: int, item: int, times: float) -> None:
     starts, columns, values = split.rows
-    for entry in range(starts[item], starts[item + 1]):
-        split.lead_in_column[columns[entry]] += times * values[entry]
+    for entry in _entries(starts, item):
+        split.lead_in_column[np.uint32(columns[entry])] += times * values[entry]
     for kind in range(2):
-        split.lead_in_masses[block, kind] += times * split.masses[item, kind]
+        split.lead_in_masses[np.uint32(block), kind] += times * split.masses[np.uint32(item), kind]
+
+
+@helper
+def _entries(starts: Ints, item: int) -> range:
+    """Unsigned indices spare numba its check for negative ones."""
+    return range(np.uint64(starts[np.uint32(item)]), np.uint64(starts[np.uint32(item + 1)]))
 
 
 @kernel
-def _sweep(split: _Split, unsettled: Ints) -> int:
-    """Visit the items of some blocks. Put the blocks where any moved first, and count them."""
+def _sweep(split: _Split, unsettled: Ints, settled_share: float) -> int:
+    """Visit the items of some blocks. Put those that are still unsettled first, and count them."""
     count = 0
     for block in unsettled:
-        has_moved, lead = False, split.lead_in_masses[block]
+        moves, lead = 0, split.lead_in_masses[block]
         for item in range(split.starts[block], split.starts[block + 1]):
-            at = np.uint32(item)  # Unsigned indices spare numba its check for negative ones.
+            at = np.uint32(item)
             sign, degree, share = split.signs[at], split.masses[at, 0], split.masses[at, 1]
             chance = sign * (degree * lead[1] + share * lead[0]) - 2 * degree * share
             ties, size_of_terms = _lead_in_ties(split, item, sign)
             if chance - ties > TOLERANCE * (size_of_terms + degree + abs(chance)):
-                split.signs[at], has_moved = -sign, True
+                split.signs[at], moves = -sign, moves + 1
                 _add_to_leads(split, block, item, -2 * sign)
         unsettled[count] = block
-        count += has_moved
+        count += moves > settled_share * (split.starts[block + 1] - split.starts[block])
     return count
 
 
@@ -187,7 +221,7 @@ def _lead_in_ties(split: _Split, item: int, sign: float) -> tuple[float, float]:
         return sign * split.lead_in_column[item], split.degrees[item] if len(split.degrees) else 0.0
     starts, columns, values = split.rows
     lead = to_itself = 0.0
-    for entry in range(np.uint64(starts[np.uint32(item)]), np.uint64(starts[np.uint32(item + 1)])):
+    for entry in _entries(starts, item):
         lead += values[entry] * split.lead_in_column[np.uint32(columns[entry] ^ split.paired)]
         to_itself += values[entry] * values[entry]
     if split.paired:  # No link leads to itself.
@@ -206,14 +240,15 @@ def _find_gains(split: _Split, held_by_side_1: Floats, gains: Floats) -> None:
             if split.signs[item] > 0:
                 degrees += split.masses[item, 0]
                 shares += split.masses[item, 1]
-                for entry in range(starts[item], starts[item + 1]):
-                    held_by_side_1[columns[entry]] += values[entry]
+                for entry in _entries(starts, item):
+                    held_by_side_1[np.uint32(columns[entry])] += values[entry]
         for item in range(split.starts[block], split.starts[block + 1]):
             if split.signs[item] < 0:
                 chance += split.masses[item, 0] * shares + split.masses[item, 1] * degrees
                 if split.factored:
-                    for entry in range(starts[item], starts[item + 1]):
-                        ties += values[entry] * held_by_side_1[columns[entry] ^ split.paired]
+                    for entry in _entries(starts, item):
+                        column = np.uint32(columns[entry] ^ split.paired)
+                        ties += values[entry] * held_by_side_1[column]
                 else:
                     ties += held_by_side_1[item]
         gains[block] = chance - ties if ties < chance * (1 - least) else 0.0

@@ -33,6 +33,11 @@ class Blocks:
         """Return all the items, in their own order, cut at `starts`."""
         return cls(whole, np.arange(len(whole), dtype=np.int32), starts)
 
+    @classmethod
+    def of_labels(cls, whole: Network, labels: Ints) -> "Blocks":
+        """Return a block for each label in use, with its items in their own order."""
+        return cls(whole, *_by_label(labels))
+
     @property
     def count(self) -> int:
         return len(self.starts) - 1
@@ -49,10 +54,8 @@ class Blocks:
 
     def halved(self, side_of: Array) -> "Blocks":
         """Return the two sides of each block, with their items in the same order as before."""
-        half_of = 2 * self.block_of_items() + side_of
-        keys = half_of.astype(np.uint16) if self.count <= 2**15 else half_of  # A radix sort.
-        items = self.items[np.argsort(keys, kind="stable")]
-        return Blocks(self.whole, items, starts_of(np.bincount(half_of)))
+        order, starts = _by_label(2 * self.block_of_items() + side_of)
+        return Blocks(self.whole, self.items[order], starts)
 
     def side_by_side(self) -> Network:
         """Return the network of `items` without the ties between blocks.
@@ -88,6 +91,13 @@ class Blocks:
         sizes = [entries[slab].sum() for slab in slabs]
         share = max(_SHARE_FOR_OTHER_THREADS / max(thread_count() - 1, 1), 2 / _MOST_SLABS)
         return largest_first(run, sizes, entry_count * share)
+
+
+def _by_label(labels: Ints) -> tuple[Ints, Ints]:
+    """Return the positions in order of label, and where each label in use starts."""
+    sizes = np.bincount(labels)
+    keys = labels.astype(np.uint16) if len(sizes) <= 2**16 else labels  # A radix sort.
+    return np.argsort(keys, kind="stable").astype(np.int32), starts_of(sizes[sizes > 0])
 
 
 def breadth_first(network: Network) -> tuple[Ints, Ints]:
@@ -131,14 +141,21 @@ def _extract(
                 prefetch(rows.starts, items[row + 24])
                 prefetch(rows.columns, rows.starts[items[row + 12]])
                 prefetch(rows.values, rows.starts[items[row + 12]])
-            for entry in range(rows.starts[items[row]], rows.starts[items[row] + 1]):
-                column, side = rows.columns[entry] >> paired, rows.columns[entry] & paired
-                if factored and numbers[column] <= first_column:
-                    column_count += 1
-                    numbers[column] = column_count
-                result.columns[size] = (numbers[column] - 1) << paired | side
-                result.values[size] = rows.values[entry]
-                size += numbers[column] > first_column
+            item = np.uint32(items[row])
+            for entry in range(np.uint64(rows.starts[item]), np.uint64(rows.starts[item + 1])):
+                column, side = (
+                    np.uint32(rows.columns[entry] >> paired),
+                    rows.columns[entry] & paired,
+                )
+                number = np.int64(numbers[column])
+                is_new = factored & (
+                    number <= first_column
+                )  # A branch would often be mispredicted.
+                column_count += is_new
+                numbers[column] = number = number + is_new * (column_count - number)
+                result.columns[np.uint64(size)] = (number - 1) << paired | side
+                result.values[np.uint64(size)] = rows.values[entry]
+                size += number > first_column
             result.starts[row + 1] = size
     return column_count << paired
 

@@ -8,14 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from nx_linkcomm.engines.modularity.blocks import Blocks
 from nx_linkcomm.engines.modularity.holdings import (
-    Holdings,
     holdings_of,
     leaders_of,
     look_ahead,
+    tally_ties,
     transfer,
 )
 from nx_linkcomm.engines.modularity.network import Network
+from nx_linkcomm.engines.modularity.slots import Holdings
 from nx_linkcomm.runtime.arrays import TOLERANCE, Array, Floats, Ints, Rows
 from nx_linkcomm.runtime.compiling.kernels import helper, kernel, prefetch, slices
 from nx_linkcomm.runtime.containers import tally as tallies
@@ -23,14 +25,13 @@ from nx_linkcomm.runtime.containers import unused_labels
 from nx_linkcomm.runtime.containers.tally import Tally, new_tally
 from nx_linkcomm.runtime.randomness import Generator, gumbel, new_stream, shuffled
 
-#: An item of a factor that meets this many communities founds no other. Each visit reads them
-#: all, so a hub that fell apart at a high resolution would take quadratic time.
-_CROWDED = 256
 _ITEMS_PER_CALL = 1 << 16
 #: With fewer items the communities stay in the cache, and looking ahead only costs.
 _ITEMS_IN_CACHE = 50_000
 #: Ruling items out reads them all, which pays if this share of them would be visited.
 _MANY = 1 / 16
+#: If more than this share may gain, their moves unsettle many of the others.
+_FEW = 1 / 6
 
 
 class _Partition(NamedTuple):
@@ -54,6 +55,7 @@ def move_items(
     *,
     one_pass: bool = False,
     until_stable: bool = False,
+    sift: bool = False,
     new_communities: bool = True,
     is_movable: Array | None = None,
     options: Rows | None = None,
@@ -61,9 +63,11 @@ def move_items(
     """Improve `community_of` in place. Its labels must be below the number of items.
 
     Unless `one_pass`, items next to a move are visited again. `until_stable` repeats all that
-    until no item at all can gain. An item may go to a community that it has ties to or, with
+    until no item at all can gain (at a crowded hub, by the moves that `tally_ties` shows).
+    An item may go to a community that it has ties to or, with
     `new_communities`, to one of its own. With `options`, it goes only to those in its row, whose
-    labels may be of any size.
+    labels may be of any size. With `sift`, a pass over a nearly settled factor leaves out the items
+    that cannot gain when it begins.
     """
     label_count = len(network)
     if options is not None:
@@ -77,8 +81,10 @@ def move_items(
     is_queued = np.zeros(len(network), bool)
     while len(queue):
         count, visited = 0, queue if is_movable is None else queue[is_movable[queue]]
-        if until_stable and holdings is not None and len(visited) > _MANY * len(network):
-            visited = visited[_may_gain(network, holdings, partition)[visited]]
+        if (until_stable or sift) and holdings is not None and len(visited) > _MANY * len(network):
+            may_gain = _may_gain(network, holdings, partition)
+            if until_stable or np.count_nonzero(may_gain) < _FEW * len(network):
+                visited = visited[may_gain[visited]]
         for part in slices(len(visited), _ITEMS_PER_CALL):
             count = _move(
                 network.rows, network.masses, holdings, partition, tally, visited[part],
@@ -110,6 +116,19 @@ def merge_within(
     With `randomness`, the odds of a part that gains are ``exp(gain / randomness)``; without, the
     best one wins.
     """
+    if not network.factored:
+        _merge_within(network, community_of, part_of, rng, randomness)
+        return
+    # With columns of its own, a community does not read the parts of the others.
+    blocks = Blocks.of_labels(network, community_of)
+    parts = part_of[blocks.items]
+    _merge_within(blocks.side_by_side(), blocks.block_of_items(), parts, rng, randomness)
+    part_of[blocks.items] = parts
+
+
+def _merge_within(
+    network: Network, community_of: Ints, part_of: Ints, rng: Generator, randomness: float
+) -> None:
     community_of_part = np.empty(len(network), np.int32)
     community_of_part[part_of] = community_of
     parts = _partition(network, part_of, len(network))
@@ -188,12 +207,7 @@ def _move(
         chance = _chance_tie(masses, item, partition.masses, own)
         staying = tally.sums[own] - chance + _chance_tie(masses, item, masses, item)
         best, best_value = own, staying + TOLERANCE * (all_ties + abs(chance))
-        if (
-            new_communities
-            and best_value < 0
-            and partition.sizes[own] > 1
-            and (holdings is None or count < _CROWDED)
-        ):
+        if new_communities and best_value < 0 and partition.sizes[own] > 1:
             best, best_value = unused_labels.top(partition.unused), 0.0
         if options is None:
             candidates, first, stop = tally.met, 0, count
@@ -201,10 +215,10 @@ def _move(
             candidates = options.columns
             first, stop = options.starts[item], options.starts[item + 1]
         for index in range(first, stop):
-            community = candidates[index]
+            community = np.uint32(candidates[index])
             value = tally.sums[community] - _chance_tie(masses, item, partition.masses, community)
             if value > best_value and community != own:
-                best, best_value = community, value
+                best, best_value = np.int32(community), value
         tallies.clear(tally, count)
         if best == own:
             continue
@@ -302,22 +316,13 @@ def _tally_ties(
     rows: Rows, holdings: Holdings | None, community_of: Ints, tally: Tally, item: int
 ) -> tuple[int, float]:
     """Sum the item's ties by community. Also return the size of what was summed, for rounding."""
-    count, all_ties, tie_to_itself = 0, 0.0, 0.0
-    for entry in range(rows.starts[item], rows.starts[item + 1]):
-        column, value = rows.columns[entry], rows.values[entry]
-        if holdings is None:
-            count = tallies.add(tally, count, community_of[column], value)
-            all_ties += value
-        else:
-            tie_to_itself += value * value
-            span = holdings.spans[column ^ holdings.paired]
-            for index in range(span["start"], span["stop"]):
-                slot = holdings.slots[index]
-                count = tallies.add(tally, count, slot["community"], value * slot["amount"])
-                all_ties += value * slot["amount"]
-    if holdings is not None and holdings.paired:
-        tie_to_itself = holdings.diagonal[item]
-    tally.sums[community_of[item]] -= tie_to_itself
+    if holdings is not None:
+        return tally_ties(rows, holdings, tally, item, community_of[item])
+    count, all_ties = 0, 0.0
+    for entry in range(np.uint64(rows.starts[item]), np.uint64(rows.starts[item + 1])):
+        community = np.uint32(community_of[np.uint32(rows.columns[entry])])
+        count = tallies.add(tally, count, community, rows.values[entry])
+        all_ties += rows.values[entry]
     return count, all_ties
 
 

@@ -198,13 +198,11 @@ class Network:
     @cached_property
     def degrees(self) -> Floats:
         """The sum of each item's ties."""
-        rows, values = self.rows, self.rows.values
-        if self.paired:
-            values = values * sums_by(rows.columns, values, self.column_count)[rows.columns ^ 1]
-            return sums_by(rows.row_of_entries(), values, len(self)) - self.paired_diagonal
-        if self.factored:
-            values = values * (sums_by(rows.columns, values)[rows.columns] - values)
-        return sums_by(rows.row_of_entries(), values, len(self))
+        rows, degrees = self.rows, np.empty(len(self))
+        if not self.factored:
+            return sums_by(rows.row_of_entries(), rows.values, len(self))
+        _find_degrees(rows, self.paired, np.zeros(self.column_count), degrees)
+        return degrees - self.paired_diagonal if self.paired else degrees
 
     def modularity(self, community_of: Ints) -> float:
         """Return the modularity, for a network from `modularity_network`; 0 without ties."""
@@ -221,7 +219,11 @@ def modularity_network(rows: Rows, column_count: int, factored: bool, resolution
 def modularity_masses(degrees: Floats, resolution: float) -> Floats:
     """Return the masses that make the chance tie ``resolution * k_a * k_b / 2m``."""
     total = float(degrees.sum()) or 1.0
-    return np.column_stack([degrees, degrees / total * (resolution / 2)])
+    masses = np.empty((len(degrees), 2))
+    masses[:, 0] = degrees
+    np.divide(degrees, total, out=masses[:, 1])
+    masses[:, 1] *= resolution / 2
+    return masses
 
 
 def directed_masses(outs: Floats, ins: Floats, resolution: float) -> Floats:
@@ -275,6 +277,21 @@ def _find_paired_diagonal(rows: Rows, spread: Floats, diagonal: Floats) -> None:
             spread[rows.columns[entry]] = rows.values[entry]
         for entry in range(rows.starts[item], rows.starts[item + 1]):
             spread[rows.columns[entry]] = 0.0
+
+
+@kernel
+def _find_degrees(rows: Rows, paired: int, totals: Floats, degrees: Floats) -> None:
+    """Take ``F @ (P.T @ 1)`` in no more memory than its result, less ties of entries to themselves."""
+    for entry in range(len(rows.columns)):
+        totals[np.uint32(rows.columns[entry])] += rows.values[entry]
+    for item in range(len(degrees)):
+        degree = 0.0
+        for entry in range(np.uint64(rows.starts[item]), np.uint64(rows.starts[item + 1])):
+            value = rows.values[entry]
+            degree += value * (
+                totals[np.uint32(rows.columns[entry] ^ paired)] - (not paired) * value
+            )
+        degrees[item] = degree
 
 
 @kernel
