@@ -143,15 +143,11 @@ def _extract(
                 prefetch(rows.values, rows.starts[items[row + 12]])
             item = np.uint32(items[row])
             for entry in range(np.uint64(rows.starts[item]), np.uint64(rows.starts[item + 1])):
-                column, side = (
-                    np.uint32(rows.columns[entry] >> paired),
-                    rows.columns[entry] & paired,
-                )
-                number = np.int64(numbers[column])
-                is_new = factored & (
-                    number <= first_column
-                )  # A branch would often be mispredicted.
-                column_count += is_new
+                column = np.uint32(rows.columns[entry] >> paired)
+                side, number = rows.columns[entry] & paired, int(numbers[column])
+                # A branch on this would often be mispredicted.
+                is_new = factored & (number <= first_column)
+                column_count += int(is_new)
                 numbers[column] = number = number + is_new * (column_count - number)
                 result.columns[np.uint64(size)] = (number - 1) << paired | side
                 result.values[np.uint64(size)] = rows.values[entry]

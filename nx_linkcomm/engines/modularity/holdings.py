@@ -18,7 +18,7 @@ from nx_linkcomm.engines.modularity.slots import (
     start_table,
     withdraw,
 )
-from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows
+from nx_linkcomm.runtime.arrays import Array, Ints, Rows
 from nx_linkcomm.runtime.compiling.kernels import helper, kernel, prefetch
 from nx_linkcomm.runtime.containers import tally as tallies
 from nx_linkcomm.runtime.containers.tally import Tally

@@ -96,8 +96,8 @@ def _refined(
 
 def small_groups(network: Network, rng: Generator) -> Ints:
     """Return a quick, fine partition: the beginning of Louvain's first level."""
-    together = np.zeros(len(network), np.int32)
-    community_of = apart_but_for_hubs(network, together, 16 * HUB_SIZE)
+    community_of = apart_but_for_hubs(network, np.zeros(len(network), np.int32), 16 * HUB_SIZE)
+    vars(network).pop("column_items", None)  # One pass does not need this cache, and memory peaks.
     move_items(network, community_of, rng, one_pass=True)
     return community_of
 

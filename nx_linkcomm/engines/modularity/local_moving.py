@@ -63,11 +63,11 @@ def move_items(
     """Improve `community_of` in place. Its labels must be below the number of items.
 
     Unless `one_pass`, items next to a move are visited again. `until_stable` repeats all that
-    until no item at all can gain (at a crowded hub, by the moves that `tally_ties` shows).
-    An item may go to a community that it has ties to or, with
-    `new_communities`, to one of its own. With `options`, it goes only to those in its row, whose
-    labels may be of any size. With `sift`, a pass over a nearly settled factor leaves out the items
-    that cannot gain when it begins.
+    until no item can gain by a move that `tally_ties` shows. With `sift`, a pass over a nearly
+    settled factor leaves out the items that cannot gain when it begins.
+
+    An item may go to a community that it has ties to or, with `new_communities`, to one of its own.
+    With `options`, it goes only to those in its row, whose labels may be of any size.
     """
     label_count = len(network)
     if options is not None:

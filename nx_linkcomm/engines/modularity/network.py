@@ -213,6 +213,7 @@ class Network:
 def modularity_network(rows: Rows, column_count: int, factored: bool, resolution: float) -> Network:
     network = Network(rows, column_count, factored, np.empty((0, 2)))
     network.masses = modularity_masses(network.degrees, resolution)
+    network.degrees = network.masses[:, 0]  # One copy is enough.
     return network
 
 
@@ -281,7 +282,7 @@ def _find_paired_diagonal(rows: Rows, spread: Floats, diagonal: Floats) -> None:
 
 @kernel
 def _find_degrees(rows: Rows, paired: int, totals: Floats, degrees: Floats) -> None:
-    """Take ``F @ (P.T @ 1)`` in no more memory than its result, less ties of entries to themselves."""
+    """Take ``F @ (P.T @ 1)`` less the ties of entries to themselves, with no scratch space."""
     for entry in range(len(rows.columns)):
         totals[np.uint32(rows.columns[entry])] += rows.values[entry]
     for item in range(len(degrees)):

@@ -64,7 +64,7 @@ def withdraw(holdings: Holdings, column: int, community: int, amount: float) -> 
 @helper
 def is_crowded(holdings: Holdings, column: int) -> bool:
     span = holdings.spans[np.uint32(column)]
-    return np.int64(span["stop"] - span["start"]) > holdings.crowded
+    return span["stop"] - span["start"] > np.uint64(holdings.crowded)
 
 
 @helper
@@ -76,10 +76,10 @@ def slot_of(holdings: Holdings, column: int, community: int) -> int:
     )
     if is_crowded(holdings, column):
         after = np.int64(holdings.cells[_cell_of(holdings, column, community)])
-        return after - 1 if after else stop
+        return int(after - 1 if after else stop)
     while index < stop and holdings.slots[np.uint32(index)]["community"] != community:
         index += 1
-    return index
+    return int(index)
 
 
 @helper
@@ -148,10 +148,10 @@ def _cell_of(holdings: Holdings, column: int, community: int) -> int:
 def _next_cell(holdings: Holdings, column: int, cell: int) -> int:
     if cell + 1 < 2 * np.int64(holdings.spans[column + 1]["start"]):
         return cell + 1
-    return 2 * np.int64(holdings.spans[column]["start"])
+    return int(2 * np.int64(holdings.spans[column]["start"]))
 
 
 @helper
 def hashed(key: int, limit: int) -> int:
     """Spread keys over ``range(limit)``, by the fractional part of their golden multiples."""
-    return (np.int64(key) * 0x4F1BBCDD & 0x7FFFFFFF) * np.int64(limit) >> 31
+    return int((np.int64(key) * 0x4F1BBCDD & 0x7FFFFFFF) * np.int64(limit) >> 31)

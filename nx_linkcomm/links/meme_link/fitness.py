@@ -76,9 +76,9 @@ def _decode(genes: Ints, individuals: Ints, decoder: _Decoder, labels: Ints, siz
         for index in range(peeled):
             link = order[np.uint32(peeled - 1 - index)]
             community_of[link] = community_of[np.uint32(leader_of[link])]
-        for link in range(len(leader_of)):
-            labels[link, place] = community_of[link]
-            size_of[community_of[link]] += 1
+        for row in range(len(leader_of)):
+            labels[row, place] = community_of[row]
+            size_of[community_of[row]] += 1
 
 
 @helper
