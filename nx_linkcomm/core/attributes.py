@@ -42,6 +42,8 @@ class Tags(NamedTuple):
     rows: Rows
     #: Whether this is a category: no node has more than one value, or has it twice.
     is_single: bool
+    #: False where the value is missing, which an empty list of tags is not. None if none can be.
+    is_known: Array | None = None
 
 
 class Vectors(NamedTuple):
@@ -93,6 +95,11 @@ def read_attributes(G: Any, labels: Labels, attributes: Any) -> list[Attribute]:
 
 
 def _of_name(G: Any, labels: Labels, name: Hashable) -> Attribute:
+    return _of_column(labels, name, values_of(G, labels, name))
+
+
+def values_of(G: Any, labels: Labels, name: Hashable) -> list[Any]:
+    """Return each node's value of an attribute that some node has, or None."""
     if not isinstance(G, nx.Graph):
         raise ValueError(
             f"an nx_linkcomm.Graph holds no node attributes, so it has no {name!r}; "
@@ -102,11 +109,11 @@ def _of_name(G: Any, labels: Labels, name: Hashable) -> Attribute:
     if data and not any(name in of_node for of_node in data):
         present = ", ".join(map(repr, islice(dict.fromkeys(chain.from_iterable(data)), 10)))
         raise ValueError(f"no node has the attribute {name!r}; they have {present or 'none'}")
-    return _of_column(labels, name, [of_node.get(name) for of_node in data])
+    return [of_node.get(name) for of_node in data]
 
 
 def _of_table(labels: Labels, table: Any) -> list[Attribute]:
-    table = table.iloc[_row_of_each_node(labels, table.index.tolist())]
+    table = rows_by_node(labels, table)
     if len(table.columns) and all(getattr(kind, "fill_value", 1) == 0 for kind in table.dtypes):
         return [_of_sparse(labels, table.sparse.to_coo(), table.columns.tolist())]
     return [
@@ -115,7 +122,9 @@ def _of_table(labels: Labels, table: Any) -> list[Attribute]:
     ]
 
 
-def _row_of_each_node(labels: Labels, index: list[Any]) -> Ints:
+def rows_by_node(labels: Labels, table: Any) -> Any:
+    """Return a table that is indexed by node, in the order of `labels`."""
+    index = table.index.tolist()
     positions = labels.positions_of(index)
     rows = np.bincount(positions[positions != UNKNOWN], minlength=len(labels))
     advice = "the table's index must be the nodes; see its set_index and reindex"
@@ -130,7 +139,7 @@ def _row_of_each_node(labels: Labels, index: list[Any]) -> Ints:
     if (positions == UNKNOWN).any():
         stranger = index[positions.argmin()]
         raise ValueError(f"attributes has a row for {stranger!r}, which is no node: {advice}")
-    return np.argsort(positions)
+    return table.iloc[np.argsort(positions)]
 
 
 def _of_matrix(labels: Labels, matrix: Any) -> list[Attribute]:
@@ -163,12 +172,13 @@ def _of_sparse(labels: Labels, entries: Any, values: Any) -> Tags:
 def _of_column(
     labels: Labels, name: Hashable, column: list[Any], *, is_category: bool = False
 ) -> Attribute:
-    is_known = [not is_missing(value) for value in column]
+    is_known = ~np.fromiter(map(is_missing, column), bool, len(column))
     nodes, known = np.flatnonzero(is_known), list(compress(column, is_known))
     kinds = set(map(type, known))
     if is_category or not any(issubclass(kind, _COLLECTIONS) for kind in kinds):
         if is_category or not _are_amounts(known, kinds):
-            return _of_pairs(labels, name, nodes, known, np.ones(len(nodes)))
+            category = _of_pairs(labels, name, nodes, known, np.ones(len(nodes)))
+            return category._replace(is_known=is_known)
         values = np.full((len(labels), 1), np.nan)
         values[nodes, 0] = _floats(labels, name, nodes, known)
         return _vectors(labels, name, values)
@@ -181,7 +191,7 @@ def _of_column(
     if any(issubclass(kind, Mapping) for kind in kinds):
         given = (one.values() if isinstance(one, Mapping) else [1] * len(one) for one in lists)
         counts = _floats(labels, name, owners, list(chain.from_iterable(given)))
-    return _of_pairs(labels, name, owners, tags, counts)
+    return _of_pairs(labels, name, owners, tags, counts)._replace(is_known=is_known)
 
 
 def is_missing(value: Any) -> bool:

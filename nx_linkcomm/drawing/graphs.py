@@ -8,12 +8,13 @@ import numpy as np
 
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.dispatch import dispatchable
-from nx_linkcomm.core.graph import Graph
-from nx_linkcomm.core.groups import flatten, read_link_partition
+from nx_linkcomm.core.graph import Graph, labels_of
+from nx_linkcomm.core.groups import Flattened, UnknownNode, flatten, read_link_partition
 from nx_linkcomm.core.links import Links, as_links, links_either_way
 from nx_linkcomm.core.types import Groups, Node, Seed
-from nx_linkcomm.drawing.arrows import wants_arrows
-from nx_linkcomm.drawing.canvas import Canvas, Sizes, read_sizes
+from nx_linkcomm.drawing.layers.arrows import wants_arrows
+from nx_linkcomm.drawing.layers.canvas import Canvas, Sizes, read_sizes
+from nx_linkcomm.drawing.layers.legend import Key, draw_legend
 from nx_linkcomm.drawing.palette import community_colors
 from nx_linkcomm.measures.memberships import community_of_links, read_memberships
 from nx_linkcomm.runtime.arrays import Floats
@@ -38,6 +39,8 @@ def draw_link_communities(
     colors: Any = None,
     seed: Seed = 0,
     arrows: bool | None = None,
+    legend: bool | Mapping[Any, Any] = True,
+    attributes: Any = None,
 ) -> "Axes":
     """Draw `G` with each link in the colour of its community.
 
@@ -48,9 +51,10 @@ def draw_link_communities(
     ----------
     G : graph
         In a directed one, two opposite links share a line, and each colours the half at its head.
+        ``G.subgraph(nodes)`` takes the whole graph's communities, and keeps their colours.
     link_partition : iterable of collections of edges
     pos : dict, optional
-        ``{node: (x, y)}``. By default, a layout that keeps communities together.
+        ``{node: (x, y)}``. By default, those of `community_layout`.
     ax : matplotlib.axes.Axes, optional
         By default, the current axes.
     with_labels : bool
@@ -62,12 +66,18 @@ def draw_link_communities(
         In points (squared for nodes), as in `networkx.draw`. A list follows the nodes of `G`, or
         its edges less self-loops and repeats. By default they suit the graph's size.
     font_size : float
-    colors : list of colours or str, optional
-        One for each community; or a matplotlib colormap or its name, such as "tab20".
+    colors : list or dict of colours, or str, optional
+        One for each community; or a matplotlib colormap or its name, such as "tab20". By default,
+        communities that come in a dict have the colours of their ids, in every picture.
     seed : int, random generator or None
         For the layout.
     arrows : bool, optional
         Whether a directed graph's links get arrowheads. By default they do, up to 300 links.
+    legend : bool or dict
+        Whether to list the largest communities below the picture, each with its id, its name as
+        in `community_table`, and its size. ``{id: text}`` lists those, under those names.
+    attributes : optional
+        What to name the communities by, as `describe_communities` takes it.
 
     Returns
     -------
@@ -81,26 +91,33 @@ def draw_link_communities(
     """
     links, partition = as_links(G, None, directed=True), flatten(link_partition, "link_partition")
     with_arrows = wants_arrows(arrows, G.is_directed(), len(links))
-    community_of = read_link_partition(links, partition)
-    palette = community_colors(
-        np.bincount(community_of, minlength=partition.group_count) > 1, colors
-    )
+    whole_graph = _whole(G, links, partition, are_links=True)
+    whole = links if whole_graph is G else as_links(whole_graph, None, directed=True)
+    community_of = read_link_partition(whole, partition)
+    sizes = np.bincount(community_of, minlength=partition.group_count)
+    palette = community_colors(sizes > 1, colors, partition.ids)
+    key = Key(whole_graph, whole.held_by(community_of, len(sizes)), partition.ids, sizes, "links")
+    place = whole.labels.positions_of(links.labels.nodes)
+    community_of = community_of[whole.positions(place[links.tails], place[links.heads])]
     held = links.held_by(community_of, partition.group_count)
+    entries = key.entries(held, legend, attributes)
     canvas = Canvas(links, held, pos, ax, node_size, width, seed)
-    canvas.draw_links(palette[community_of], np.full(len(links), 1.5), np.full(len(links), 0.9))
+    canvas.draw_links(palette[community_of], np.full(len(links), 1.5), 0.9 * canvas.veil())
+    node_sizes = canvas.enlarged(canvas.node_sizes * 0.5)
     if with_arrows:
-        canvas.draw_arrows(links, palette[community_of], canvas.node_sizes * 0.5)
+        canvas.draw_arrows(links, palette[community_of], node_sizes)
     rows = algebra.to_rows(held)
     is_between = rows.lengths()[:, None] > 1
     canvas.ax.scatter(
         *canvas.points.T,
-        s=canvas.node_sizes * 0.5,
+        s=node_sizes,
         c=np.where(is_between, 1.0, palette[rows.largest_columns()]),
         edgecolors=np.where(is_between, 0.15, np.ones(3)),
-        linewidths=canvas.outline,
+        linewidths=np.maximum(canvas.outline, 0.4 * is_between[:, 0]),
         zorder=3,
     )
-    return canvas.finish(with_labels, labels, font_size, canvas.node_sizes * 0.5)
+    draw_legend(canvas.ax, entries, palette, font_size)
+    return canvas.finish(with_labels, labels, font_size, node_sizes)
 
 
 @dispatchable
@@ -119,6 +136,8 @@ def draw_overlapping_communities(
     colors: Any = None,
     seed: Seed = 0,
     arrows: bool | None = None,
+    legend: bool | Mapping[Any, Any] = True,
+    attributes: Any = None,
 ) -> "Axes":
     """Draw `G` with each node as a pie of its communities.
 
@@ -139,22 +158,46 @@ def draw_overlapping_communities(
     with_arrows = wants_arrows(arrows, G.is_directed(), len(arcs))
     if G.is_directed() and width is not None:
         width = _widths_of_links(arcs, links, width)
-    members = algebra.positive_part(read_memberships(links.labels, flatten(communities)))
-    is_group = algebra.column_sums(algebra.pattern(members)) > 1
-    palette, shade = community_colors(is_group, colors), check_flag("shade", shade)
+    cover = flatten(communities)
+    whole_graph = _whole(G, links, cover, are_links=False)
+    all_nodes = labels_of(whole_graph)
+    try:
+        members = algebra.positive_part(read_memberships(all_nodes, cover))
+    except UnknownNode as error:
+        raise UnknownNode(f"{error}. To draw a part, pass G.subgraph(nodes), not a copy") from None
+    counts = algebra.column_sums(algebra.pattern(members)).astype(int)
+    palette, shade = community_colors(counts > 1, colors, cover.ids), check_flag("shade", shade)
+    key = Key(whole_graph, members, cover.ids, counts, "nodes")
+    chosen = algebra.indicator(all_nodes.positions_of(links.labels.nodes), len(all_nodes))
+    members = algebra.product(chosen, members)
+    entries = key.entries(members, legend, attributes)
     canvas = Canvas(links, members, pos, ax, node_size, width, seed)
     if shade:
-        canvas.draw_regions(members, palette, is_group)
+        canvas.draw_regions(members, palette, (counts > 1) & (algebra.column_sums(members) > 0))
     community_of = community_of_links(links, members)
     is_inside = community_of >= 0
     stray_alpha = min(0.7, max(0.2, 150 / max(int((~is_inside).sum()), 1)))
-    canvas.draw_links(
-        palette[community_of], np.where(is_inside, 1, 0.7), np.where(is_inside, 0.55, stray_alpha)
-    )
+    alphas = np.where(is_inside, 0.55, stray_alpha) * canvas.veil()
+    canvas.draw_links(palette[community_of], np.where(is_inside, 1, 0.7), alphas)
     sizes = canvas.draw_pies(members, palette)
     if with_arrows:
         canvas.draw_arrows(arcs, palette[community_of], sizes)
+    draw_legend(canvas.ax, entries, palette, font_size)
     return canvas.finish(with_labels, labels, font_size, sizes)
+
+
+def _whole(G: Any, links: Links, groups: Flattened, *, are_links: bool) -> Any:
+    """Return `G`, or the graph that it is a subgraph of, if the communities reach beyond it."""
+    while hasattr(getattr(G, "_adj", None), "NODE_OK") and hasattr(G, "_graph"):
+        if are_links:
+            fits = len(groups.members) <= len(links)
+        else:
+            fits = all(member in G for member in groups.members)
+        if fits:
+            break
+        G = G._graph
+        links = as_links(G, None, directed=True) if are_links else links
+    return G
 
 
 def _widths_of_links(arcs: Links, links: Links, width: Sizes) -> Floats:

@@ -10,6 +10,7 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import Locator
 from matplotlib.transforms import Affine2D
 
+from nx_linkcomm.drawing.layers.text import text_style, without_math
 from nx_linkcomm.drawing.palette import INK
 from nx_linkcomm.drawing.placement import Marks, Page
 
@@ -32,7 +33,7 @@ class Lettering(Artist):
         font_size: Any,
         *,
         solid: bool = False,
-        parse_math: bool = False,
+        may_be_math: bool = False,
     ) -> None:
         super().__init__()
         self._marks, self._solid = marks, solid
@@ -51,7 +52,7 @@ class Lettering(Artist):
                 va="center",
                 fontsize=font_size,
                 color=INK,
-                parse_math=parse_math,
+                **text_style(text, may_be_math),
                 in_layout=False,
                 zorder=6,
                 **backing,
@@ -115,4 +116,5 @@ class SpacedTicks(Locator):
         return np.arange(0, len(self._names), math.ceil(1.1 * self._font_size / points_each))
 
     def name_at(self, place: float, _: Any) -> str:
-        return self._names[round(place)] if 0 <= round(place) < len(self._names) else ""
+        is_named = 0 <= round(place) < len(self._names)
+        return without_math(self._names[round(place)]) if is_named else ""

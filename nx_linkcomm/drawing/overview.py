@@ -9,11 +9,13 @@ import numpy as np
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.types import Groups, Seed, Weight
-from nx_linkcomm.drawing.arrows import wants_arrows
-from nx_linkcomm.drawing.layout import disc_layout
+from nx_linkcomm.drawing.layers.arrows import wants_arrows
+from nx_linkcomm.drawing.layers.legend import titles_of
+from nx_linkcomm.drawing.layers.text import read_names
+from nx_linkcomm.drawing.layers.ties import Ties
+from nx_linkcomm.drawing.layout.even import disc_layout
 from nx_linkcomm.drawing.palette import INK, community_colors
 from nx_linkcomm.drawing.placement import Marks, busy_sides
-from nx_linkcomm.drawing.ties import Ties
 from nx_linkcomm.export.overview import Overview
 from nx_linkcomm.runtime.arrays import Ints
 from nx_linkcomm.runtime.checks import check_flag, check_integer, import_extra
@@ -21,8 +23,6 @@ from nx_linkcomm.runtime.randomness import generator
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-_LONGEST_NAME = 24
 
 
 @dispatchable
@@ -34,11 +34,12 @@ def draw_community_graph(
     max_communities: int = 30,
     ax: "Axes | None" = None,
     with_labels: bool = True,
-    labels: Mapping[int, Any] | None = None,
+    labels: Mapping[Any, Any] | None = None,
     font_size: float = 8,
     colors: Any = None,
     arrows: bool | None = None,
     seed: Seed = 0,
+    attributes: Any = None,
 ) -> "Axes":
     """Draw an overview with a disc for each community, whose area shows its size.
 
@@ -50,20 +51,20 @@ def draw_community_graph(
     ----------
     G : graph
         Any graph.
-    communities : iterable of collections of nodes
+    communities : iterable of collections of nodes, or a dict of sets
     weight : str or None
         The edge attribute that holds the weights; None makes every weight 1.
     max_communities : int
         Of more communities than this, only the largest are drawn.
     with_labels : bool
-        Whether to write each community's number and its most central member, as they are in
+        Whether to write each community's id and its name, as they are in
         `community_table`. Where there is no room, the smaller communities lose theirs.
     labels : dict, optional
-        ``{number of a community: text}``, for other names or for some communities only.
+        ``{id of a community: text}``, for other names or for some communities only.
     arrows : bool, optional
         For a directed graph, whether lines show which way most of the links point. A line whose
         lesser direction has at least half the weight of the other gets an arrow at each end.
-    ax, font_size, colors, seed
+    ax, font_size, colors, seed, attributes
         As in `draw_link_communities`.
 
     Returns
@@ -79,11 +80,17 @@ def draw_community_graph(
     collections = import_extra("matplotlib.collections", "draw")
     most, rng = check_integer("max_communities", max_communities, 1), generator(seed)
     whole = Overview.of(G, communities, weight)
-    shown = whole.only(np.argsort(-whole.sizes, kind="stable")[:most])
-    texts = _texts(shown, check_flag("with_labels", with_labels), labels)
-    is_colored = np.zeros(shown.given_count, bool)
-    is_colored[shown.numbers] = shown.sizes > 1
-    palette = community_colors(is_colored, colors)[shown.numbers]
+    largest = np.argsort(-whole.sizes, kind="stable")[:most]
+    shown, with_labels = whole.only(largest), check_flag("with_labels", with_labels)
+    if labels is not None:
+        labels = read_names("labels", labels, whole.given_ids)
+        texts = {at: labels[key] for at, key in enumerate(shown.ids) if key in labels}
+    else:
+        titles = titles_of(whole, G, attributes)
+        texts = {at: titles[one] for at, one in enumerate(largest) if with_labels}
+    is_colored = np.zeros(len(whole.given_ids), bool)
+    is_colored[whole.numbers] = whole.sizes > 1
+    palette = community_colors(is_colored, colors, whole.given_ids)[shown.numbers]
     ties = Ties(shown)
     with_arrows = wants_arrows(arrows, shown.directed, len(ties.pairs))
 
@@ -117,27 +124,8 @@ def draw_community_graph(
         marks = Marks(
             centers, radii, busy_sides(centers, *ties.pairs.T), np.zeros(len(radii), bool)
         )
-        Lettering(ax, marks, texts, font_size, solid=True, parse_math=labels is not None)
+        Lettering(ax, marks, texts, font_size, solid=True, may_be_math=labels is not None)
     return ax
-
-
-def _texts(shown: Overview, with_labels: bool, labels: Mapping[int, Any] | None) -> dict[int, str]:
-    numbers = shown.numbers.tolist()
-    if labels is not None:
-        if not hasattr(labels, "keys"):
-            raise TypeError(f"labels must be a dict from a community's number; got {labels!r}")
-        for key in dict(labels):
-            if key not in range(shown.given_count):
-                raise ValueError(f"labels has {key!r}, which is not the number of a community")
-        return {at: str(labels[number]) for at, number in enumerate(numbers) if number in labels}
-    names = [str(central) for (central,) in shown.central(1)] if with_labels else []
-    short = [
-        name
-        if len(name) <= _LONGEST_NAME
-        else name[: _LONGEST_NAME - 1] + "\N{HORIZONTAL ELLIPSIS}"
-        for name in names
-    ]
-    return {at: f"{number}: {name}" for at, (number, name) in enumerate(zip(numbers, short))}
 
 
 def _caption(sizes: Ints, total: int, ties: Ties) -> str:

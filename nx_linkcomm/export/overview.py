@@ -1,20 +1,24 @@
 """A result community by community: as a table, and as a graph of communities."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import networkx as nx
 import numpy as np
 
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
+from nx_linkcomm.core.attributes import Tags, read_attributes
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.groups import flatten, read_cover
 from nx_linkcomm.core.links import Links, as_links
 from nx_linkcomm.core.types import Groups, Node, Weight
+from nx_linkcomm.export.description import Trait, traits
+from nx_linkcomm.export.naming import MOST_CHOICES, distinct_names
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints
 from nx_linkcomm.runtime.checks import check_integer, import_extra
 
@@ -24,7 +28,12 @@ if TYPE_CHECKING:
 
 @dispatchable
 def community_table(
-    G: nx.Graph | Graph, communities: Groups, *, weight: Weight = "weight", n_central: int = 3
+    G: nx.Graph | Graph,
+    communities: Groups,
+    *,
+    weight: Weight = "weight",
+    n_central: int = 3,
+    attributes: Any = None,
 ) -> "pandas.DataFrame":
     """Describe each community in a row of a table.
 
@@ -33,18 +42,23 @@ def community_table(
     G : graph
         Any graph. In a directed one, opposite edges are two links, and conductance and centrality
         count a link whichever way it points.
-    communities : iterable of collections of nodes
+    communities : iterable of collections of nodes, or a dict of sets
     weight : str or None
         The edge attribute that holds the weights, for conductance and centrality; None makes every
         weight 1.
     n_central : int
         How many central members to name.
+    attributes : optional
+        What to name the communities by, as `describe_communities` takes it.
 
     Returns
     -------
     pandas.DataFrame
-        Its index is each community's place in `communities`. An empty one has no row.
+        Its index is each community's place in a list, or its key in a dict. An empty one has no
+        row.
 
+        - "name", if there are `attributes`: its most telling value, or else its most central
+          member. Where a larger community has that name, it takes another, so no two are alike.
         - "size": the number of members.
         - "links": the number of links between members.
         - "density": those links as a share of all that the members could have.
@@ -79,12 +93,17 @@ def community_table(
         "overlap": overview.totals(is_shared) / sizes,
         "central": np.fromiter(overview.central(n_central), object, len(sizes)),
     }
-    return pd.DataFrame(columns, pd.Index(overview.numbers, name="community"))
+    if attributes is not None:
+        columns = {
+            "name": np.array(overview.names(overview.described(G, attributes)), object)
+        } | columns
+    ids = overview.numbers if isinstance(overview.given_ids, range) else overview.ids
+    return pd.DataFrame(columns, pd.Index(ids, name="community", tupleize_cols=False))
 
 
 @dispatchable
 def community_graph(
-    G: nx.Graph | Graph, communities: Groups, *, weight: Weight = "weight"
+    G: nx.Graph | Graph, communities: Groups, *, weight: Weight = "weight", attributes: Any = None
 ) -> nx.Graph:
     """Return a graph with a node for each community, and edges between those that touch.
 
@@ -94,8 +113,8 @@ def community_graph(
     Returns
     -------
     networkx.Graph
-        A node is a community's place in `communities`. It has "size", "links" (the number inside)
-        and "label" (its most central member, as text). An edge has:
+        A node is a community's place in a list, or its key in a dict. It has "size", "links" (the
+        number inside) and "label" (the "name" of `community_table`). An edge has:
 
         - "shared": the number of members that the two communities have in common.
         - "links": the number of links between them. Those are the links from a member of one to
@@ -114,16 +133,16 @@ def community_graph(
     """
     overview = Overview.of(G, communities, weight)
     result = nx.DiGraph() if overview.directed else nx.Graph()
-    nodes = overview.numbers.tolist(), overview.sizes.tolist(), overview.links_inside().tolist()
+    ids, names = overview.ids, overview.names(overview.described(G, attributes))
+    nodes = ids, overview.sizes.tolist(), overview.links_inside().tolist(), names
     result.add_nodes_from(
-        (number, {"size": size, "links": inside, "label": str(central)})
-        for number, size, inside, (central,) in zip(*nodes, overview.central(1))
+        (key, {"size": size, "links": inside, "label": name})
+        for key, size, inside, name in zip(*nodes)
     )
-    firsts, seconds, shared, counts, weights = overview.contacts()
-    edges = overview.numbers[firsts], overview.numbers[seconds], shared, counts, weights
+    scale = overview.links.scale
     result.add_edges_from(
-        (first, second, {"shared": both, "links": count, "weight": total * overview.links.scale})
-        for first, second, both, count, total in zip(*(column.tolist() for column in edges))
+        (ids[first], ids[second], {"shared": both, "links": count, "weight": total * scale})
+        for first, second, both, count, total in zip(*(c.tolist() for c in overview.contacts()))
     )
     return result
 
@@ -136,20 +155,36 @@ class Overview:
     directed: bool
     #: Nodes by communities.
     members: Matrix
-    #: The place of each among the `given_count` that the user gave.
+    #: The place of each among those that the user gave.
     numbers: Ints
-    given_count: int
+    given_ids: Sequence[Any]
 
     @staticmethod
     def of(G: nx.Graph | Graph, communities: Groups, weight: Weight) -> "Overview":
-        links = as_links(G, weight, directed=True)
-        members = read_cover(links.labels, flatten(communities))
-        whole = Overview(links, G.is_directed(), members, np.arange(members.ncols), members.ncols)
+        links, cover = as_links(G, weight, directed=True), flatten(communities)
+        return Overview.of_members(links, read_cover(links.labels, cover), cover.ids)
+
+    @staticmethod
+    def of_members(links: Links, members: Matrix, ids: Sequence[Any]) -> "Overview":
+        whole = Overview(links, links.is_directed, members, np.arange(members.ncols), ids)
         return whole.only(np.flatnonzero(whole.sizes))
 
     def only(self, chosen: Ints) -> "Overview":
         members = algebra.product(self.members, algebra.indicator(chosen, len(self.numbers)).T)
-        return Overview(self.links, self.directed, members, self.numbers[chosen], self.given_count)
+        return replace(self, members=members, numbers=self.numbers[chosen])
+
+    @property
+    def ids(self) -> list[Any]:
+        return [self.given_ids[number] for number in self.numbers.tolist()]
+
+    def described(self, G: nx.Graph | Graph, attributes: Any) -> list[Trait]:
+        """Return those that can be put in words, as a dimension of a vector cannot."""
+        read = read_attributes(G, self.links.labels, attributes)
+        in_words = [one for one in read if isinstance(one, Tags) or one.values.shape[1] == 1]
+        return traits(self.members, in_words)
+
+    def names(self, described: list[Trait]) -> list[str]:
+        return distinct_names(self.sizes, self.central(MOST_CHOICES), described)
 
     @cached_property
     def sizes(self) -> Ints:

@@ -12,8 +12,8 @@ from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.core.groups import known_positions
 from nx_linkcomm.core.links import Links
 from nx_linkcomm.core.types import Node, Seed
-from nx_linkcomm.drawing.arrows import draw_arrowheads
-from nx_linkcomm.drawing.layout import community_layout
+from nx_linkcomm.drawing.layers.arrows import draw_arrowheads
+from nx_linkcomm.drawing.layout.method import arrange, is_free
 from nx_linkcomm.drawing.palette import INK, NEUTRAL
 from nx_linkcomm.drawing.placement import Marks, busy_sides
 from nx_linkcomm.runtime.arrays import Floats, Ints, sums_by
@@ -22,6 +22,8 @@ from nx_linkcomm.runtime.randomness import generator
 
 #: One size for all, one for each, or None for a fitting one.
 Sizes = float | Collection[float] | None
+#: In square points: what the nodes in several communities take together, and each one's limits.
+_OVERLAP_AREA, _OVERLAP_SIZES = 6000, (9, 36)
 
 
 class Canvas:
@@ -44,12 +46,24 @@ class Canvas:
         self._widths = read_sizes("width", width, fitting_width, len(links))
         self._is_overlap = algebra.to_rows(members).lengths() > 1
         self.outline = min(1.0, math.sqrt(self.node_sizes.sum() / count) / 11)
+        # However many nodes there are, those in several communities stay large enough to see.
+        overlap_size = np.clip(_OVERLAP_AREA / max(self._is_overlap.sum(), 1), *_OVERLAP_SIZES)
+        self._least_overlap_size = overlap_size if node_size is None else 0
         self.points = (
-            community_layout(links, members, generator(seed))
+            arrange(links.either_way(), members, generator(seed)).points
             if pos is None
             else _points(links, pos)
         )
+        self.is_in_discs = pos is None and not is_free(links)
         self.ax = import_extra("matplotlib.pyplot", "draw").gca() if ax is None else ax
+
+    def veil(self) -> Floats:
+        """Return a factor for each link's opacity. Long links would hide the discs they cross."""
+        if not self.is_in_discs:
+            return np.ones(len(self._links))
+        lengths = np.hypot(*(self.points[self._links.tails] - self.points[self._links.heads]).T)
+        ink = lengths.sum() * np.clip(lengths, 0.05, 0.5)
+        return np.clip(150 / np.maximum(ink, 1e-9), 0.06, 1)
 
     def draw_links(self, colors: Floats, widths: Floats, alphas: Floats) -> None:
         tails, heads = self._links.tails, self._links.heads
@@ -81,6 +95,9 @@ class Canvas:
             colors[lines],
         )
 
+    def enlarged(self, sizes: Floats) -> Floats:
+        return np.maximum(sizes, self._is_overlap * self._least_overlap_size)
+
     def draw_pies(self, members: Matrix, palette: Floats) -> Floats:
         """Return the size that each node was given."""
         from matplotlib.path import Path
@@ -88,7 +105,7 @@ class Canvas:
 
         rows = algebra.to_rows(members)
         is_pie = rows.lengths() > 1
-        sizes = self.node_sizes * np.where(is_pie, 1.6, 1)
+        sizes = self.enlarged(self.node_sizes * np.where(is_pie, 1.6, 1))
         self.ax.scatter(
             *self.points.T,
             s=sizes,
@@ -100,10 +117,11 @@ class Canvas:
         rows = rows.only(np.repeat(is_pie, rows.lengths()))
         nodes = rows.row_of_entries()
         angles = 360 * rows.values / sums_by(nodes, rows.values)[nodes]
-        wedges = [
-            Path(wedge.vertices / 2, wedge.codes)
-            for wedge in map(Path.wedge, 90 + np.cumsum(angles) - angles, 90 + np.cumsum(angles))
-        ]
+        starts = (90 + np.cumsum(angles) - angles).round(3) % 360
+        spans = list(zip(starts.tolist(), (starts + angles).tolist()))
+        shapes = {span: Path.wedge(*span) for span in set(spans)}
+        shapes = {span: Path(wedge.vertices / 2, wedge.codes) for span, wedge in shapes.items()}
+        wedges = [shapes[span] for span in spans]
         self.ax.add_collection(
             self._collections.PathCollection(
                 wedges,
@@ -122,8 +140,8 @@ class Canvas:
             s=sizes[is_pie],
             facecolors="none",
             edgecolors=INK,
-            linewidths=self.outline,
-            zorder=5,
+            linewidths=2 * max(self.outline, 0.35),
+            zorder=3.5,  # Under the pies, or a heap of them would be all rims.
         )
         return sizes
 
@@ -162,6 +180,8 @@ class Canvas:
     ) -> Any:
         self.ax.margins(0.05)
         self.ax.autoscale_view()
+        if self.is_in_discs:
+            self.ax.set_aspect("equal", "datalim")
         self.ax.set_axis_off()
         names, texts = self._links.labels, dict[int, str]()
         if labels is not None:
@@ -176,7 +196,7 @@ class Canvas:
             texts = dict(sorted(texts.items(), key=lambda item: -degrees[item[0]]))
             sides = busy_sides(self.points, self._links.tails, self._links.heads)
             marks = Marks(self.points, np.sqrt(node_sizes) / 2, sides, self._is_overlap)
-            Lettering(self.ax, marks, texts, font_size, parse_math=labels is not None)
+            Lettering(self.ax, marks, texts, font_size, may_be_math=labels is not None)
         return self.ax
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from nx_linkcomm.drawing.arrows import draw_arrowheads
+from nx_linkcomm.drawing.layers.arrows import draw_arrowheads
 from nx_linkcomm.export.overview import Overview
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints
 from nx_linkcomm.runtime.checks import import_extra

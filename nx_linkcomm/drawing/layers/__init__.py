@@ -1,0 +1,1 @@
+"""The parts that still pictures are made of."""

@@ -1,0 +1,1 @@
+"""Where nodes and communities go."""

@@ -1,0 +1,152 @@
+"""A result node by node."""
+
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
+
+import networkx as nx
+import numpy as np
+
+from nx_linkcomm.core import algebra
+from nx_linkcomm.core.algebra import Matrix
+from nx_linkcomm.core.dispatch import dispatchable
+from nx_linkcomm.core.graph import Graph
+from nx_linkcomm.core.groups import Flattened, flatten, read_cover
+from nx_linkcomm.core.links import Links, as_links
+from nx_linkcomm.core.types import Groups, Weight
+from nx_linkcomm.measures.memberships import community_of_links, link_shares, read_memberships
+from nx_linkcomm.runtime.arrays import Floats, Ints, Rows, sums_by
+from nx_linkcomm.runtime.checks import import_extra
+
+if TYPE_CHECKING:
+    import pandas
+
+
+@dispatchable
+def node_table(
+    G: nx.Graph | Graph, communities: Groups, *, weight: Weight = "weight"
+) -> "pandas.DataFrame":
+    """Say in a row of a table why each node is where it is, and how much it joins communities.
+
+    Parameters
+    ----------
+    G : graph
+        Any graph. In a directed one, opposite edges are two links, whichever way they point.
+    communities : iterable of collections of nodes, or a dict of sets
+        A community's id is its place in a list, or its key in a dict.
+    weight : str or None
+        The edge attribute that holds the weights; None makes every weight 1. Weights rank a
+        node's communities and enter "bridging". The other columns count links.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Indexed by node, in the order of `G`.
+
+        - "community": its main community, to whose members it has the most weight of links (or
+          its highest membership, if the communities are dicts). Missing if it is in none.
+        - "others": a list of its other communities, strongest first.
+        - "degree": its number of links.
+        - "links": a dict from each of its communities to its number of links to the members.
+        - "closest": of the communities that it is not in, the one to which it has the most weight
+          of links. Missing if it has no link to any.
+        - "closest_links": its number of links to that one.
+        - "bridging": the chance that two of its links, drawn by weight, lead to different
+          communities (Guimera and Amaral's participation coefficient). A link leads to the
+          community that both ends are in most strongly, or else to the far end's main one. Links
+          to nodes that stand alone do not count. It is 0 if all lead to one community, and 0.5 if
+          they divide evenly between two.
+
+    Examples
+    --------
+    >>> import nx_linkcomm
+    >>> G = nx.Graph(["ab", "ac", "bc", "cd", "ce", "de"])
+    >>> nx_linkcomm.node_table(G, [set("abc"), set("cde")]).loc[["a", "c"]]
+    ... # doctest: +NORMALIZE_WHITESPACE
+          community others  degree         links  closest  closest_links  bridging
+    node
+    a             0     []       2        {0: 2}        1              1       0.0
+    c             0    [1]       4  {0: 2, 1: 2}     <NA>              0       0.5
+    """
+    pd = import_extra("pandas", "pandas")
+    links, cover = as_links(G, weight, directed=True), flatten(communities)
+    strengths = strengths_of(links, cover)
+    members = algebra.pattern(strengths)
+    own = ranked_memberships(links, strengths)
+    ids, counts = [cover.ids[at] for at in own.columns.tolist()], own.values.astype(int).tolist()
+    spans = [slice(*span) for span in pairwise(own.starts.tolist())]
+    closest, closest_links = _closest(links, members)
+    columns = {
+        "community": _id_column(pd, cover.ids, algebra.to_rows(strengths).largest_columns()),
+        "others": np.fromiter((ids[span][1:] for span in spans), object, len(spans)),
+        "degree": links.degrees.astype(np.int64),
+        "links": [dict(zip(ids[span], counts[span])) for span in spans],
+        "closest": _id_column(pd, cover.ids, closest),
+        "closest_links": closest_links,
+        "bridging": bridging(links, strengths),
+    }
+    nodes = list(links.labels.nodes)
+    kind = object if len(set(map(type, nodes))) > 1 else None
+    return pd.DataFrame(columns, pd.Index(nodes, kind, name="node", tupleize_cols=False))
+
+
+def strengths_of(links: Links, cover: Flattened) -> Matrix:
+    """Return, nodes by communities, the given memberships, or else the shares of links."""
+    if any(isinstance(group, Mapping) for group in cover.groups):
+        return read_memberships(links.labels, cover)
+    return link_shares(links, read_cover(links.labels, cover))
+
+
+def ranked_memberships(links: Links, strengths: Matrix) -> Rows:
+    """Return each node's communities, strongest first, with its number of links into each."""
+    members = algebra.pattern(strengths)
+    inside = algebra.product(links.adjacency(np.ones(len(links))), members, mask=members.S)
+    counts = algebra.evaluate(inside.ewise_union(members, algebra.binary.first, 0, 0))
+    rows = algebra.to_rows(strengths)
+    order = np.lexsort((-rows.values, rows.row_of_entries()))
+    return Rows(rows.starts, rows.columns[order], algebra.to_rows(counts).values[order])
+
+
+def bridging(links: Links, strengths: Matrix) -> Floats:
+    rows = algebra.to_rows(strengths)
+    rows = rows.only(np.bincount(rows.columns)[rows.columns] > 1)
+    main, shared = rows.largest_columns(), community_of_links(links, strengths)
+    near, far = np.append(links.tails, links.heads), np.append(links.heads, links.tails)
+    leads_to = np.where(np.tile(shared, 2) >= 0, np.tile(shared, 2), main[far])
+    weights = np.tile(links.weights, 2)
+    counts = (leads_to >= 0) & (weights > 0)
+    shape = links.node_count, strengths.ncols
+    ties = algebra.summed_rows(near[counts], leads_to[counts], weights[counts], shape)
+    nodes = ties.row_of_entries()
+    shares = ties.values / sums_by(nodes, ties.values)[nodes]
+    return sums_by(nodes, shares * (1 - shares), links.node_count)
+
+
+def _closest(links: Links, members: Matrix) -> tuple[Ints, Ints]:
+    """Return the community outside its own that each node is most tied to, and its links there."""
+    adjacency, own = links.neighbors(), algebra.to_rows(members)
+    width = max(members.ncols, 1)
+    own_keys = own.row_of_entries().astype(np.int64) * width + own.columns
+
+    def strongest(nodes: slice, reached: Rows) -> Ints:
+        keys = (reached.row_of_entries().astype(np.int64) + nodes.start) * width + reached.columns
+        order = np.argsort(keys)
+        reached = Rows(reached.starts, reached.columns[order], reached.values[order])
+        inside = own_keys[own.starts[nodes.start] : own.starts[nodes.stop]]
+        return reached.only(~np.isin(keys[order], inside)).largest_columns()
+
+    # In blocks: each neighbour of a hub reaches all of the hub's communities.
+    work = 1 + sums_by(adjacency.row_of_entries(), own.lengths()[adjacency.columns], own.row_count)
+    blocks = algebra.map_product_blocks(strongest, adjacency, members, work=work)
+    closest = np.concatenate(list(blocks))
+    nodes = np.flatnonzero(closest >= 0)
+    wanted = algebra.from_entries(nodes, closest[nodes], 1.0, members.shape)
+    counts = algebra.product(links.adjacency(np.ones(len(links))), members, mask=wanted.S)
+    return closest, algebra.row_sums(counts).astype(np.int64)
+
+
+def _id_column(pd: Any, ids: Sequence[Any], places: Ints) -> Any:
+    """Return the ids at `places`, where -1 is missing, without making floats of integers."""
+    values = np.fromiter([*ids, None], object, len(ids) + 1)[places]
+    are_small = all(type(one) is int and abs(one) < 2**63 for one in ids)
+    return pd.array(values, "Int64") if are_small else values
