@@ -83,14 +83,9 @@ def read_attributes(G: Any, labels: Labels, attributes: Any) -> list[Attribute]:
     for item in sorted(attributes, key=repr) if isinstance(attributes, Set) else attributes:
         if hasattr(item, "shape") and not np.isscalar(item):
             found += read_attributes(G, labels, item)
-        elif not isinstance(item, Hashable):
-            raise TypeError(
-                f"attributes holds {item!r}, which is not a name; if that is a node's row, "
-                "pass an array or a DataFrame"
-            )
-        elif item not in names:
-            names.add(item)
+        elif not isinstance(item, Hashable) or item not in names:
             found.append(_of_name(G, labels, item))
+            names.add(item)
     return found
 
 
@@ -98,17 +93,23 @@ def _of_name(G: Any, labels: Labels, name: Hashable) -> Attribute:
     return _of_column(labels, name, values_of(G, labels, name))
 
 
-def values_of(G: Any, labels: Labels, name: Hashable) -> list[Any]:
+def values_of(G: Any, labels: Labels, name: Any, option: str = "attributes") -> list[Any]:
     """Return each node's value of an attribute that some node has, or None."""
+    if not isinstance(name, Hashable):
+        raise TypeError(
+            f"{option} holds {name!r}, which is not a name; if that is a node's row, pass a table"
+        )
     if not isinstance(G, nx.Graph):
         raise ValueError(
             f"an nx_linkcomm.Graph holds no node attributes, so it has no {name!r}; "
-            "pass a DataFrame or a matrix with a row for each node"
+            f"as {option}, pass a table with a row for each node"
         )
     data = list(map(G.nodes.__getitem__, labels.nodes))
     if data and not any(name in of_node for of_node in data):
         present = ", ".join(map(repr, islice(dict.fromkeys(chain.from_iterable(data)), 10)))
-        raise ValueError(f"no node has the attribute {name!r}; they have {present or 'none'}")
+        raise ValueError(
+            f"{option} names {name!r}, but no node has the attribute; they have {present or 'none'}"
+        )
     return [of_node.get(name) for of_node in data]
 
 
@@ -122,7 +123,7 @@ def _of_table(labels: Labels, table: Any) -> list[Attribute]:
     ]
 
 
-def rows_by_node(labels: Labels, table: Any) -> Any:
+def rows_by_node(labels: Labels, table: Any, option: str = "attributes") -> Any:
     """Return a table that is indexed by node, in the order of `labels`."""
     index = table.index.tolist()
     positions = labels.positions_of(index)
@@ -130,15 +131,13 @@ def rows_by_node(labels: Labels, table: Any) -> Any:
     advice = "the table's index must be the nodes; see its set_index and reindex"
     if (rows == 0).any():
         raise ValueError(
-            f"attributes has no row for node {labels.nodes[int(rows.argmin())]!r}: {advice}"
+            f"{option} has no row for node {labels.nodes[int(rows.argmin())]!r}: {advice}"
         )
     if (rows > 1).any():
-        raise ValueError(
-            f"attributes has several rows for node {labels.nodes[int(rows.argmax())]!r}"
-        )
+        raise ValueError(f"{option} has several rows for node {labels.nodes[int(rows.argmax())]!r}")
     if (positions == UNKNOWN).any():
         stranger = index[positions.argmin()]
-        raise ValueError(f"attributes has a row for {stranger!r}, which is no node: {advice}")
+        raise ValueError(f"{option} has a row for {stranger!r}, which is no node: {advice}")
     return table.iloc[np.argsort(positions)]
 
 

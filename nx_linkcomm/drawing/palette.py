@@ -21,9 +21,6 @@ _FIRST = 0x0072B2, 0xE69F00, 0x009E73, 0xD55E00, 0x56B4E9, 0x882255, 0xE6D83C, 0
 _PROTANOPIA = (0.152, 1.053, -0.205), (0.115, 0.786, 0.099), (-0.004, -0.048, 1.052)
 _DEUTERANOPIA = (0.367, 0.861, -0.228), (0.280, 0.673, 0.047), (-0.012, 0.043, 0.969)
 _COLOR_COUNT = 240
-#: Ids that are not integers are spread over so many of the first colours. Of two that
-#: meet, one moves on.
-_COLORS_FOR_NAMES = 60
 
 
 def community_colors(is_shown: Any, colors: Any = None, ids: Sequence[Any] = range(0)) -> Floats:
@@ -54,15 +51,8 @@ def _places(is_shown: Any, ids: Sequence[Any]) -> Ints:
     keys = [] if isinstance(ids, range) else list(compress(ids, is_shown))
     if not keys:
         return np.arange(int(np.sum(is_shown)))
-    if all(isinstance(key, Integral) for key in keys):
-        return np.array([int(key) % _COLOR_COUNT for key in keys])
-    place_of: dict[int, int] = {}
-    for at in sorted(range(len(keys)), key=lambda at: repr(keys[at])):
-        place = zlib.crc32(repr(keys[at]).encode()) % max(_COLORS_FOR_NAMES, 2 * len(keys))
-        while place in place_of:
-            place += 1
-        place_of[place] = at
-    return np.array(sorted(place_of, key=place_of.__getitem__))
+    numbers = (key if isinstance(key, Integral) else zlib.crc32(repr(key).encode()) for key in keys)
+    return np.array([int(number) % _COLOR_COUNT for number in numbers])
 
 
 def _colormap(colors: Any, count: int) -> Any:
@@ -95,23 +85,27 @@ def _distinct() -> Floats:
     steps = np.linspace(0.08, 0.94, 11)
     candidates = np.stack(np.meshgrid(steps, steps, steps), axis=-1).reshape(-1, 3)
     looks = _looks(candidates)
-    lightness, chroma = looks[:, 0], np.hypot(looks[:, 1], looks[:, 2])
+    lightness, chroma = looks[:, 0, 0], np.hypot(looks[:, 0, 1], looks[:, 0, 2])
     usable = (lightness > 0.42) & (lightness < 0.86) & (chroma > 0.05) & (chroma < 0.18)
     candidates, looks = candidates[usable], looks[usable]
+
+    def distances_to(color: Any) -> Floats:
+        """For the eye that sees the least difference."""
+        return np.square(looks - _looks(np.array([color]))).sum(axis=2).min(axis=1)
+
     chosen = [np.array(list(color.to_bytes(3))) / 255 for color in _FIRST]
-    distances = np.square(looks[:, None] - _looks(np.vstack([*chosen, NEUTRAL]))).sum(axis=2).min(1)
+    distances = np.min([distances_to(color) for color in [*chosen, NEUTRAL]], axis=0)
     while len(chosen) < _COLOR_COUNT:
-        farthest = int(np.argmax(distances))
-        chosen.append(candidates[farthest])
-        distances = np.minimum(distances, np.square(looks - looks[farthest]).sum(axis=1))
+        chosen.append(candidates[np.argmax(distances)])
+        distances = np.minimum(distances, distances_to(chosen[-1]))
     return np.array(chosen)
 
 
 def _looks(rgb: Floats) -> Floats:
-    """Return coordinates in which distance is perceived difference, mostly to the colour-blind."""
+    """Return, for each colour and kind of eye, coordinates in which distance is difference."""
     linear = np.where(rgb > 0.04045, ((rgb + 0.055) / 1.055) ** 2.4, rgb / 12.92)
-    others = [2 * _oklab(linear @ np.transpose(eye)) for eye in (_PROTANOPIA, _DEUTERANOPIA)]
-    return np.hstack([_oklab(linear), *others])
+    others = [1.5 * _oklab(linear @ np.transpose(eye)) for eye in (_PROTANOPIA, _DEUTERANOPIA)]
+    return np.stack([_oklab(linear), *others], axis=1)
 
 
 def _oklab(linear: Floats) -> Floats:

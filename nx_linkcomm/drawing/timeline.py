@@ -72,8 +72,7 @@ def draw_timeline(
     most = check_integer("max_communities", max_communities, 1)
     with_labels = check_flag("with_labels", with_labels)
     snapshots, times = _read(covers, times)
-    ids = list(dict.fromkeys(key for snapshot in snapshots for key in snapshot.ids))
-    names = {} if labels is None else read_names("labels", labels, [*ids, *labels])
+    names = {} if labels is None else read_names("labels", labels)
     columns = [_Column.of(snapshot, most) for snapshot in snapshots]
     flows = [_flows(*pair, *bars) for pair, bars in zip(pairwise(snapshots), pairwise(columns))]
     tops = _stack(columns, flows)

@@ -91,7 +91,7 @@ def test_tags_are_counted(column):
 @pytest.mark.parametrize(
     ("attributes", "column", "message"),
     [
-        ("y", "pqpq", "no node has the attribute 'y'; they have 'x'"),
+        ("y", "pqpq", "'y', but no node has the attribute; they have 'x'"),
         ("x", [[1.0, 2.0], [1.0], [1.0, 2.0], None], "'x' differ in length: node 'b' has 1"),
         ("x", [1.0, "n/a", 2.0, 3.0], "node 'b' has 'n/a' in 'x'"),
         ("x", [1.0, 2.0, np.inf, 3.0], "node 'c' has an infinite 'x'"),

@@ -5,6 +5,7 @@ import itertools
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 
@@ -87,6 +88,15 @@ DEUTERANOPE = [[0.293, 0.707, 0], [0.293, 0.707, 0], [-0.022, 0.022, 1]]
 def test_the_first_colors_differ_for_those_who_confuse_red_and_green(vision):
     seen = (community_colors(np.ones(12, bool))[:-1] ** 2.2 @ np.transpose(vision)).clip(0) ** 0.45
     assert min(np.linalg.norm(a - b) for a, b in itertools.combinations(seen, 2)) > 0.1
+
+
+def test_a_series_serves_for_a_dict():
+    G, names = nx.path_graph("abc"), pd.Series({"c": "sea", "a": "ay"})
+    pos = pd.Series({"c": (2, 0), "a": (0, 0), "b": (1, 1)})
+    cover = {"a": set(G), "c": {"a", "b"}}
+    ax = drawn(lc.draw_overlapping_communities, G, cover, labels=names, legend=names, pos=pos)
+    assert {text.get_text(): text.xy[0] for text in ax.texts} == {"sea": 2, "ay": 0}
+    assert [text.get_text() for text in ax.get_legend().get_texts()][:2] == ["ay", "sea"]
 
 
 def test_names_and_bad_formulas_are_drawn_as_text():

@@ -62,7 +62,7 @@ def test_hover_chooses_what_the_file_gives_away():
     assert contents(G, [G], hover=[])["attributes"] == []
     table = pd.DataFrame({"x": ["one", None]}, [1, 0])
     assert contents(G, [G], hover=table)["attributes"] == [["x", ["", "one"]]]
-    with pytest.raises(ValueError, match="no node has the attribute 'age'"):
+    with pytest.raises(ValueError, match="hover names 'age'"):
         write_html(G, [G], hover=["age"])
 
 

@@ -185,6 +185,7 @@ class Canvas:
         self.ax.set_axis_off()
         names, texts = self._links.labels, dict[int, str]()
         if labels is not None:
+            labels = dict(labels.items())  # A pandas Series would list its values.
             positions = known_positions(names, list(labels)).tolist()
             texts = dict(zip(positions, map(str, labels.values())))
         elif check_flag("with_labels", with_labels):

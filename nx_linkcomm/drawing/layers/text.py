@@ -33,12 +33,13 @@ def shortened(name: str, longest: int = 24) -> str:
     return name if len(name) <= longest else name[: longest - 1] + "\N{HORIZONTAL ELLIPSIS}"
 
 
-def read_names(option: str, given: Any, ids: Sequence[Any]) -> dict[Any, str]:
+def read_names(option: str, given: Any, ids: Sequence[Any] | None = None) -> dict[Any, str]:
     """Check an option that gives communities names."""
-    if not hasattr(given, "keys"):
+    if not hasattr(given, "items"):
         raise TypeError(f"{option} must be a dict from a community's number or id; got {given!r}")
-    known = ids if isinstance(ids, range) else set(ids)
-    for key in dict(given):
+    names = {key: str(text) for key, text in given.items()}
+    known = names.keys() if ids is None else set(ids)
+    for key in names:
         if key not in known:
             raise ValueError(f"{option} has {key!r}, which is not the number or id of a community")
-    return {key: str(text) for key, text in dict(given).items()}
+    return names

@@ -176,13 +176,15 @@ def _hover_columns(G: Any, labels: Labels, hover: Any) -> list[tuple[Any, list[A
     if is_pandas(hover, "Series"):
         hover = hover.to_frame()
     if is_pandas(hover, "DataFrame"):
-        return [(name, column.tolist()) for name, column in rows_by_node(labels, hover).items()]
+        return [
+            (name, column.tolist()) for name, column in rows_by_node(labels, hover, "hover").items()
+        ]
     if hover is None:
         data = G.nodes.values() if isinstance(G, nx.Graph) else ()
         hover = islice(dict.fromkeys(chain.from_iterable(data)), _MOST_ATTRIBUTES)
     elif isinstance(hover, str) or not isinstance(hover, Iterable):
         hover = [hover]
-    return [(name, values_of(G, labels, name)) for name in hover]
+    return [(name, values_of(G, labels, name, "hover")) for name in hover]
 
 
 def _as_text(value: Any) -> str:

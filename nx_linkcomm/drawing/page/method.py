@@ -17,6 +17,7 @@ from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.types import Groups, Seed, Weight
 from nx_linkcomm.drawing.page.contents import page_contents
 from nx_linkcomm.drawing.page.figure import bokeh_scripts, empty_figure
+from nx_linkcomm.export.whole_files import write_whole
 from nx_linkcomm.runtime.checks import check_integer, import_extra
 from nx_linkcomm.runtime.randomness import generator
 
@@ -94,7 +95,7 @@ def write_html(
     )
     if path is None:
         return InlinePage(text)
-    Path(path).write_text(text, encoding="utf-8")
+    write_whole(Path(path), text.encode())
     return None
 
 
