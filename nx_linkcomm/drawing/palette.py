@@ -87,13 +87,14 @@ def _distinct() -> Floats:
     looks = _looks(candidates)
     lightness, chroma = looks[:, 0, 0], np.hypot(looks[:, 0, 1], looks[:, 0, 2])
     usable = (lightness > 0.42) & (lightness < 0.86) & (chroma > 0.05) & (chroma < 0.18)
+    chosen = [np.array(list(color.to_bytes(3))) / 255 for color in _FIRST]
+    usable &= np.abs(candidates[:, None] - [*chosen, NEUTRAL]).max(axis=2).min(axis=1) > 0.085
     candidates, looks = candidates[usable], looks[usable]
 
     def distances_to(color: Any) -> Floats:
         """For the eye that sees the least difference."""
         return np.square(looks - _looks(np.array([color]))).sum(axis=2).min(axis=1)
 
-    chosen = [np.array(list(color.to_bytes(3))) / 255 for color in _FIRST]
     distances = np.min([distances_to(color) for color in [*chosen, NEUTRAL]], axis=0)
     while len(chosen) < _COLOR_COUNT:
         chosen.append(candidates[np.argmax(distances)])

@@ -1,6 +1,6 @@
 """What happened to the communities between two times."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from typing import Any, NamedTuple
 
 from nx_linkcomm.core.dispatch import dispatchable
@@ -74,14 +74,14 @@ class Snapshot(NamedTuple):
     """The communities of a cover that have several members."""
 
     ids: list[Any]
-    groups: list[set[Node]]
+    groups: list[Set[Node]]
     #: Whether the ids are the keys of a dict, and so may last from one cover to the next.
     has_keys: bool
 
     @staticmethod
     def of(cover: Groups, name: str) -> "Snapshot":
         flat = flatten(cover, name)
-        groups = dict(zip(flat.ids, map(set, flat.groups)))
+        groups = {key: dict.fromkeys(group).keys() for key, group in zip(flat.ids, flat.groups)}
         groups = {key: group for key, group in groups.items() if len(group) > 1}
         return Snapshot(list(groups), list(groups.values()), not isinstance(flat.ids, range))
 
@@ -115,7 +115,7 @@ def _unions(
     parts: Snapshot, wholes: Snapshot, pairs: list[tuple[int, int]]
 ) -> Iterator[tuple[int, list[int]]]:
     """Yield each of `wholes` that is made of several `parts`, with those."""
-    brought: dict[int, dict[int, set[Node]]] = {}
+    brought: dict[int, dict[int, Set[Node]]] = {}
     for part, whole in pairs:
         shared = parts.groups[part] & wholes.groups[whole]
         if 2 * len(shared) >= len(parts.groups[part]):

@@ -81,7 +81,7 @@ def two_clubs():
 def test_click_search_and_hover(reader):
     reader.open(*two_clubs(), attributes="club", title=HOSTILE)
     page = reader.page
-    assert reader.reads("#labels div") == ["chess 10 members", "choir 8 members", "1 shared"]
+    assert reader.reads("#labels div") == ["chess 10 members", "choir 8 members", "1 shared Zoë"]
     assert reader.reads("h1") == [page.title()] == [HOSTILE]
     assert page.evaluate("Bokeh.index.roots[0].canvas_view.webgl != null")
 
@@ -143,6 +143,6 @@ def test_a_large_graph_shows_main_members_and_says_so(reader):
 def test_inline_in_a_notebook_and_with_nothing_to_show(reader):
     reader.page.set_content(write_html(*two_clubs())._repr_html_())
     frame = reader.page.frame_locator("iframe")
-    assert frame.locator("#labels .tie").inner_text() == "1 shared"
+    assert frame.locator("#labels .tie").inner_text() == "1 shared\nZoë"
     reader.open(nx.Graph(), [])
     assert reader.reads("#panel")[0].startswith("0 communities, 0 nodes, 0 links")

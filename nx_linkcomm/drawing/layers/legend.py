@@ -15,7 +15,8 @@ from nx_linkcomm.export.overview import Overview
 from nx_linkcomm.runtime.arrays import Floats, Ints
 from nx_linkcomm.runtime.checks import check_flag, import_extra
 
-#: So many rows fit in the margin that matplotlib leaves below the axes.
+#: So many rows fit in the margin that matplotlib leaves below the axes. A layout engine makes room
+#: for twice as many.
 _ROWS = 3
 _MOST_ENTRIES = 12
 
@@ -83,7 +84,7 @@ def draw_legend(ax: Any, entries: Entries, palette: Floats, font_size: Any) -> N
     lengths = sorted((len(text) for text, _, _ in rows + notes), reverse=True)
     widest = (0.55 * np.mean(lengths[:4]) + 2.2) * points
     columns = max(1, int(ax.bbox.width * 72 / ax.figure.dpi / widest))
-    room = _ROWS * columns - len(notes)
+    room = _ROWS * (2 if ax.figure.figure.get_layout_engine() else 1) * columns - len(notes)
     if not entries.are_given and entries.total > min(room, len(rows)):
         rows = rows[: max(room - 1, 1)]
         rows.append((f"and {entries.total - len(rows):,} more", "none", "none"))

@@ -29,7 +29,7 @@ _MOST_FREE_NODES = 500
 def community_layout(
     G: nx.Graph | Graph, communities: Groups | nx.DiGraph, *, seed: Seed = 0
 ) -> dict[Node, Floats]:
-    """Return positions that keep communities together, as the pictures and the page use them.
+    """Return positions that keep communities together, as every picture of nodes uses them.
 
     Up to 500 nodes, forces place each node among its neighbours and between its communities. In a
     larger graph, or for a tree, each community has a disc of its own. A node then lies in the disc

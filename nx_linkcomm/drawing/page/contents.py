@@ -74,6 +74,7 @@ def page_contents(
     return {
         "isTree": family.parents is not None,
         "discsHoldNodes": family.parents is not None or not is_free(links),
+        "spacing": _spacing(points[nodes]),
         "totals": {
             "nodes": links.node_count,
             "links": len(arcs),
@@ -116,6 +117,13 @@ def page_contents(
 
 def _rounded(values: Array) -> list[float]:
     return values.round(5).tolist()
+
+
+def _spacing(points: Array) -> float:
+    """Return the usual distance from a node to the nearest other."""
+    from scipy.spatial import KDTree
+
+    return float(np.median(KDTree(points).query(points, [2])[0])) if len(points) > 1 else 1.0
 
 
 def _main_members(own: Rows, sizes: Ints, degrees: Ints, most: int) -> Ints:
