@@ -97,6 +97,8 @@ def test_a_series_serves_for_a_dict():
     ax = drawn(lc.draw_overlapping_communities, G, cover, labels=names, legend=names, pos=pos)
     assert {text.get_text(): text.xy[0] for text in ax.texts} == {"sea": 2, "ay": 0}
     assert [text.get_text() for text in ax.get_legend().get_texts()][:2] == ["ay", "sea"]
+    with pytest.raises(TypeError, match="labels must be a dict"):
+        drawn(lc.draw_overlapping_communities, G, cover, labels=["a"])
 
 
 def test_names_and_bad_formulas_are_drawn_as_text():

@@ -185,6 +185,8 @@ class Canvas:
         self.ax.set_axis_off()
         names, texts = self._links.labels, dict[int, str]()
         if labels is not None:
+            if not hasattr(labels, "items"):
+                raise TypeError(f"labels must be a dict from node to text; got {labels!r}")
             labels = dict(labels.items())  # A pandas Series would list its values.
             positions = known_positions(names, list(labels)).tolist()
             texts = dict(zip(positions, map(str, labels.values())))
