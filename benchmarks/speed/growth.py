@@ -110,7 +110,7 @@ def tenfold(options):
     with edge_file(small) as first, edge_file(10 * small) as second:
         print_table(
             f"From {small:,} edges to {10 * small:,}",
-            ["Method", "Seconds", "At ten times", "Growth", "Peak bytes an edge", "At ten times"],
+            ["Method", "Seconds", "At ten times", "Growth", "Bytes added an edge", "At ten times"],
             (row(name, (first, second)) for name in MAIN_METHODS if re.search(options.only, name)),
         )
 
@@ -118,15 +118,16 @@ def tenfold(options):
 def once(method, usual_edges, options):
     with edge_file(options.edges or (2_000 if options.quick else usual_edges)) as path:
         found = measured(method, path, options)
-    cells = ["failed, or past the cap", *[""] * 5]
+    cells = ["failed, or past the cap", *[""] * 6]
     if found:
         cells = [f"{found[key]:,}" for key in ("edges", "nodes", "communities")]
         cells += [
             f"{value:.1f}" for value in (found["seconds"], found["reading"], found["peak"] / 1e9)
         ]
+        cells += [f"{found['peak'] / found['edges']:.0f}"]
     print_table(
         f"`{method}` under a cap of {options.cap:g} GB, in which the edge array counts",
-        ["Edges", "Nodes", "Communities", "Seconds", "Of which `from_edges`", "Peak GB"],
+        ["Edges", "Nodes", "Communities", "Seconds", "`from_edges`", "Peak GB", "Bytes an edge"],
         [cells],
     )
 
