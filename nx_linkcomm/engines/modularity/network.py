@@ -213,7 +213,7 @@ class Network:
 def modularity_network(rows: Rows, column_count: int, factored: bool, resolution: float) -> Network:
     network = Network(rows, column_count, factored, np.empty((0, 2)))
     network.masses = modularity_masses(network.degrees, resolution)
-    network.degrees = network.masses[:, 0]  # One copy is enough.
+    del network.degrees  # Few callers need them again, and they add to the peak of memory.
     return network
 
 
