@@ -141,4 +141,8 @@ if __name__ == "__main__":
         py_limited_api=True,
     )
     is_built = os.environ.get(SCOPE, "none") != "none"
-    setup(ext_modules=[library] * is_built, cmdclass={"build_ext": BuildKernels})
+    setup(
+        ext_modules=[library] if is_built else [],
+        cmdclass={"build_ext": BuildKernels},
+        options={"bdist_wheel": {"py_limited_api": "cp311"}},
+    )
