@@ -10,14 +10,22 @@ from nx_linkcomm.disjoint.neighborhood_overlap import (
 from nx_linkcomm.drawing.dendrogram import draw_link_dendrogram as draw_link_dendrogram
 from nx_linkcomm.drawing.graphs import draw_link_communities as draw_link_communities
 from nx_linkcomm.drawing.graphs import draw_overlapping_communities as draw_overlapping_communities
+from nx_linkcomm.drawing.layout.method import community_layout as community_layout
 from nx_linkcomm.drawing.overview import draw_community_graph as draw_community_graph
+from nx_linkcomm.drawing.page.method import write_html as write_html
+from nx_linkcomm.drawing.timeline import draw_timeline as draw_timeline
+from nx_linkcomm.drawing.tree import draw_tree as draw_tree
 from nx_linkcomm.export.cover_files import read_cover as read_cover
 from nx_linkcomm.export.cover_files import write_cover as write_cover
+from nx_linkcomm.export.description import describe_communities as describe_communities
 from nx_linkcomm.export.labelled import cover_from_labels as cover_from_labels
+from nx_linkcomm.export.nodes import node_table as node_table
 from nx_linkcomm.export.overview import community_graph as community_graph
 from nx_linkcomm.export.overview import community_table as community_table
 from nx_linkcomm.export.tables import set_community_attributes as set_community_attributes
 from nx_linkcomm.export.tables import to_pandas as to_pandas
+from nx_linkcomm.export.trees import tree_from_pandas as tree_from_pandas
+from nx_linkcomm.export.trees import tree_to_pandas as tree_to_pandas
 from nx_linkcomm.generators.lfr import overlapping_lfr_graph as overlapping_lfr_graph
 from nx_linkcomm.links.conversion import (
     link_partition_to_communities as link_partition_to_communities,
@@ -44,6 +52,9 @@ from nx_linkcomm.measures.cover_quality import is_cover as is_cover
 from nx_linkcomm.measures.cover_quality import nicosia_modularity as nicosia_modularity
 from nx_linkcomm.measures.cover_quality import overlap_summary as overlap_summary
 from nx_linkcomm.measures.cover_quality import overlapping_modularity as overlapping_modularity
+from nx_linkcomm.measures.description import community_significance as community_significance
+from nx_linkcomm.measures.description import description_length as description_length
+from nx_linkcomm.measures.events import community_events as community_events
 from nx_linkcomm.measures.link_quality import is_link_partition as is_link_partition
 from nx_linkcomm.measures.link_quality import line_graph_modularity as line_graph_modularity
 from nx_linkcomm.measures.link_quality import link_modularity_density as link_modularity_density
@@ -53,6 +64,7 @@ from nx_linkcomm.measures.link_quality import (
 from nx_linkcomm.measures.link_quality import partition_density as partition_density
 from nx_linkcomm.measures.matching import match_communities as match_communities
 from nx_linkcomm.measures.memberships import membership_strengths as membership_strengths
+from nx_linkcomm.measures.missing_links import predict_links as predict_links
 from nx_linkcomm.measures.neighborhoods import neighborhood_overlap as neighborhood_overlap
 from nx_linkcomm.measures.omega import omega_index as omega_index
 from nx_linkcomm.overlap.agents.copra import copra_communities as copra_communities

@@ -64,4 +64,6 @@ def comparable(result):
         return [layer.get_offsets().tolist() for layer in result.collections]
     if hasattr(result, "to_dict"):
         return result.to_dict()
+    if isinstance(result, dict):
+        return {key: comparable(value) for key, value in result.items()}
     return result.tolist() if hasattr(result, "tolist") else result

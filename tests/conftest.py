@@ -53,4 +53,4 @@ def config():
 @pytest.fixture
 def brief_search(monkeypatch):
     """Spare small graphs the default method's longer search, where accuracy is not under test."""
-    monkeypatch.setattr("nx_linkcomm.inference.search.schedule._MOST_EFFORT", 1)
+    monkeypatch.setattr("nx_linkcomm.inference.model.constants.MOST_EFFORT", 1)

@@ -37,7 +37,7 @@ ODD_GRAPHS = graphs((nx.Graph, nx.MultiGraph), ODD_WEIGHTS, loops=True)
 @pytest.mark.parametrize("name", [name for name in GRAPH_FUNCTIONS if not name.startswith("draw")])
 def test_odd_options(name):
     check_result(name, nx.barbell_graph(4, 1), call(name, nx.barbell_graph(4, 1)))
-    for option in set(parameters(name)) - {"G", "backend", "backend_kwargs", "n_jobs"}:
+    for option in set(parameters(name)) - {"G", "backend", "backend_kwargs", "n_jobs", "path"}:
         for value in ODD_VALUES:
             if option == "progress" and value is True:
                 continue

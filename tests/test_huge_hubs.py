@@ -43,7 +43,11 @@ def test_huge_star_finishes(name, huge_star):
 
 @pytest.mark.parametrize(
     "name",
-    [name for name in READ_ONLY if name not in METHODS + BUILDERS and not name.startswith("draw")],
+    [
+        name
+        for name in READ_ONLY
+        if name not in METHODS + BUILDERS and not name.startswith(("draw", "write"))
+    ],
 )
 def test_huge_star_is_measured_and_converted(name, huge_star):
     options = {"weighting": "unit"} if name == "link_modularity_density" else {}

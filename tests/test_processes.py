@@ -30,8 +30,9 @@ from tests.helpers import karate, run_python
 pytestmark = pytest.mark.usefixtures("brief_search")
 
 ROOT = str(Path(__file__).parents[1])
-NO_PICTURES = [name for name in GRAPH_FUNCTIONS if not name.startswith(("draw", "set_"))]
+NO_PICTURES = [name for name in GRAPH_FUNCTIONS if not name.startswith(("draw", "set_", "write_"))]
 NO_PICTURES += NETWORKX_FUNCTIONS
+NEED_PANDAS = {"to_pandas", "community_table", "node_table", "describe_communities"}
 RANDOMISED = [name for name in NETWORKX_FUNCTIONS if "seed" in parameters(name)]
 #: These take minutes on a graph of any size.
 CUBIC = ["girvan_newman", "edge_betweenness_partition"]
@@ -157,7 +158,7 @@ def test_a_thread_that_outlives_the_main_one():
             print(list(in_threads(abs, range(-3, 0))))
 
         threading.Thread(target=work).start()
-        """.replace("NAMES", repr(sorted(set(NO_PICTURES) - {"to_pandas", "community_table"})))
+        """.replace("NAMES", repr(sorted(set(NO_PICTURES) - NEED_PANDAS)))
     )
     assert printed == "[3, 2, 1]"
 
@@ -165,9 +166,9 @@ def test_a_thread_that_outlives_the_main_one():
 def test_without_the_compiler_results_are_the_same():
     code = """
         import networkx as nx
-        from nx_linkcomm.inference.search import schedule as search
+        from nx_linkcomm.inference.model import constants
         from tests.test_processes import NO_PICTURES, all_results
-        search._MOST_EFFORT = 1
+        constants.MOST_EFFORT = 1
         G = nx.karate_club_graph().subgraph(range(14)).copy()
         G.add_edges_from([(9, 10), (9, 11)])
         for name in NO_PICTURES:

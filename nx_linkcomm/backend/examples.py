@@ -37,6 +37,20 @@ def _detector(L: nx.Graph) -> Any:
     return nx.community.louvain_communities(L, seed=1, backend="linkcomm")
 
 
+def _tree(G: Any) -> nx.DiGraph:
+    tree = nx.DiGraph()
+    for key, members in enumerate([set(G), *halves(G)]):
+        tree.add_node(key, members=members, depth=min(key, 1), stability=1.0)
+    tree.add_edges_from((0, key) for key in range(1, len(tree)))
+    return tree
+
+
+def _numbers(G: Any) -> Any:
+    import numpy as np
+
+    return np.arange(len(G), dtype=float)
+
+
 #: By name, a value for each parameter that has no default.
 _REQUIRED: dict[str, Callable[[Any], Any]] = {
     "G": lambda G: G,
@@ -44,6 +58,10 @@ _REQUIRED: dict[str, Callable[[Any], Any]] = {
     **dict.fromkeys(["a", "b", "found", "truth", "before", "after"], halves),
     "link_partition": lambda G: halves(links_of(G)),
     "labels": lambda G: {node: place % 2 for place, node in enumerate(G)},
+    "attributes": _numbers,
+    "covers": lambda G: [halves(G), [set(G)]],
+    "tree": _tree,
+    "table": lambda G: nx_linkcomm.tree_to_pandas(_tree(G)),
     "detector": lambda G: _detector,
     "k": lambda G: 3,
     "number_of_sets": lambda G: 2,
@@ -70,6 +88,8 @@ def call(name: str, G: Any, /, **options: Any) -> Any:
         # Left to their defaults, these would take quadratic time.
         slow = {"ebunch": links_of, "partition": halves, "k": _REQUIRED["k"]}
         arguments |= {key: slow[key](G) for key in slow.keys() & wanted.keys() - options.keys()}
+    if name == "write_html":  # So that the page depends on nothing but the links.
+        arguments |= {"hover": [], "title": "Example"}
     if "ax" in wanted:
         from matplotlib.figure import Figure
 

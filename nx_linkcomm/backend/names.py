@@ -38,6 +38,9 @@ COMMUNITY_NAMES = _module_of_each(
         "overlap.default": "overlapping_communities overlapping_levels overlapping_memberships",
         "export.labelled": "cover_from_labels",
         "export.overview": "community_graph",
+        "measures.description": "community_significance description_length",
+        "measures.missing_links": "predict_links",
+        "measures.events": "community_events",
         "measures.matching": "match_communities",
         "measures.agreement": "cover_f1 overlapping_nmi overlapping_node_scores",
         "measures.cover_quality": (
@@ -60,6 +63,13 @@ PUBLIC_NAMES = COMMUNITY_NAMES | _module_of_each(
         "drawing.dendrogram": "draw_link_dendrogram",
         "drawing.graphs": "draw_link_communities draw_overlapping_communities",
         "drawing.overview": "draw_community_graph",
+        "drawing.layout.method": "community_layout",
+        "drawing.page.method": "write_html",
+        "drawing.timeline": "draw_timeline",
+        "drawing.tree": "draw_tree",
+        "export.description": "describe_communities",
+        "export.nodes": "node_table",
+        "export.trees": "tree_from_pandas tree_to_pandas",
         "export.cover_files": "read_cover write_cover",
         "export.overview": "community_table",
         "export.tables": "set_community_attributes to_pandas",
@@ -83,12 +93,22 @@ NETWORKX_NAMES = _module_of_each(
         "links.line_graph": "line_graph",
         "measures.betweenness": "edge_betweenness_centrality",
         "measures.neighborhoods": "jaccard_coefficient",
-        "measures.partition_quality": "conductance is_partition modularity partition_quality",
+        "measures.partition_quality": "is_partition modularity partition_quality",
+        "measures.structure.clustering": "average_clustering clustering transitivity triangles",
+        "measures.structure.cuts": (
+            "boundary_expansion conductance cut_size edge_expansion mixing_expansion "
+            "node_expansion normalized_cut_size volume"
+        ),
         "overlap.expansion.clique_percolation": "k_clique_communities",
     }
 )
 
+#: The same, for those that the oldest supported NetworkX lacks. They have no kernels.
+NEWER_NETWORKX_NAMES = {"bipartite_modularity": "measures.partition_quality"}
+
 #: Everything that the dispatcher may ask the backend for.
 BACKEND_FUNCTIONS = {
-    name: module for name, module in (PUBLIC_NAMES | NETWORKX_NAMES).items() if name != "Graph"
+    name: module
+    for name, module in (PUBLIC_NAMES | NETWORKX_NAMES | NEWER_NETWORKX_NAMES).items()
+    if name != "Graph"
 }

@@ -14,7 +14,7 @@ from nx_linkcomm.core.links import Links, as_links
 from nx_linkcomm.core.types import Communities, Groups, Seed, Weight
 from nx_linkcomm.engines.modularity.local_moving import move_items
 from nx_linkcomm.engines.modularity.network import node_network
-from nx_linkcomm.inference.run import infer_memberships
+from nx_linkcomm.inference.fitting import fit
 from nx_linkcomm.runtime.arrays import TOLERANCE, Floats, Ints
 from nx_linkcomm.runtime.checks import check_choice
 from nx_linkcomm.runtime.randomness import Generator, generator
@@ -101,7 +101,7 @@ def _by_union(links: Links, community_of: Ints, rng: Generator) -> Matrix:
 
 
 def _by_inference(links: Links, community_of: Ints, rng: Generator) -> Matrix:
-    return infer_memberships(links, rng, start=community_of)
+    return fit(links, rng, link_labels=community_of).memberships
 
 
 def _by_modularity(links: Links, community_of: Ints, rng: Generator) -> Matrix:

@@ -12,7 +12,6 @@ from nx_linkcomm.core.groups import Flattened, flatten
 from nx_linkcomm.core.labels import UNKNOWN, Labels
 from nx_linkcomm.core.types import Groups, Node, Weight
 from nx_linkcomm.measures.cover_quality import fuzzy_modularity
-from nx_linkcomm.measures.structure.cuts import conductance as conductance
 from nx_linkcomm.measures.structure.cuts import degrees, self_loops
 from nx_linkcomm.runtime.arrays import Ints, sums_by
 

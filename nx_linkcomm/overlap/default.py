@@ -9,11 +9,10 @@ from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.groups import read_known_part
 from nx_linkcomm.core.links import Links, as_links
 from nx_linkcomm.core.types import Communities, Groups, Memberships, Seed, Weight
-from nx_linkcomm.engines.covers.limits import Limits, checked_limits
+from nx_linkcomm.engines.covers.limits import Limiter, Limits, checked_limits
+from nx_linkcomm.inference.fitting import fit
+from nx_linkcomm.inference.report.counts import within_limits
 from nx_linkcomm.inference.report.levels import level_memberships
-from nx_linkcomm.inference.run import Request, infer_memberships
-from nx_linkcomm.inference.search.first_call import compile_if_new
-from nx_linkcomm.inference.search.start import chain_from_links
 from nx_linkcomm.runtime.checks import check_number
 from nx_linkcomm.runtime.progress import progress_bar
 from nx_linkcomm.runtime.randomness import generator
@@ -164,12 +163,8 @@ def overlapping_levels(
     """
     links, rng = as_links(G, weight, directed=True), generator(seed)
     with progress_bar(progress, "Overlapping levels", "sweeps") as advance:
-        if not links.weights.any():
-            return [results.node_cover(links.labels, infer_memberships(links, rng))]
-        compile_if_new()
-        chain = chain_from_links(links.positive(), rng)
-        chain.advance = advance
-        levels = map(chain.background.in_graph_order, level_memberships(chain))
+        fitted = fit(links, rng, advance=advance)
+        levels = level_memberships(fitted) if links.weights.any() else [fitted.memberships]
     return [results.node_cover(links.labels, level) for level in levels]
 
 
@@ -187,4 +182,10 @@ def _probabilities(
     cover = None if initial is None else read_known_part(links.labels, initial, "initial")
     rng = generator(seed)
     with progress_bar(progress, "Overlapping communities", "sweeps") as advance:
-        return infer_memberships(links, rng, Request(factor, limits, cover), advance=advance)
+        limiter = None if limits == Limits() else Limiter(links.positive().adjacency(), limits, rng)
+        fitted = fit(links, rng, initial=cover, advance=advance)
+        found = fitted.memberships
+        if links.weights.any() and (limiter or factor != 1):
+            chain = fitted.chain if limits.n_communities is None else fitted.finest
+            found = within_limits(chain, factor, limits)
+    return limiter.apply(found) if limiter else found

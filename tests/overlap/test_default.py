@@ -165,3 +165,35 @@ def test_probabilities_tell_right_memberships_from_wrong():
             (sure if probability > 0.9 else unsure).append(node in match)
     assert np.mean(sure) > 0.9
     assert np.mean(unsure) < 0.75
+
+
+@pytest.mark.parametrize(("count", "size"), [(20, 5), (25, 12)])
+def test_many_groups_in_a_noisy_similarity_matrix(count, size):
+    block_of = np.arange(count * size) // size
+    noise = np.triu(np.random.default_rng(1).uniform(0, 0.3, (len(block_of),) * 2), 1)
+    G = lc.Graph.from_scipy(noise + noise.T + 0.7 * (block_of[:, None] == block_of))
+    expected = np.arange(count * size).reshape(count, size).tolist()
+    assert as_sets(lc.overlapping_communities(G, seed=1)) == as_sets(expected)
+
+
+def test_modules_of_a_correlation_matrix():
+    rng = np.random.default_rng(2)
+    series = np.repeat(rng.normal(size=(8, 200)), 15, 0) + 0.5 * rng.normal(size=(120, 200))
+    G = nx.from_numpy_array(np.abs(np.corrcoef(series)))
+    expected = np.arange(120).reshape(8, 15).tolist()
+    assert as_sets(lc.overlapping_communities(G, seed=1)) == as_sets(expected)
+
+
+@pytest.mark.parametrize(
+    "other", [nx.ring_of_cliques(200, 6), nx.gnp_random_graph(300, 0.1, seed=1)]
+)
+def test_a_component_is_divided_as_if_it_were_alone(other):
+    G = nx.les_miserables_graph()
+    beside = [c for c in lc.overlapping_communities(nx.union(G, other), seed=1) if c <= set(G)]
+    assert lc.cover_f1(lc.overlapping_communities(G, seed=1), beside) > 0.8
+
+
+@pytest.mark.parametrize("start", [[range(48)], [range(i, 48, 4) for i in range(4)], [range(24)]])
+def test_a_poor_start_is_no_worse_than_none(start):
+    found = lc.overlapping_communities(nx.ring_of_cliques(8, 6), initial=start, seed=1)
+    assert as_sets(found) == as_sets(np.arange(48).reshape(8, 6).tolist())

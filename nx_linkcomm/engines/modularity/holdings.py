@@ -6,6 +6,7 @@ two rows at its ends, and moving it changes only those rows.
 
 import numpy as np
 
+from nx_linkcomm.core.links import Links
 from nx_linkcomm.engines.modularity.network import Network
 from nx_linkcomm.engines.modularity.slots import (
     SLOT,
@@ -52,6 +53,15 @@ def leaders_of(holdings: Holdings) -> Array:
     return leaders
 
 
+def main_communities(links: Links, community_of: Ints) -> Ints:
+    """Return the community that holds most of each node's weight, the lowest of equals, or -1."""
+    ends = Network(links.incidence_rows(), links.node_count, True, np.empty((0, 2)))
+    holdings = holdings_of(ends, community_of.astype(np.int32, copy=False))
+    assert holdings is not None
+    del ends
+    return np.where(links.degrees > 0, leaders_of(holdings)["community"][:-1], -1).astype(np.int32)
+
+
 @kernel
 def _find_leaders(holdings: Holdings, leaders: Array) -> None:
     for column in range(len(leaders)):
@@ -61,7 +71,10 @@ def _find_leaders(holdings: Holdings, leaders: Array) -> None:
             leader["next_amount"] = max(
                 leader["next_amount"], min(slot["amount"], leader["amount"])
             )
-            if slot["amount"] > leader["amount"]:
+            is_lower = slot["community"] < leader["community"] or index == span["start"]
+            if slot["amount"] > leader["amount"] or (
+                slot["amount"] == leader["amount"] and is_lower
+            ):
                 leader["community"], leader["amount"] = slot["community"], slot["amount"]
 
 

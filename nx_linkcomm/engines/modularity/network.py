@@ -240,6 +240,20 @@ def node_network(links: Links, resolution: float = 1.0) -> Network:
     return modularity_network(links.neighbors(), links.node_count, False, resolution)
 
 
+def group_network(links: Links, group_of: Ints, count: int) -> Network:
+    """Return ``node_network(links).grouped(group_of, count)`` in less room, if undirected."""
+    tails, heads = group_of[links.tails], group_of[links.heads]
+    between = np.flatnonzero((tails != heads) & (links.weights > 0))
+    tails, heads = tails[between], heads[between]
+    ends = np.minimum(tails, heads), np.maximum(tails, heads)
+    one_way = algebra.from_entries(*ends, links.weights[between], (count, count))
+    del tails, heads, between, ends
+    ties = algebra.evaluate(one_way.ewise_add(one_way.T, algebra.binary.plus), order_free=True)
+    del one_way
+    masses = modularity_masses(sums_by(group_of, links.strengths, count), 1.0)
+    return Network(algebra.to_rows(ties), count, False, masses)
+
+
 def link_network(links: Links, weighting: str, resolution: float = 1.0) -> Network:
     """Return the line graph, judged by modularity. Only "jaccard" has to be built."""
     if links.is_directed:

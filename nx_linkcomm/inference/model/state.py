@@ -1,4 +1,4 @@
-"""The model's state as kernels see it, and the formulas that all moves share."""
+"""The graph, a cover and its parameters, as kernels see them."""
 
 from typing import NamedTuple
 
@@ -6,73 +6,65 @@ import numpy as np
 
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints
 from nx_linkcomm.runtime.compiling.kernels import helper
-from nx_linkcomm.runtime.fast_math import fast_expm1, fast_log
 
-MOST_MEMBERSHIPS = 1000
-#: The Gamma priors on a node's activity and a community's rate weigh as much as this many links.
-ACTIVITY_FIRMNESS, RATE_FIRMNESS = 8.0, 32.0
-#: The prior expects no greater density: a sure link would take an infinite rate.
-_DENSEST = 0.9
+
+def record(**fields_by_type: str) -> np.dtype:
+    """Return a record type from, for instance, ``int32="first second"``."""
+    return np.dtype(
+        [(field, kind) for kind, fields in fields_by_type.items() for field in fields.split()]
+    )
+
 
 #: A node has `size` memberships. `known` of them are in the slots from `start` on; no link of the
 #: node tells which the others are. `lean` runs from -1, all links in, to 1, all links out.
-NODE = np.dtype(
-    [("start", np.uint32), ("known", np.uint16), ("size", np.uint16)]
-    + [(field, np.float32) for field in ("activity", "lean")]
-)
+NODE = record(uint32="start", uint16="known size", float32="activity lean")
 #: One membership, and how many of the node's links it accounts for.
-SLOT = np.dtype([("community", np.uint32), ("hits", np.float32)])
+SLOT = record(uint32="community", float32="hits")
 #: `activity` and `lean` are sums over the members. `place` is scratch space, else -1.
-COMMUNITY = np.dtype(
-    [(field, np.float64) for field in ("rate", "activity", "lean")]
-    + [("members", np.int32), ("place", np.int32)]
+COMMUNITY = record(float64="rate activity lean", int32="members place")
+#: What a sweep does not need of a community: the links that it accounts for, the sum of activity
+#: over its pairs, its members' degrees per membership, and the nats that its rate takes to state.
+ACCOUNT = record(float64="hits pairs volume rate_cost", int64="realm")
+#: A realm is a run of nodes that is described apart from all others, such as a component.
+REALM = record(
+    # Its nodes; where its chances of 0, 1, 2, ... memberships start, and the last that it has.
+    int64="first stop sizes most",
+    float64=(
+        # Sums of degrees, of outgoing degrees, and of the links that chance expects at mixing 1.
+        "volume sent expected "
+        # The share of its cost that a membership pays.
+        "price "
+        # What is learnt: see `docs/model.md`. `cost` is the nats that all of it takes to state.
+        "mixing inside division usual_exposure concentration cost "
+        # Sums over its communities.
+        "communities memberships hits "
+        # Those of the first two that lie outside, if the nodes are a part of a larger graph.
+        "other_communities other_memberships"
+    ),
 )
+#: By realm and grade of weight: how much likelier the grade is on a community's link than on a
+#: chance one, and its share of the chance ones and of all.
+GRADE = record(float64="odds of_chance of_all")
 
 
 class State(NamedTuple):
-    """The graph and the cover."""
-
     starts: Ints
     neighbors: Ints
-    #: By arc: how much likelier the link is if a community makes it than by chance.
+    #: By arc: the grade of its weight, and how much likelier a community makes it than chance.
+    grades: Array
     odds: Array
+    #: By node. Degrees leave out fame: incoming links that a node could not be expected to return.
     degrees: Floats
+    fame: Floats
+    realm_of: Ints
     nodes: Array
     slots: Array
     communities: Array
-
-
-class Priors(NamedTuple):
+    accounts: Array
+    realms: Array
     #: The logarithm of the chance of each number of memberships, times their number of orders.
-    sizes: Floats
-    #: Activity is expected to grow as this power of a node's degree per membership.
-    division: float
-    #: The share of links that communities make.
-    inside: float
-    #: The links that a node of activity 1 expects in a typical community.
-    usual_exposure: float
-    #: The number of known memberships of all nodes.
-    memberships: float
-
-
-@helper
-def link_terms(odds: float, rate: float) -> tuple[float, float]:
-    """Return the factor by which communities of a total `rate` make a link likelier, and the
-    number of times that they are expected to have made it, per unit of rate."""
-    gain = odds * fast_expm1(rate)
-    return 1 + gain, (gain + odds) / (1 + gain)
-
-
-@helper
-def pair_activity(node: Array, other: Array) -> float:
-    """Return the mean, over both directions, of outgoing times incoming activity."""
-    return float(node["activity"]) * other["activity"] * (1 - node["lean"] * other["lean"])
-
-
-@helper
-def exposure(node: Array, community: Array) -> float:
-    """Return the links that `node` expects in a community without it, per unit of its activity."""
-    return community["rate"] * max(community["activity"] - node["lean"] * community["lean"], 0.0)
+    size_scores: Floats
+    grade_table: Array
 
 
 @helper
@@ -96,20 +88,6 @@ def shared_rate(state: State, node: Array, other: Array) -> float:
     return rate
 
 
-@helper
-def usual_rate(priors: Priors, members: int, volume: float, activity: float) -> float:
-    """Return the rate at which a community would get an even share of its members' links."""
-    density = min(priors.inside * volume / (members * max(members - 1, 1)), _DENSEST)
-    return -np.log1p(-density) * (members / activity) ** 2
-
-
-@helper
-def best_rate(usual: float, hits: float, pairs: float) -> float:
-    return (hits + RATE_FIRMNESS) / (pairs + RATE_FIRMNESS / usual)
-
-
-@helper
-def rate_score(rate: float, usual: float, hits: float) -> float:
-    """Return the log prior of a community's rate, less the cost of stating it precisely."""
-    ratio = rate / usual
-    return RATE_FIRMNESS * (fast_log(ratio) - ratio + 1) - fast_log(1 + hits / RATE_FIRMNESS) / 2
+def copied(records: Array) -> Array:
+    """NumPy copies records field by field, and plain bytes far faster."""
+    return records.view(np.uint8).copy().view(records.dtype)

@@ -8,122 +8,171 @@ import numpy as np
 
 from nx_linkcomm.core import algebra
 from nx_linkcomm.inference.model.chain import Chain
-from nx_linkcomm.inference.model.state import (
-    MOST_MEMBERSHIPS,
-    Priors,
-    State,
+from nx_linkcomm.inference.model.constants import (
+    FOUNDING_SLACK,
+    LEAST_SURPRISE,
+    MOST_FOUNDERS,
+    TRIAL_LOSS,
+)
+from nx_linkcomm.inference.model.direction import activity_towards, pair_activity
+from nx_linkcomm.inference.model.links import (
     best_rate,
     link_terms,
-    pair_activity,
-    rate_score,
-    shared_rate,
+    pair_rate,
+    rate_cost,
     usual_rate,
 )
+from nx_linkcomm.inference.model.memberships import community_score, joining_score, picks_score
+from nx_linkcomm.inference.model.state import State, record
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints
 from nx_linkcomm.runtime.compiling.kernels import helper, kernel
+from nx_linkcomm.runtime.fast_math import fast_expm1, fast_log
 from nx_linkcomm.runtime.randomness import below, new_stream, shuffled
 from nx_linkcomm.runtime.threads import in_threads
 
 #: A founder's `gain` is what its links gain from the new community.
-_FOUNDER = np.dtype([("node", np.int32), ("is_in", np.int32), ("gain", float), ("hits", float)])
-_LINK = np.dtype(
-    [("first", np.int32), ("second", np.int32)]
-    + [(field, np.float64) for field in ("odds", "activity", "old_rate", "old_factor")]
-)
-#: A community starts from at most this many nodes; the sweeps bring in the others.
-_MOST_FOUNDERS = 32
+_FOUNDER = record(int32="node is_in", float64="gain hits joining")
+_LINK = record(int32="first second", float64="odds activity old_rate old_factor")
+#: By node: its links to the founders that are surprising, and their summed surprise.
+_PULL = record(float32="surprise", int32="links")
+#: A node of a new community, which is named by the node that it grew from.
+BORN = record(int32="node seed", float64="hits rate gain")
 
 
 class _Scratch(NamedTuple):
-    #: By node: its place among the founders, or -1.
+    #: By node: its place among the founders, or -1; whether it has founded a community.
     places: Ints
+    is_taken: Array
+    pulls: Array
+    pulled: Ints
     founders: Array
     links: Array
     stream: Array
 
 
-class _Born(NamedTuple):
-    """By node: the community that it founded, named by its seed, or -1; its hits; their rate."""
+def proposed_births(chain: Chain) -> Array:
+    """Grow communities from surprising links. Return, as `BORN`, those that are worth a trial."""
+    state, node_count = chain.state, len(chain.pace)
+    surprises, stretches = np.empty(len(state.neighbors), np.float32), list(pairwise(chain.bounds))
+    list(in_threads(lambda bounds: _measure_surprises(state, *bounds, surprises), stretches))
 
-    seeds: Ints
-    hits: Floats
-    rates: Floats
+    def propose(task: tuple[Ints, Array]) -> Array:
+        scratch = _Scratch(
+            np.full(node_count, -1, np.int32),
+            chain.is_held.copy(),
+            np.zeros(node_count, _PULL),
+            np.empty(node_count, np.int32),
+            np.empty(MOST_FOUNDERS, _FOUNDER),
+            np.empty(MOST_FOUNDERS**2 // 2, _LINK),
+            task[1],
+        )
+        # This takes about as long as a sweep does, whatever hubs it meets.
+        born, budget = np.empty(node_count, BORN), 4 * (len(surprises) // len(stretches) + 10_000)
+        return born[: _propose(state, surprises, task[0], budget, scratch, born)]
+
+    tasks = [(a + shuffled(b - a, chain.rng), new_stream(chain.rng)) for a, b in stretches]
+    return np.concatenate(list(in_threads(propose, tasks)))
 
 
-def found_communities(chain: Chain) -> int:
-    """Try, for some nodes, a link and its common neighbours as a community. Return the births."""
-    state, node_count = chain.state, len(chain.state.nodes)
-    tasks = [
-        (first + shuffled(stop - first, chain.rng), new_stream(chain.rng))
-        for first, stop in pairwise(chain.bounds.tolist())
-    ]
-
-    def found(task: tuple[Ints, Array]) -> tuple[Ints, Ints, Floats, Floats]:
-        places, born_of = np.full((2, node_count), -1, np.int32)
-        room = np.empty(_MOST_FOUNDERS, _FOUNDER), np.empty(_MOST_FOUNDERS**2 // 2, _LINK)
-        born = _Born(born_of, np.empty(node_count), np.empty(node_count))
-        # A stretch reads about as many arcs as a sweep does, whatever hubs it meets.
-        budget = len(state.neighbors) // len(tasks) + 10_000
-        _found(state, chain.priors, task[0], budget, _Scratch(places, *room, task[1]), born)
-        nodes = np.flatnonzero(born_of >= 0)
-        return nodes, born_of[nodes], born.hits[nodes], born.rates[nodes]
-
-    nodes, born_of, hits, rates = map(np.concatenate, zip(*in_threads(found, tasks)))
-    if not len(nodes):
+def apply_births(chain: Chain, born: Array) -> int:
+    """Add the communities, which get the last labels. Return how many they are."""
+    if not len(born):
         return 0
-    _, firsts, labels = np.unique(born_of, return_index=True, return_inverse=True)
-    rows, count = chain.memberships(), len(state.communities)
-    shape = node_count, count + len(firsts)
-    new = algebra.from_entries(nodes, count + labels, hits, shape)
-    both = algebra.evaluate(algebra.from_rows(rows, shape[1]).ewise_add(new), order_free=True)
-    chain.assign(both, np.append(state.communities["rate"], rates[firsts]))
-    chain.wake(nodes)
+    _, firsts, labels = np.unique(born["seed"], return_index=True, return_inverse=True)
+    shape = len(chain.pace), chain.label_count + len(firsts)
+    old = algebra.from_rows(chain.memberships(), shape[1])
+    new = algebra.from_entries(born["node"], chain.label_count + labels, born["hits"], shape)
+    both = algebra.to_rows(algebra.evaluate(old.ewise_add(new), order_free=True))
+    chain.assign(both, np.append(chain.state.communities["rate"], born["rate"][firsts]))
+    chain.wake(born["node"])
     return len(firsts)
 
 
 @kernel
-def _found(
-    state: State, priors: Priors, seeds: Ints, budget: int, scratch: _Scratch, born: _Born
-) -> None:
+def _measure_surprises(state: State, first: int, stop: int, surprises: Floats) -> None:
+    """Give each link the most that a further community could gain on it."""
+    for index in range(first, stop):
+        node = state.nodes[index]
+        for arc in range(state.starts[index], state.starts[index + 1]):
+            other = state.nodes[np.uint32(state.neighbors[np.uint64(arc)])]
+            made, odds = fast_expm1(pair_rate(state, node, other)), state.odds[np.uint64(arc)]
+            surprises[np.uint64(arc)] = fast_log(odds * (1 + made) / (1 + odds * made))
+
+
+@kernel
+def _propose(
+    state: State, surprises: Floats, seeds: Ints, budget: int, scratch: _Scratch, born: Array
+) -> int:
+    born_count = 0
     for seed in seeds:
-        if budget < 0:
-            return
-        start, node = state.starts[seed], state.nodes[seed]
-        arc = start + below(scratch.stream, state.starts[seed + 1] - start)
-        partner = state.neighbors[arc]
-        if born.seeds[seed] >= 0 or born.seeds[partner] >= 0:
+        start, degree = state.starts[seed], state.starts[seed + 1] - state.starts[seed]
+        if budget < 0 or degree < 2 or scratch.is_taken[seed]:
             continue
-        other = state.nodes[partner]
-        # A link is explained if its communities make it more likely than not.
-        if pair_activity(node, other) * shared_rate(state, node, other) > 0.1:
+        arc, rival = start + below(scratch.stream, degree), start + below(scratch.stream, degree)
+        arc = rival if surprises[rival] > surprises[arc] else arc
+        if surprises[arc] < LEAST_SURPRISE or scratch.is_taken[state.neighbors[arc]]:
             continue
-        count = _gather_founders(state, seed, partner, scratch, born)
-        budget -= state.starts[partner + 1] - state.starts[partner]
+        count, work = _gather_founders(state, surprises, seed, state.neighbors[arc], scratch)
+        budget -= work
         if count < 3:
             continue
         link_count, work = _list_links(state, count, scratch)
-        budget -= work
-        rate = _keep_the_worthwhile(state, priors, count, link_count, scratch)
-        for place in range(count if rate > 0 else 0):
+        budget -= work + 20 * link_count
+        rate, gain = _keep_the_worthwhile(state, count, link_count, scratch)
+        for place in range(count if gain > -TRIAL_LOSS else 0):
             founder = scratch.founders[place]
             if founder["is_in"]:
-                born.seeds[founder["node"]], born.rates[founder["node"]] = seed, rate
-                born.hits[founder["node"]] = founder["hits"]
+                entry, scratch.is_taken[founder["node"]] = born[born_count], True
+                entry["node"], entry["seed"] = founder["node"], seed
+                entry["hits"], entry["rate"], entry["gain"] = founder["hits"], rate, gain
+                born_count += 1
+    return born_count
 
 
 @helper
-def _gather_founders(state: State, seed: int, partner: int, scratch: _Scratch, born: _Born) -> int:
-    """List two nodes and their common neighbours, and return how many they are."""
-    scratch.founders[0]["node"], scratch.founders[1]["node"] = seed, partner
-    count, arc, stop = 2, state.starts[partner], state.starts[partner + 1]
-    for own_arc in range(state.starts[seed], state.starts[seed + 1]):
-        neighbor = state.neighbors[own_arc]
-        while arc < stop - 1 and state.neighbors[arc] < neighbor:
-            arc += 1
-        if state.neighbors[arc] == neighbor and born.seeds[neighbor] < 0 and count < _MOST_FOUNDERS:
-            scratch.founders[count]["node"] = neighbor
-            count += 1
-    return count
+def _gather_founders(
+    state: State, surprises: Floats, seed: int, partner: int, scratch: _Scratch
+) -> tuple[int, int]:
+    """Add to a link, one by one, the node whose links to the founders are most surprising.
+
+    Return the number of first founders that promise most, or 0, and the number of arcs read.
+    """
+    realm, pulls = state.realms[state.realm_of[seed]], scratch.pulls
+    pick = fast_log(realm["memberships"] + realm["concentration"])
+    best, best_count, count, pulled, work = -1e300, 0, 0, 0, 0
+    surprise, links, picks, index = 0.0, 0, fast_log(realm["concentration"]), seed
+    while index >= 0:
+        scratch.founders[count]["node"], scratch.places[index] = index, count
+        surprise, links = surprise + pulls[index]["surprise"], links + pulls[index]["links"]
+        picks, count = picks + fast_log(max(count, 1)) - pick, count + 1
+        if count >= 3:  # The links at their own density, less the memberships.
+            pairs = count * (count - 1) / 2
+            density = (links + 0.5) / (pairs + 1)
+            promise = surprise + links * fast_log(density) + realm["price"] * picks
+            promise += (pairs - links) * fast_log(1 - density)
+            if promise > best:
+                best, best_count = promise, count
+            if promise < best - FOUNDING_SLACK or count == MOST_FOUNDERS:
+                break
+        for arc in range(state.starts[index], state.starts[index + 1]):
+            if surprises[arc] >= LEAST_SURPRISE:
+                neighbor = np.uint32(state.neighbors[arc])
+                scratch.pulled[pulled], pull = neighbor, pulls[neighbor]
+                pulled += pull["links"] == 0
+                pull["surprise"] += surprises[arc]
+                pull["links"] += 1
+        work += state.starts[index + 1] - state.starts[index] + pulled // 2
+        index, strongest = partner if count == 1 else -1, 0.0
+        for neighbor in scratch.pulled[: pulled if count > 1 else 0]:
+            pull = pulls[neighbor]
+            is_stronger = pull["links"] > 1 and pull["surprise"] > strongest
+            if is_stronger and scratch.places[neighbor] < 0 and not scratch.is_taken[neighbor]:
+                index, strongest = neighbor, pull["surprise"]
+    for neighbor in scratch.pulled[:pulled]:
+        pulls[neighbor]["surprise"], pulls[neighbor]["links"] = 0.0, 0
+    for place in range(count):
+        scratch.places[scratch.founders[place]["node"]] = -1
+    return best_count if best > -TRIAL_LOSS - FOUNDING_SLACK / 2 else 0, work
 
 
 @helper
@@ -133,9 +182,11 @@ def _list_links(state: State, count: int, scratch: _Scratch) -> tuple[int, int]:
         scratch.places[scratch.founders[place]["node"]] = place
     link_count = work = 0
     for place in range(count):
-        index = scratch.founders[place]["node"]
+        founder = scratch.founders[place]
+        index = founder["node"]
         node = state.nodes[index]
-        scratch.founders[place]["is_in"] = node["size"] < MOST_MEMBERSHIPS // 2
+        founder["is_in"] = node["size"] < state.realms[state.realm_of[index]]["most"]
+        founder["joining"] = joining_score(state, index) if founder["is_in"] else 0.0
         scratch.places[index] = -1
         work += state.starts[index + 1] - state.starts[index]
         for arc in range(state.starts[index], state.starts[index + 1]):
@@ -144,7 +195,7 @@ def _list_links(state: State, count: int, scratch: _Scratch) -> tuple[int, int]:
                 link, other = scratch.links[link_count], state.nodes[neighbor]
                 link["first"], link["second"] = place, scratch.places[neighbor]
                 link["odds"], link["activity"] = state.odds[arc], pair_activity(node, other)
-                link["old_rate"] = link["activity"] * shared_rate(state, node, other)
+                link["old_rate"] = pair_rate(state, node, other)
                 link["old_factor"], _ = link_terms(link["odds"], link["old_rate"])
                 link_count += 1
     return link_count, work
@@ -152,10 +203,11 @@ def _list_links(state: State, count: int, scratch: _Scratch) -> tuple[int, int]:
 
 @helper
 def _keep_the_worthwhile(
-    state: State, priors: Priors, count: int, link_count: int, scratch: _Scratch
-) -> float:
-    """Drop the founders that lose by joining. Return the rate, or 0 if the score would not rise."""
+    state: State, count: int, link_count: int, scratch: _Scratch
+) -> tuple[float, float]:
+    """Drop the founders that lose by joining. Return the rate, and the gain in the score."""
     founders, hits = scratch.founders, float(link_count)
+    realm = state.realms[state.realm_of[founders[0]["node"]]]
     for step in range(5):
         members, activity, lean, pairs, volume = 0, 0.0, 0.0, 0.0, 0.0
         for place in range(count):
@@ -163,38 +215,38 @@ def _keep_the_worthwhile(
             founder["gain"] = founder["hits"] = 0.0
             if founder["is_in"]:
                 node = state.nodes[founder["node"]]
-                pairs += node["activity"] * (activity - node["lean"] * lean)
+                pairs += node["activity"] * activity_towards(node, activity, lean)
                 members, activity = members + 1, activity + node["activity"]
-                volume += state.degrees[founder["node"]] / (node["size"] + 1)
+                volume += state.degrees[founder["node"]] / max(node["size"], node["known"] + 1)
                 lean += node["activity"] * node["lean"]
         if members < 3:
-            return 0.0
-        usual = usual_rate(priors, members, volume, activity)
-        rate = best_rate(usual, hits, pairs)
-        score = math.lgamma(members) - rate * pairs + rate_score(rate, usual, hits)
+            break
+        usual = usual_rate(realm, members, volume, activity)
+        rate, gain, hits = best_rate(usual, hits, pairs), 0.0, 0.0
         for position in range(link_count):
             link = scratch.links[position]
             first, second = founders[link["first"]], founders[link["second"]]
             if first["is_in"] and second["is_in"]:
                 own_rate = rate * link["activity"]
                 factor, hits_per_rate = link_terms(link["odds"], link["old_rate"] + own_rate)
-                gain = math.log(factor / link["old_factor"])
-                score += gain
+                link_gain = fast_log(factor / link["old_factor"])
+                gain, hits = gain + link_gain, hits + own_rate * hits_per_rate
                 for founder in (first, second):
-                    founder["gain"] += gain
+                    founder["gain"] += link_gain
                     founder["hits"] += own_rate * hits_per_rate
-        hits, is_settled = 0.0, step > 0
+        gain += community_score(realm, members, rate, pairs, rate_cost(rate, usual, hits))
+        gain += picks_score(realm, members)
+        pick = realm["price"] * math.log((members - 1) / (realm["memberships"] + members))
+        is_settled = step > 0
         for place in range(count):
             founder = founders[place]
             if founder["is_in"]:
-                node = state.nodes[founder["node"]]
-                prior = priors.sizes[node["size"] + 1] - priors.sizes[node["size"]]
-                prior -= math.log(priors.memberships)
-                score += prior
-                cost = rate * node["activity"] * (activity - node["activity"])
-                if step and founder["gain"] - cost + prior + math.log(members - 1) < 0:
+                own = state.nodes[founder["node"]]["activity"]
+                gain += founder["joining"]
+                worth = founder["gain"] - rate * own * (activity - own) + founder["joining"] + pick
+                if step and worth < -TRIAL_LOSS / 4:
                     founder["is_in"], is_settled = False, False
-                hits += founder["is_in"] * founder["hits"] / 2
+                    hits -= founder["hits"] / 2
         if is_settled:
-            return rate if score > 0 else 0.0
-    return 0.0
+            return rate, gain
+    return 0.0, -1e300

@@ -1,4 +1,4 @@
-"""Merging communities where the model's score rises, which single nodes do too slowly."""
+"""Merging communities where the score rises, which single nodes do too slowly."""
 
 import math
 from typing import NamedTuple
@@ -7,40 +7,24 @@ import numpy as np
 
 from nx_linkcomm.core import algebra
 from nx_linkcomm.inference.model.chain import Chain
-from nx_linkcomm.inference.model.state import (
-    Priors,
-    State,
-    best_rate,
-    link_terms,
-    pair_activity,
-    rate_score,
-    shared_rate,
-    usual_rate,
+from nx_linkcomm.inference.model.direction import activity_towards, pair_activity
+from nx_linkcomm.inference.model.links import best_rate, link_terms, rate_cost, usual_rate
+from nx_linkcomm.inference.model.memberships import (
+    community_score,
+    leaving_score,
+    picks_score,
+    present_score,
 )
-from nx_linkcomm.runtime.arrays import Array, Floats, Ints, sums_by
+from nx_linkcomm.inference.model.state import State, record, shared_rate
+from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, sums_by
 from nx_linkcomm.runtime.compiling.kernels import blocks_of_work, helper, kernel
 from nx_linkcomm.runtime.threads import in_threads
 
-#: Two communities, and what merging them would do: the rate of the union, the change in the log
-#: likelihood of the links, and the change in the log prior of the memberships. Then the arcs of
-#: the smaller one: `inside` it, `leaving` it, and `into` the rest of the larger, of which
-#: `direct` ones start at a member that it does not share. Its `core` is above 0 if those members
-#: hold on to each other, and not to the larger one.
-MERGE = np.dtype(
-    [("small", np.int32), ("large", np.int32)]
-    + [(field, np.float64) for field in ("rate", "fit", "prior")]
-    + [(field, np.float64) for field in ("inside", "into", "direct", "leaving", "core")]
-)
+#: Two communities, the rate of their union, and what merging them adds to the score. `saving` is
+#: the part of that which the memberships give.
+MERGE = record(int32="small large", float64="rate gain saving")
 #: A link in the union that touches the smaller community. `other_rate` is from all the rest.
-_LINK = np.dtype([(field, np.float32) for field in ("odds", "activity", "other_rate")])
-
-
-class _Cover(NamedTuple):
-    starts: Ints
-    members: Ints
-    hits: Floats
-    pairs: Floats
-    volumes: Floats
+_LINK = record(float32="odds activity other_rate")
 
 
 class _Scratch(NamedTuple):
@@ -62,12 +46,11 @@ def scored_merges(chain: Chain, firsts: Ints, seconds: Ints) -> Array:
     merges = np.zeros(len(firsts), MERGE)
     merges["small"], merges["large"] = small[by_large], large[by_large]
     work = volumes[merges["small"]]
-    cover = _Cover(members.starts, members.columns, chain.hits, chain.pairs, chain.volumes)
 
     def score(block: slice) -> None:
         in_small, in_large = np.full((2, len(state.nodes)), -1, np.int32)
         scratch = _Scratch(in_small, in_large, np.empty(int(work[block].max()), _LINK))
-        _score_merges(state, chain.priors, cover, merges[block], scratch)
+        _score_merges(state, members, merges[block], scratch)
 
     list(in_threads(score, blocks_of_work(work, max(len(state.nodes), 20_000))))
     return merges
@@ -75,17 +58,18 @@ def scored_merges(chain: Chain, firsts: Ints, seconds: Ints) -> Array:
 
 def apply_merges(chain: Chain, merges: Array, most: int = 2**31) -> int:
     """Make up to `most` merges, in their order, that earlier ones leave valid. Return how many."""
+    if not len(merges):
+        return 0
     members = chain.members()
     sizes = members.lengths()
     merged_into = np.arange(len(sizes), dtype=np.int32)
     rates, gained = chain.state.communities["rate"].copy(), np.zeros(len(sizes), np.int64)
     _match(merges, most, sizes, gained, merged_into, rates)
     is_absorbed = merged_into != np.arange(len(sizes))
-    if is_absorbed.any():
-        chain.wake(members.columns[np.repeat(is_absorbed | (8 * gained > sizes), sizes)])
-        chain.waits[gained > 0] = 0
-        grouping = algebra.indicator(merged_into, len(sizes))
-        chain.assign(algebra.product(chain.matrix(), grouping), rates)
+    chain.wake(members.columns[np.repeat(is_absorbed | (8 * gained > sizes), sizes)])
+    chain.waits[gained > 0] = 0
+    grouping = algebra.indicator(merged_into, len(sizes))
+    chain.assign(algebra.to_rows(algebra.product(chain.matrix(), grouping)), rates, rescales=True)
     return int(is_absorbed.sum())
 
 
@@ -109,24 +93,26 @@ def _match(
             most -= 1
 
 
+@helper
+def mark_members(members: Rows, label: int, marks: Ints) -> None:
+    for entry in range(members.starts[label], members.starts[label + 1]):
+        marks[members.columns[entry]] = label
+
+
 @kernel
-def _score_merges(
-    state: State, priors: Priors, cover: _Cover, merges: Array, scratch: _Scratch
-) -> None:
-    marked = -1
+def _score_merges(state: State, members: Rows, merges: Array, scratch: _Scratch) -> None:
     for position in range(len(merges)):
         merge = merges[position]
         small, large = merge["small"], merge["large"]
-        if large != marked:
-            marked = large
-            for entry in range(cover.starts[large], cover.starts[large + 1]):
-                scratch.in_large[cover.members[entry]] = large
-        for entry in range(cover.starts[small], cover.starts[small + 1]):
-            scratch.in_small[cover.members[entry]] = small
-        usual, pairs, merge["prior"] = _union(state, priors, cover, merge, scratch)
-        count, fit, far_hits = _list_links(state, priors, cover, merge, scratch)
-        old_rate, rate = state.communities[large]["rate"], 0.0
-        hits = far_hits + count
+        realm = state.realms[state.accounts[large]["realm"]]
+        if not position or large != merges[position - 1]["large"]:
+            mark_members(members, large, scratch.in_large)
+        mark_members(members, small, scratch.in_small)
+        # The factor on the activity of a node that is left with one membership of two.
+        doubled = 2 ** realm["division"]
+        size, usual, pairs, gain = _union(state, members, merge, doubled, scratch)
+        count, lost, far_hits = _list_links(state, members, merge, doubled, scratch)
+        hits, rate, log_factor = far_hits + count, 0.0, 0.0
         for _ in range(3):
             rate = best_rate(usual, hits, pairs)
             hits, factor, log_factor = far_hits, 1.0, 0.0
@@ -138,74 +124,60 @@ def _score_merges(
                 factor *= link_factor
                 if factor > 1e150:
                     log_factor, factor = log_factor + math.log(factor), 1.0
-        # Links far from the smaller community are not listed; EM's bound stands in for them.
-        fit += log_factor + math.log(factor) + far_hits * math.log(rate / old_rate)
-        fit += rate_score(rate, usual, hits) - rate * pairs
-        for label in (small, large):
-            old = state.communities[label]
-            usual = usual_rate(priors, old["members"], cover.volumes[label], old["activity"])
-            fit -= rate_score(old["rate"], usual, cover.hits[label])
-            fit += old["rate"] * cover.pairs[label]
-        merge["rate"], merge["fit"] = rate, fit
-
-
-@helper
-def _growth(priors: Priors, node: Array) -> float:
-    """Return the factor on the activity of a node whose two memberships become one."""
-    return (node["size"] / (node["size"] - 1)) ** priors.division
+            log_factor += math.log(factor)
+        sizes = state.communities[small]["members"], state.communities[large]["members"]
+        merge["saving"] = gain + math.lgamma(size) - math.lgamma(sizes[0]) - math.lgamma(sizes[1])
+        # Links far from the smaller community are not listed: they gain at least this.
+        gain += far_hits * math.log(rate / state.communities[large]["rate"]) + log_factor - lost
+        gain += community_score(realm, size, rate, pairs, rate_cost(rate, usual, hits))
+        merge["gain"] = gain - present_score(state, small) - present_score(state, large)
+        merge["rate"] = rate
 
 
 @helper
 def _union(
-    state: State, priors: Priors, cover: _Cover, merge: Array, scratch: _Scratch
-) -> tuple[float, float, float]:
-    """Return the union's usual rate, its sum over pairs, and the change in the log prior."""
-    small, large = state.communities[merge["small"]], state.communities[merge["large"]]
-    activity, lean, pairs = large["activity"], large["lean"], cover.pairs[merge["large"]]
-    members, prior = large["members"], 0.0
-    volume = cover.volumes[merge["small"]] + cover.volumes[merge["large"]]
-    for entry in range(cover.starts[merge["small"]], cover.starts[merge["small"] + 1]):
-        node = state.nodes[cover.members[entry]]
+    state: State, members: Rows, merge: Array, doubled: float, scratch: _Scratch
+) -> tuple[int, float, float, float]:
+    """Return the union's size, usual rate and sum over pairs, and what its shared members save."""
+    small, large = merge["small"], state.communities[merge["large"]]
+    account, size = state.accounts[merge["large"]], large["members"]
+    realm, activity, lean = state.realms[account["realm"]], large["activity"], large["lean"]
+    pairs, volume = account["pairs"], account["volume"] + state.accounts[small]["volume"]
+    shared, saved = 0, 0.0
+    for entry in range(members.starts[small], members.starts[small + 1]):
+        index = members.columns[entry]
+        node = state.nodes[index]
         added, own = float(node["activity"]), 0.0
-        if scratch.in_large[cover.members[entry]] == merge["large"]:
-            added, own = added * (_growth(priors, node) - 1), added * (1 - node["lean"] ** 2)
-            prior += priors.sizes[node["size"] - 1] - priors.sizes[node["size"]]
-            prior += math.log(priors.memberships)
-            volume += state.degrees[cover.members[entry]] * (
-                1 / (node["size"] - 1) - 2 / node["size"]
-            )
+        if scratch.in_large[index] == merge["large"]:
+            growth = doubled if node["size"] == 2 else 1.0
+            added, own = added * (growth - 1), added * (1 - node["lean"] ** 2)
+            shared, saved = shared + 1, saved + leaving_score(state, index, growth)
+            volume += state.degrees[index] * (1 / (node["size"] - 1) - 2 / node["size"])
         else:
-            members += 1
-        pairs += added * (activity - node["lean"] * lean - own)
+            size += 1
+        pairs += added * (activity_towards(node, activity, lean) - own)
         activity, lean = activity + added, lean + added * node["lean"]
-    prior += math.lgamma(members) - math.lgamma(small["members"]) - math.lgamma(large["members"])
-    return usual_rate(priors, members, volume, activity), pairs, prior
+    saved += picks_score(realm, -shared)
+    return size, usual_rate(realm, size, volume, activity), pairs, saved
 
 
 @helper
 def _list_links(
-    state: State, priors: Priors, cover: _Cover, merge: Array, scratch: _Scratch
+    state: State, members: Rows, merge: Array, doubled: float, scratch: _Scratch
 ) -> tuple[int, float, float]:
-    """List the union's links that touch the smaller community. Return their count, the score that
-    they lose, and the larger one's hits on its other links.
-
-    A shared member's third communities are scored at its old activity, which a sweep then mends.
-    """
+    """List the union's links that touch the smaller community. Return their count, their present
+    score, and the larger one's hits on its other links."""
     small, large = merge["small"], merge["large"]
     small_rate, large_rate = state.communities[small]["rate"], state.communities[large]["rate"]
-    count, factor, log_factor, far_hits = 0, 1.0, 0.0, cover.hits[large]
-    for entry in range(cover.starts[small], cover.starts[small + 1]):
-        index = cover.members[entry]
+    count, factor, log_factor, far_hits = 0, 1.0, 0.0, state.accounts[large]["hits"]
+    for entry in range(members.starts[small], members.starts[small + 1]):
+        index = members.columns[entry]
         node, is_in_both = state.nodes[index], scratch.in_large[index] == large
-        growth = _growth(priors, node) if is_in_both else 1.0
-        inside = into = 0
+        growth = doubled if is_in_both and node["size"] == 2 else 1.0
         for arc in range(state.starts[index], state.starts[index + 1]):
             neighbor = np.uint32(state.neighbors[arc])
-            is_small, is_large = (
-                scratch.in_small[neighbor] == small,
-                scratch.in_large[neighbor] == large,
-            )
-            inside, into = inside + is_small, into + (is_large and not is_small)
+            is_small = scratch.in_small[neighbor] == small
+            is_large = scratch.in_large[neighbor] == large
             if neighbor > index if is_small else is_large:
                 other, link = state.nodes[neighbor], scratch.links[count]
                 activity = pair_activity(node, other)
@@ -213,20 +185,12 @@ def _list_links(
                 link_factor, hits_per_rate = link_terms(state.odds[arc], rate)
                 from_large = activity * large_rate * (is_in_both and is_large)
                 far_hits -= from_large * hits_per_rate
-                link["odds"] = state.odds[arc]
+                link["odds"], link["activity"] = state.odds[arc], activity * growth
+                if is_small and is_large and other["size"] == 2:
+                    link["activity"] *= doubled
                 link["other_rate"] = max(rate - from_large - activity * small_rate * is_small, 0.0)
-                link["activity"] = activity * growth
-                if is_small and is_large:
-                    link["activity"] *= _growth(priors, other)
                 factor *= link_factor
                 if factor > 1e150:
                     log_factor, factor = log_factor + math.log(factor), 1.0
                 count += 1
-        merge["inside"] += inside
-        merge["into"] += into
-        merge["leaving"] += state.starts[index + 1] - state.starts[index] - inside
-        if not is_in_both:
-            merge["direct"] += into
-            # A leaf, with one link inside, is no core. A corner of a triangle is.
-            merge["core"] += inside / node["known"] - into - 1.5
-    return count, -log_factor - math.log(factor), max(far_hits, 0.0)
+    return count, log_factor + math.log(factor), max(far_hits, 0.0)

@@ -5,13 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from nx_linkcomm.inference.model.chain import Chain
+from nx_linkcomm.inference.model.constants import PARTNER_NOISE
 from nx_linkcomm.inference.model.state import State
-from nx_linkcomm.runtime.arrays import Array, Floats, Ints
+from nx_linkcomm.runtime.arrays import Floats, Ints
 from nx_linkcomm.runtime.compiling.kernels import kernel
 from nx_linkcomm.runtime.containers import tally
 from nx_linkcomm.runtime.threads import in_threads
-
-_NOISE = 0.3
 
 
 class _Cover(NamedTuple):
@@ -21,8 +20,7 @@ class _Cover(NamedTuple):
     drawn: Ints
     volumes: Floats
     appeal: Floats
-    #: By arc, and by grade: a light link says less about who belongs together.
-    grades: Array
+    #: By realm and grade: a light link says less about who belongs together.
     trust: Floats
 
 
@@ -35,10 +33,10 @@ def closest_pairs(chain: Chain, asking: Ints) -> tuple[Ints, Ints]:
     state, members, rng = chain.state, chain.members(), chain.rng
     nodes, count = state.nodes, members.row_count
     slots = nodes["start"] + (rng.random(len(nodes)) * nodes["known"]).astype(np.int64)
-    appeal = np.exp(_NOISE * rng.standard_normal(count))
-    drawn, odds = state.slots["community"][slots], chain.background.weight_odds
+    appeal = np.exp(PARTNER_NOISE * rng.standard_normal(count))
+    volumes, odds = state.accounts["volume"].copy(), state.grade_table["odds"]
     cover = _Cover(
-        *members[:2], drawn, chain.volumes, appeal, chain.background.grades, odds / (1 + odds)
+        *members[:2], state.slots["community"][slots], volumes, appeal, odds / (1 + odds)
     )
     partners = np.full(count, -1, np.int32)
 
@@ -58,14 +56,14 @@ def _choose_partners(
 ) -> None:
     """Only the largest entry of each row is wanted, so the sparse product is never stored."""
     for label in labels:
-        count, best = 0, 0.0
+        count, best, trust = 0, 0.0, cover.trust[state.accounts[label]["realm"]]
         for entry in range(cover.starts[label], cover.starts[label + 1]):
             node = cover.members[entry]
             share = 1 / state.nodes[node]["known"]
             for arc in range(state.starts[node], state.starts[node + 1]):
                 neighbor = np.uint32(state.neighbors[np.uint64(arc)])
                 count = tally.add(
-                    links, count, cover.drawn[neighbor], share * cover.trust[cover.grades[arc]]
+                    links, count, cover.drawn[neighbor], share * trust[state.grades[arc]]
                 )
         for other in links.met[:count]:
             volume = cover.volumes[label] + cover.volumes[other]

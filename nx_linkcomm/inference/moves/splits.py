@@ -5,7 +5,6 @@ import numpy as np
 from nx_linkcomm.core import algebra
 from nx_linkcomm.engines.covers.halving import half_sizes, halves
 from nx_linkcomm.inference.model.chain import Chain
-from nx_linkcomm.inference.model.state import MOST_MEMBERSHIPS
 from nx_linkcomm.inference.moves.merges import scored_merges
 from nx_linkcomm.runtime.arrays import Ints
 
@@ -16,8 +15,11 @@ class Halves:
     def __init__(self, chain: Chain) -> None:
         self._chain = chain
         self._members = members = chain.members()
-        self._shares = halves(chain.background.arcs, members, chain.rng)
-        is_full = chain.state.nodes["size"][members.columns] > MOST_MEMBERSHIPS // 2
+        self._shares = halves(chain.network.arcs, members, chain.rng)
+        state = chain.state
+        is_full = (
+            state.nodes["size"] + state.nodes["known"] > state.realms["most"][state.realm_of]
+        )[members.columns]
         self._shares[:, is_full] = [[1], [0]]
         sizes = members.lengths()
         self._halved = np.flatnonzero(half_sizes(members, self._shares).max(axis=0) < sizes)
@@ -42,5 +44,7 @@ class Halves:
         side, entry = np.nonzero(shares)
         nodes, labels = members.columns[entry], community_of[entry] + side * count
         hits = members.values[entry] * shares[side, entry]
-        chain.assign(algebra.from_entries(nodes, labels, hits, (len(chain.pace), 2 * count)))
+        chain.assign(
+            algebra.summed_rows(nodes, labels, hits, (len(chain.pace), 2 * count)), rescales=True
+        )
         return members.columns[is_split]

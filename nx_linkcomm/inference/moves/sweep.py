@@ -1,45 +1,33 @@
 """Gibbs sampling of each node's memberships, given its neighbours'."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from nx_linkcomm.inference.model.state import (
-    ACTIVITY_FIRMNESS,
-    MOST_MEMBERSHIPS,
-    Priors,
-    State,
-    count_member,
-    exposure,
-    link_terms,
-    pair_activity,
-)
+from nx_linkcomm.inference.model.chain import Chain
+from nx_linkcomm.inference.model.constants import ACTIVITY_FIRMNESS, LONGEST_REST
+from nx_linkcomm.inference.model.direction import pair_activity
+from nx_linkcomm.inference.model.links import exposure, link_terms
+from nx_linkcomm.inference.model.state import State, copied, count_member, record
 from nx_linkcomm.runtime.arrays import Array
 from nx_linkcomm.runtime.compiling.kernels import helper, kernel
 from nx_linkcomm.runtime.fast_math import fast_exp, fast_log
-from nx_linkcomm.runtime.randomness import below, uniform
-
-#: A node that is sure of its memberships sits out up to this many sweeps.
-_LONGEST_REST = 12
+from nx_linkcomm.runtime.randomness import below, new_stream, uniform
+from nx_linkcomm.runtime.threads import in_threads
 
 #: A candidate is a community of a neighbour. Its offers are a list that ends in `_NO_OFFER`.
-_CANDIDATE = np.dtype(
-    [(field, np.uint32) for field in ("community", "last_offer", "is_held", "was_held")]
-    + [(field, np.float64) for field in ("exposure", "share", "score")]
-)
+_CANDIDATE = record(uint32="community last_offer is_held was_held", float64="exposure share score")
 #: One membership of one neighbour, and the rate that it would give their link.
-_OFFER = np.dtype([("arc", np.uint32), ("previous", np.uint32), ("rate", np.float64)])
+_OFFER = record(uint32="arc previous", float64="rate")
 _NO_OFFER = 2**32 - 1
 #: A link of the node, under the memberships that the node holds now.
-_ARC = np.dtype([(field, np.float64) for field in ("odds", "rate", "per_factor", "hits")])
+_ARC = record(float64="odds rate per_factor hits")
 #: The node being visited. Its `doubt` adds up the chances of the choices that it did not make.
-_VISIT = np.dtype(
-    [(field, np.int64) for field in ("candidates", "size", "known", "most")]
-    + [(field, np.float64) for field in ("activity", "log_degree", "unseen", "hits", "exposure")]
-    + [("doubt", np.float64)]
+_VISIT = record(
+    int64="candidates size known most most_known sizes",
+    float64="activity log_degree hits exposure doubt division usual_exposure price unseen favor",
 )
-#: By node: visits without a change, and sweeps to sit out.
-PACE = np.dtype([("calm", np.uint8), ("rest", np.uint8)])
 
 
 class Scratch(NamedTuple):
@@ -50,17 +38,44 @@ class Scratch(NamedTuple):
     stream: Array
 
 
-def new_scratch(largest_degree: int, offers: int, stream: Array) -> Scratch:
+def new_scratch(room: int, stream: Array, inertia: float = 0.0) -> Scratch:
     visit = np.empty(5, _VISIT)[2:]  # Clear of other threads' cache lines.
-    candidates, arcs = np.empty(offers + 1, _CANDIDATE), np.empty(largest_degree, _ARC)
-    return Scratch(candidates, np.empty(offers, _OFFER), arcs, visit, stream)
+    visit["favor"] = math.exp(inertia)
+    candidates, offers = np.empty(room + 1, _CANDIDATE), np.empty(room, _OFFER)
+    return Scratch(candidates, offers, np.empty(room, _ARC), visit, stream)
+
+
+def sweep(chain: Chain, inertia: float = 0.0) -> None:
+    """Resample every node that is not resting or held, and then refit the communities' rates.
+
+    `inertia` is the nats that a node must gain by joining or leaving a community.
+    """
+    state, bounds = chain.state, chain.bounds
+    chain.pace["rest"][chain.is_held] = 1
+    before = copied(state.nodes) if len(bounds) > 2 else state.nodes
+    used = int(state.nodes[-1]["start"]) + int(state.nodes[-1]["known"])
+    first_slots = state.nodes["start"][bounds[:-1]].tolist()
+    streams = [new_stream(chain.rng) for _ in first_slots]
+
+    def sweep_stretch(stretch: int) -> None:
+        first, stop = bounds[stretch : stretch + 2]
+        own = state._replace(communities=copied(state.communities))
+        index, free_slot, room = first, used + 2 * (first_slots[stretch] + first), 4096
+        while index < stop:
+            scratch, room = new_scratch(room, streams[stretch], inertia), 4 * room
+            index, free_slot = _sweep(
+                own, before, chain.pace, (first, index, stop), free_slot, scratch
+            )
+
+    list(in_threads(sweep_stretch, range(len(first_slots))))
+    chain.recount()
+    chain.advance()
 
 
 @kernel
-def sweep(
+def _sweep(
     state: State,
     nodes_before: Array,
-    priors: Priors,
     pace: Array,
     bounds: tuple[int, int, int],
     free_slot: int,
@@ -79,14 +94,14 @@ def sweep(
             pace[index]["rest"] -= 1
             continue
         node = state.nodes[index]
-        if not _begin_visit(state, nodes_before, priors, index, first, stop, scratch):
+        if not _begin_visit(state, nodes_before, index, first, stop, scratch):
             return index, free_slot
-        _exchange_one(priors, scratch)
-        _reconsider_each(priors, scratch)
-        _reconsider_unknown(priors, scratch)
-        changed = _end_visit(state, priors, node, free_slot, scratch)
+        _exchange_one(state, scratch)
+        _reconsider_each(state, scratch)
+        _reconsider_unknown(state, scratch)
+        changed = _end_visit(state, node, free_slot, scratch)
         free_slot += int(node["known"])
-        calm = 0 if changed else min(2 * int(pace[index]["calm"]) + 1, _LONGEST_REST)
+        calm = 0 if changed else min(2 * int(pace[index]["calm"]) + 1, LONGEST_REST)
         pace[index]["calm"], pace[index]["rest"] = calm, int(min(calm, 0.5 / visit["doubt"]))
     return stop, free_slot
 
@@ -95,7 +110,6 @@ def sweep(
 def _begin_visit(
     state: State,
     nodes_before: Array,
-    priors: Priors,
     index: int,
     first: int,
     stop: int,
@@ -139,7 +153,10 @@ def _begin_visit(
             scratch.candidates[community["place"]]["was_held"] = 1
     visit["candidates"], visit["size"], visit["known"] = candidates, node["size"], 0
     # The caller made room for this many new slots.
-    visit["most"] = min(2 * int(node["known"]) + 2, MOST_MEMBERSHIPS)
+    visit["most_known"], realm = 2 * int(node["known"]) + 2, state.realms[state.realm_of[index]]
+    visit["most"], visit["sizes"], visit["price"] = realm["most"], realm["sizes"], realm["price"]
+    visit["division"], visit["usual_exposure"] = realm["division"], realm["usual_exposure"]
+    per_choice = 1 / (realm["memberships"] + realm["concentration"])
     visit["activity"], visit["log_degree"] = node["activity"], fast_log(state.degrees[index])
     visit["hits"], visit["exposure"], visit["unseen"], visit["doubt"] = 0.0, 0.0, 1.0, 1e-9
     for place in range(candidates):
@@ -147,19 +164,25 @@ def _begin_visit(
         community = state.communities[candidate["community"]]
         community["place"] = -1
         candidate["exposure"] = exposure(node, community)
-        candidate["share"] = community["members"] / priors.memberships
+        candidate["share"] = community["members"] * per_choice
         visit["unseen"] = max(visit["unseen"] - candidate["share"], 1e-9)
+        if realm["price"] < 0.999:
+            candidate["share"] = fast_exp(realm["price"] * fast_log(candidate["share"]))
+        if visit["favor"] > 1:
+            candidate["share"] *= visit["favor"] if candidate["was_held"] else 1 / visit["favor"]
     return True
 
 
 @helper
-def _activity_terms(priors: Priors, visit: Array, size: int, known: int) -> tuple[float, float]:
+def _activity_terms(state: State, visit: Array, size: int, known: int) -> tuple[float, float]:
     """Return what the prior and the unknown memberships add to the node's exposure, and the part
     of its score that depends on the numbers of its memberships alone."""
-    log_usual = priors.division * (visit["log_degree"] - fast_log(size))
+    log_usual = visit["division"] * (visit["log_degree"] - fast_log(size))
     unknown = size - known
-    added = ACTIVITY_FIRMNESS * fast_exp(-log_usual) + unknown * priors.usual_exposure
-    return added, priors.sizes[size] - ACTIVITY_FIRMNESS * log_usual
+    added = ACTIVITY_FIRMNESS * fast_exp(-log_usual) + unknown * visit["usual_exposure"]
+    return added, visit["price"] * state.size_scores[
+        visit["sizes"] + size
+    ] - ACTIVITY_FIRMNESS * log_usual
 
 
 @helper
@@ -192,6 +215,14 @@ def _effect(candidate: Array, sign: int, scratch: Scratch) -> tuple[float, float
 
 
 @helper
+def _toggled(candidate: Array, sign: int, added: float, scratch: Scratch) -> float:
+    """Return the node's `_standing` after joining (1) or leaving (-1), plus the `_effect`."""
+    visit, (gain, hits) = scratch.visit[0], _effect(candidate, sign, scratch)
+    exposure = visit["exposure"] + sign * candidate["exposure"] + added
+    return gain + _standing(visit, visit["hits"] + hits, exposure)
+
+
+@helper
 def _switch(candidate: Array, sign: int, scratch: Scratch) -> None:
     """Join (1) or leave (-1) a candidate. The caller keeps the node's size."""
     visit, position = scratch.visit[0], candidate["last_offer"]
@@ -209,7 +240,7 @@ def _switch(candidate: Array, sign: int, scratch: Scratch) -> None:
 
 
 @helper
-def _exchange_one(priors: Priors, scratch: Scratch) -> None:
+def _exchange_one(state: State, scratch: Scratch) -> None:
     """Take up all memberships but a random one, and draw that one afresh."""
     visit, candidates = scratch.visit[0], scratch.candidates
     count, to_pass = visit["candidates"], below(scratch.stream, visit["size"])
@@ -218,11 +249,11 @@ def _exchange_one(priors: Priors, scratch: Scratch) -> None:
             if to_pass:
                 _switch(candidates[place], 1, scratch)
             to_pass -= 1
-    added, _ = _activity_terms(priors, visit, visit["size"], visit["known"] + 1)
+    added, _ = _activity_terms(state, visit, visit["size"], visit["known"] + 1)
     exposure, best = visit["exposure"] + added, -1e300
     for place in range(count + 1):
         candidate = candidates[np.uint64(place)]
-        score, hits, more = -1e300, 0.0, priors.usual_exposure
+        score, hits, more = -1e300, 0.0, visit["usual_exposure"]
         if place == count:
             if visit["known"]:
                 score = fast_log(visit["unseen"])
@@ -252,7 +283,7 @@ def _accepts(log_odds: float, scratch: Scratch) -> bool:
 
 
 @helper
-def _reconsider_each(priors: Priors, scratch: Scratch) -> None:
+def _reconsider_each(state: State, scratch: Scratch) -> None:
     """Draw, for one candidate after another, whether the node is in it."""
     visit = scratch.visit[0]
     is_stale, present = True, 0.0
@@ -260,44 +291,41 @@ def _reconsider_each(priors: Priors, scratch: Scratch) -> None:
     for place in range(visit["candidates"]):
         candidate, size, known = scratch.candidates[np.uint64(place)], visit["size"], visit["known"]
         sign = -1 if candidate["is_held"] else 1
-        if not 0 < known + sign <= visit["most"] or size + sign > MOST_MEMBERSHIPS:
+        if not 0 < known + sign <= visit["most_known"] or size + sign > visit["most"]:
             continue
         if is_stale:
-            added, present = _activity_terms(priors, visit, size, known)
+            added, present = _activity_terms(state, visit, size, known)
             present += _standing(visit, visit["hits"], visit["exposure"] + added)
-            added_if_more, score_if_more = _activity_terms(priors, visit, size + 1, known + 1)
+            added_if_more, score_if_more = _activity_terms(state, visit, size + 1, known + 1)
         added, score = added_if_more, score_if_more
         if sign < 0:
-            added, score = _activity_terms(priors, visit, size - 1, known - 1)
-        gain, hits = _effect(candidate, sign, scratch)
-        exposure = visit["exposure"] + sign * candidate["exposure"] + added
-        score += gain + _standing(visit, visit["hits"] + hits, exposure)
-        is_stale = _accepts(score - present, scratch)
+            added, score = _activity_terms(state, visit, size - 1, known - 1)
+        is_stale = _accepts(score + _toggled(candidate, sign, added, scratch) - present, scratch)
         if is_stale:
             _switch(candidate, sign, scratch)
             visit["size"] += sign
 
 
 @helper
-def _reconsider_unknown(priors: Priors, scratch: Scratch) -> None:
+def _reconsider_unknown(state: State, scratch: Scratch) -> None:
     """Propose one unknown membership more, or one fewer."""
     visit = scratch.visit[0]
     fewer = visit["size"] - below(scratch.stream, 2)
-    if fewer < visit["known"] or fewer >= MOST_MEMBERSHIPS:
+    if fewer < visit["known"] or fewer >= visit["most"]:
         return
     log_odds = fast_log(visit["unseen"] / (fewer + 1 - visit["known"]))
     for extra in range(2):
-        added, score = _activity_terms(priors, visit, fewer + extra, visit["known"])
+        added, score = _activity_terms(state, visit, fewer + extra, visit["known"])
         score += _standing(visit, visit["hits"], visit["exposure"] + added)
         log_odds += score if extra else -score
     visit["size"] = fewer + _accepts(log_odds, scratch)
 
 
 @helper
-def _end_visit(state: State, priors: Priors, node: Array, free_slot: int, scratch: Scratch) -> bool:
+def _end_visit(state: State, node: Array, free_slot: int, scratch: Scratch) -> bool:
     """Write the node back, with its slots in order. Tell whether its memberships changed."""
     visit, slots = scratch.visit[0], state.slots
-    added, _ = _activity_terms(priors, visit, visit["size"], visit["known"])
+    added, _ = _activity_terms(state, visit, visit["size"], visit["known"])
     node["activity"] = (ACTIVITY_FIRMNESS + visit["hits"]) / (visit["exposure"] + added)
     changed, stop = node["known"] != visit["known"] or node["size"] != visit["size"], free_slot
     node["start"], node["known"], node["size"] = free_slot, visit["known"], visit["size"]

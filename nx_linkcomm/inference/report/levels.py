@@ -7,10 +7,11 @@ import numpy as np
 
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
+from nx_linkcomm.inference.fitting import Fit
 from nx_linkcomm.inference.model.chain import Chain
-from nx_linkcomm.inference.report import scale
-from nx_linkcomm.inference.report.cores import without_cores
-from nx_linkcomm.inference.run import likely_memberships
+from nx_linkcomm.inference.report import counts
+from nx_linkcomm.inference.report.samples import likely_memberships
+from nx_linkcomm.inference.report.scale import without_cores
 from nx_linkcomm.inference.search import schedule as search
 from nx_linkcomm.runtime.arrays import Ints, sums_by
 
@@ -21,16 +22,12 @@ _NEAR_COPY = 0.9
 _APART = 1.25
 
 
-def level_memberships(chain: Chain) -> list[Matrix]:
-    """Return the memberships at each level of a chain that is at its start, fine to coarse."""
-    # Spawning draws nothing, so the chain itself runs as it does for the default method.
-    fine_rng, coarse_rng = chain.rng.spawn(2)
-    search.settle(chain)
-    fine, base = chain.fork(fine_rng), chain.fork(coarse_rng)
-    search.join_parts(chain)
-    default = without_cores(likely_memberships(chain))
-    finer = list(_finer_levels(fine))
-    coarser = _coarser_levels(base, MOST_LEVELS - 1 - len(finer))
+def level_memberships(fitted: Fit) -> list[Matrix]:
+    """Return the memberships at each level, fine to coarse."""
+    default, base = fitted.memberships, fitted.finest
+    in_graph_order = base.network.in_graph_order
+    finer = [in_graph_order(level) for level in _finer_levels(base.fork(base.rng))]
+    coarser = map(in_graph_order, _coarser_levels(base, MOST_LEVELS - 1 - len(finer)))
     levels = [default]
     for level in [*reversed(finer), *coarser]:
         if all(_likeness(level, other) <= _NEAR_COPY for other in levels):
@@ -40,34 +37,39 @@ def level_memberships(chain: Chain) -> list[Matrix]:
 
 def _finer_levels(chain: Chain) -> Iterator[Matrix]:
     yield likely_memberships(chain, brief=True)
-    search.refine(chain)
+    search.split(chain, 0.6)
+    search.refit(chain, 2)
     yield likely_memberships(chain, brief=True)
 
 
 def _coarser_levels(chain: Chain, most: int) -> Iterator[Matrix]:
-    for group_of in _lasting(chain, list(scale.groupings(chain)), most):
+    for group_of in _lasting(chain, list(counts.groupings(chain)), most):
         level = chain.fork(chain.rng)
-        scale.regroup(level, group_of)
-        yield without_cores(likely_memberships(level, brief=True))
+        counts.regroup(level, group_of)
+        yield without_cores(likely_memberships(level, brief=True), level.network.realm_of)
 
 
 def _lasting(chain: Chain, groupings: list[Ints], most: int) -> list[Ints]:
     """Choose groupings of distinct scales, first those that last over most resolutions."""
-    component_count = int(chain.background.component_of.max()) + 1
+    component_count = int(chain.network.component_of.max()) + 1
 
     def divisions(group_of: Ints) -> int:
         """Count so that small components, which no level can join, do not matter."""
-        groups = int(np.count_nonzero(sums_by(group_of, chain.volumes)))
+        groups = int(np.count_nonzero(sums_by(group_of, chain.state.accounts["volume"])))
         return max(groups - component_count + 1, 1)
 
     by_count = {divisions(group_of): group_of for group_of in groupings}
-    lives, own = Counter(map(divisions, groupings)), divisions(np.arange(len(chain.hits)))
+    lives, own = Counter(map(divisions, groupings)), divisions(np.arange(chain.label_count))
     # One community of nearly everything is no division.
-    largest = 0.9 * chain.volumes.sum()
-    counts = [count for count in lives if sums_by(by_count[count], chain.volumes).max() < largest]
-    apart = max(_APART, (own / min(counts, default=own)) ** (1 / (most + 1)))
+    largest = 0.9 * chain.state.accounts["volume"].sum()
+    numbers = [
+        count
+        for count in lives
+        if sums_by(by_count[count], chain.state.accounts["volume"]).max() < largest
+    ]
+    apart = max(_APART, (own / min(numbers, default=own)) ** (1 / (most + 1)))
     chosen: list[int] = []
-    for count in sorted(counts, key=lambda count: (-lives[count], count)):
+    for count in sorted(numbers, key=lambda count: (-lives[count], count)):
         if all(max(count / other, other / count) >= apart for other in [own, *chosen]):
             chosen.append(count)
     return [by_count[count] for count in sorted(chosen[:most], reverse=True)]

@@ -1,81 +1,132 @@
-"""Taking a fit to another scale: to a number of communities, or to ever coarser groups."""
+"""From the best cover to the scale that is reported. Nothing here is part of the score.
 
-import math
-from collections.abc import Iterator
+The model takes every denser patch of a real group for a community. Parts, satellites and cores
+are three kinds of such patches, and each is left to its whole.
+"""
 
 import numpy as np
 
 from nx_linkcomm.core import algebra
-from nx_linkcomm.engines.modularity.leiden import louvain
-from nx_linkcomm.engines.modularity.network import Network, modularity_masses
+from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.inference.model.chain import Chain
-from nx_linkcomm.inference.moves.gains import fit_gains, whole_gains
-from nx_linkcomm.inference.moves.merges import apply_merges, scored_merges
-from nx_linkcomm.inference.moves.partners import closest_pairs
-from nx_linkcomm.inference.moves.splits import Halves
-from nx_linkcomm.inference.search import schedule as search
-from nx_linkcomm.runtime.arrays import Floats, Ints, renumbered, sums_by
+from nx_linkcomm.inference.model.constants import BORDER_REFUND, CLEAR_ODDS, JOINING_ROUNDS
+from nx_linkcomm.inference.model.score import scores, undivided_scores
+from nx_linkcomm.inference.model.state import State, record, shared_rate
+from nx_linkcomm.inference.moves.merges import mark_members
+from nx_linkcomm.inference.search.schedule import effort, merge, refit
+from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, sums_by
+from nx_linkcomm.runtime.compiling.kernels import kernel
 
-#: Groups that hold apart even here have next to no links between them.
-_LOWEST_RESOLUTION = 0.01
-
-
-def to_count(chain: Chain, wanted: int) -> None:
-    """Merge or split where the score loses least, and refit, until about `wanted` are left."""
-    if chain.count > 1.5 * wanted:
-        # One merge at a time would take too many rounds.
-        finer = [labels for labels in groupings(chain) if labels.max() + 1 >= wanted]
-        if finer:
-            regroup(chain, finer[-1])
-    for _ in range(round(12 * search.effort(chain))):
-        excess = chain.count - wanted
-        if excess > 0:
-            merges = scored_merges(chain, *closest_pairs(chain, np.arange(len(chain.hits))))
-            best_first = np.argsort(-whole_gains(chain, merges), kind="stable")
-            changed = apply_merges(chain, merges[best_first], min(excess, chain.count // 4 + 1))
-        elif excess < 0:
-            halves = Halves(chain)
-            best_first = np.argsort(fit_gains(halves.trial, halves.merges), kind="stable")
-            changed = halves.keep(best_first[: min(-excess, chain.count // 2 + 1)])
-        if not excess or not changed:
-            return
-        search.refit(chain, 2)
+#: The arcs of the smaller of two communities: `inside` it, `leaving` it, and `into` the rest of the
+#: larger. Of those, `direct` ones start at an `unshared` member, and no third community explains
+#: them. Its `core` is above 0 if those members hold on to each other, and not to the larger one.
+_ARCS = record(float64="inside into direct leaving unshared core")
 
 
-def regroup(chain: Chain, group_of: Ints) -> None:
-    """Join the communities of each group, and let the nodes find their places among those."""
-    grouping = algebra.indicator(group_of, int(group_of.max()) + 1)
-    chain.assign(algebra.product(chain.matrix(), grouping))
-    chain.wake(slice(None))
-    for _ in range(2):
-        search.refit(chain, 2)
+def join_parts(chain: Chain) -> None:
+    """Join the communities that are parts or satellites of larger groups."""
+    chain.waits[:] = 0
+    for _ in range(round(JOINING_ROUNDS * effort(chain))):
+        if merge(chain, credited_gains):
+            refit(chain, sweeps=2)
 
 
-def groupings(chain: Chain) -> Iterator[Ints]:
-    """Group the communities by modularity, at ever lower resolutions.
+def undivide(chain: Chain) -> None:
+    """Make each component one community, in realms that chance alone explains as well.
 
-    Each grouping joins groups of the one before.
+    Merging pairs can stop at pieces of a random graph, though merging all would gain.
     """
-    network, volumes = _community_network(chain)
-    group_of = np.arange(len(volumes), dtype=np.int32)
-    # At this resolution even communities of the usual volume, tied to nothing else, stay apart.
-    resolution = volumes.sum() / np.median(volumes[volumes > 0])
-    while len(network.rows.columns) and resolution > _LOWEST_RESOLUTION:
-        resolution /= math.sqrt(2)
-        network.masses = modularity_masses(volumes, resolution)
-        labels, count = renumbered(louvain(network, chain.rng))
-        if count < len(network):
-            network, volumes = network.grouped(labels, count), sums_by(labels, volumes)
-            group_of = labels[group_of]
-        yield group_of
+    state, network = chain.state, chain.network
+    refunded = state.realms.copy()
+    refunded["price"] *= 1 - BORDER_REFUND
+    is_noise = undivided_scores(state) > scores(state._replace(realms=refunded))
+    if is_noise.any():
+        rows = chain.memberships()
+        nodes = rows.row_of_entries()
+        wholes = chain.label_count + network.component_of[nodes]
+        labels = np.where(is_noise[network.realm_of[nodes]], wholes, rows.columns)
+        shape = len(network), int(labels.max()) + 1
+        chain.assign(algebra.summed_rows(nodes, labels, rows.values, shape))
 
 
-def _community_network(chain: Chain) -> tuple[Network, Floats]:
-    """Return the network of communities, in which a node is shared out as its links are."""
-    rows, count = chain.memberships(), len(chain.hits)
-    hits, nodes = rows.values + 1e-3, rows.row_of_entries()
-    shares = algebra.from_rows(rows._replace(values=hits / sums_by(nodes, hits)[nodes]), count)
-    ties = algebra.product(shares.T, algebra.product(chain.background.adjacency, shares))
-    volumes = algebra.row_sums(ties)
-    between = algebra.to_rows(algebra.positive_part(algebra.off_diagonal(ties)))
-    return Network(between, count, False, modularity_masses(volumes, 1)), volumes
+def credited_gains(chain: Chain, merges: Array) -> Floats:
+    """Return each merge's gain, with a credit for joining a part to its whole.
+
+    A part gives itself away by its attachment: the share of its outside links, beyond chance,
+    that go to one partner.
+    """
+    state, arcs = chain.state, np.zeros(len(merges), _ARCS)
+    marks = np.full((2, len(state.nodes)), -1, np.int32)
+    _count_arcs(state, chain.members(), merges, marks[0], marks[1], arcs)
+    small, large = state.accounts[merges["small"]], state.accounts[merges["large"]]
+    inside, leaving = arcs["inside"], arcs["leaving"]
+    chance = large["volume"] / (state.realms["volume"][large["realm"]] - small["volume"])
+    # One link is no sign: it is what made the two partners.
+    share = (arcs["into"] - 1) / np.maximum(leaving, 1)
+    attachment = np.maximum(share - chance, 0)
+    # Nor are the links of shared members alone, which their second membership explains.
+    gains = merges["gain"] + attachment * inside * (arcs["direct"] > 0)
+    gains -= BORDER_REFUND * np.maximum(merges["saving"], 0)
+    # With more links to the partner than inside, and no core of its own, it is no community.
+    is_satellite = (attachment * leaving > (1 - chance) * inside) & (arcs["core"] <= 0)
+    is_satellite &= share * (1 - chance) > CLEAR_ODDS * chance * (1 - share)
+    is_satellite &= CLEAR_ODDS * arcs["direct"] >= arcs["unshared"]
+    return np.where(is_satellite, np.maximum(gains, 1e-9), gains)
+
+
+@kernel
+def _count_arcs(
+    state: State, members: Rows, merges: Array, in_small: Ints, in_large: Ints, counts: Array
+) -> None:
+    nodes = state.nodes
+    for position in range(len(merges)):
+        small, large, arcs = merges[position]["small"], merges[position]["large"], counts[position]
+        if not position or large != merges[position - 1]["large"]:
+            mark_members(members, large, in_large)
+        mark_members(members, small, in_small)
+        for index in members.columns[members.starts[small] : members.starts[small + 1]]:
+            inside, into, is_shared = 0, 0, in_large[index] == large
+            for other in state.neighbors[state.starts[index] : state.starts[index + 1]]:
+                if in_small[other] == small:
+                    inside += 1
+                elif in_large[other] == large:
+                    into += is_shared or not shared_rate(state, nodes[index], nodes[other])
+            arcs["inside"] += inside
+            arcs["into"] += into
+            arcs["leaving"] += state.starts[index + 1] - state.starts[index] - inside
+            if not is_shared:
+                arcs["unshared"] += 1
+                arcs["direct"] += into
+                # A leaf, with one link inside, is no core. A corner of a triangle is.
+                arcs["core"] += inside / nodes[index]["known"] - into - 1.5
+
+
+def without_cores(memberships: Matrix, realm_of: Ints) -> Matrix:
+    """Return a nodes-by-communities matrix in which each core is left to its host.
+
+    Most members of a core are in one larger community, its host, and it has under half the usual
+    share of members of its own. A group that cuts across several others is no core.
+    """
+    rows, count = algebra.to_rows(memberships), memberships.ncols
+    nodes, sizes = rows.row_of_entries(), np.bincount(rows.columns, minlength=count)
+    is_sole = (rows.lengths() == 1)[nodes]
+    realms = realm_of[nodes]
+    usual = (sums_by(realms, is_sole) / np.bincount(realms))[realms]
+    is_overlaid = sums_by(rows.columns, is_sole - usual / 2, count) < 0
+    if not is_overlaid.any():
+        return memberships
+    overlaid, others = (
+        algebra.pattern(algebra.from_rows(rows.only(chosen[rows.columns]), count))
+        for chosen in (is_overlaid, ~is_overlaid)
+    )
+    shared = algebra.to_rows(algebra.product(overlaid.T, others, order_free=True))
+    own = sizes[shared.row_of_entries()]
+    is_host = (2 * shared.values > own) & (sizes[shared.columns] > own)
+    hosts = shared.only(is_host).largest_columns()
+    in_core = hosts[rows.columns] >= 0
+    has_home = sums_by(nodes, ~in_core, rows.row_count) > 0
+    kept = ~(in_core & has_home[nodes])
+    labels = np.where(in_core, hosts[rows.columns], rows.columns)
+    return algebra.from_entries(
+        nodes[kept], labels[kept], rows.values[kept], memberships.shape, algebra.binary.max
+    )

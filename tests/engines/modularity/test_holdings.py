@@ -6,11 +6,17 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from nx_linkcomm.core import algebra
 from nx_linkcomm.core.links import as_links
 from nx_linkcomm.engines.modularity import holdings as holdings_module
-from nx_linkcomm.engines.modularity.holdings import holdings_of, tally_ties, transfer
+from nx_linkcomm.engines.modularity.holdings import (
+    holdings_of,
+    main_communities,
+    tally_ties,
+    transfer,
+)
 from nx_linkcomm.engines.modularity.hubs import move_hub_groups
-from nx_linkcomm.engines.modularity.network import link_network
+from nx_linkcomm.engines.modularity.network import group_network, link_network, node_network
 from nx_linkcomm.runtime.arrays import renumbered
 from nx_linkcomm.runtime.compiling.kernels import kernel
 from nx_linkcomm.runtime.containers.tally import new_tally
@@ -64,3 +70,15 @@ def test_moving_groups_loses_no_modularity_and_founds_no_community(G, seed):
     move_hub_groups(network, community_of, rng)
     assert network.modularity(community_of) >= before - 1e-12
     assert len(set(community_of)) <= count
+
+
+@given(graphs(min_edges=1, weights=st.sampled_from([1, 2, 3])), st.integers(0, 99))
+def test_the_lean_forms_of_two_products(G, seed):
+    links, rng = as_links(G, "weight"), np.random.default_rng(seed)
+    community_of = rng.integers(0, 3, len(links), np.int32)
+    held = algebra.to_rows(links.held_by(community_of, 3))
+    assert main_communities(links, community_of).tolist() == held.largest_columns().tolist()
+    groups = renumbered(rng.integers(0, 4, len(G)))
+    found, expected = group_network(links, *groups), node_network(links).grouped(*groups)
+    assert found.masses == pytest.approx(expected.masses)
+    assert found.matrix().isequal(expected.matrix())

@@ -3,7 +3,7 @@
 import numpy as np
 
 from nx_linkcomm.core import algebra
-from nx_linkcomm.inference.report.cores import without_cores
+from nx_linkcomm.inference.report.scale import without_cores
 
 GROUPS = [set(range(start, start + 40)) for start in (0, 40, 80)]
 
@@ -11,7 +11,7 @@ GROUPS = [set(range(start, start + 40)) for start in (0, 40, 80)]
 def reported(cover):
     nodes, labels = np.array([(node, i) for i, group in enumerate(cover) for node in group]).T
     matrix = algebra.from_entries(nodes, labels, 1.0, (nodes.max() + 1, len(cover)))
-    nodes, labels, _ = algebra.entries(without_cores(matrix))
+    nodes, labels, _ = algebra.entries(without_cores(matrix, np.zeros(matrix.nrows, np.int32)))
     return [set(nodes[labels == label].tolist()) for label in np.unique(labels)]
 
 

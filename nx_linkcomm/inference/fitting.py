@@ -1,0 +1,113 @@
+"""The way into the model: search for a cover, or fit the parameters to one that is given."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from nx_linkcomm.core import algebra
+from nx_linkcomm.core.algebra import Matrix
+from nx_linkcomm.core.links import Links
+from nx_linkcomm.inference.model import direction
+from nx_linkcomm.inference.model.chain import Chain
+from nx_linkcomm.inference.model.network import Evidence, Network, evidence_of
+from nx_linkcomm.inference.report.samples import likely_memberships
+from nx_linkcomm.inference.report.scale import join_parts, undivide, without_cores
+from nx_linkcomm.inference.search.given_start import from_given_start
+from nx_linkcomm.inference.search.schedule import settle
+from nx_linkcomm.inference.search.start import chain_from_cover, chain_from_links
+from nx_linkcomm.runtime.arrays import Ints
+from nx_linkcomm.runtime.containers.union_find import components
+from nx_linkcomm.runtime.progress import Advance, silent
+from nx_linkcomm.runtime.randomness import Generator
+
+
+@dataclass
+class Fit:
+    #: The graph's nodes by communities, with probabilities. Nodes without links may have none.
+    memberships: Matrix
+    #: The last sample, with the parameters. A graph without links has no chains.
+    chain: Chain
+    #: The search's own result, before parts were joined to their wholes.
+    finest: Chain
+
+    def score(self) -> float:
+        """Return the score of the last sample, in nats."""
+        return float(self.chain.scores().sum())
+
+
+def fit(
+    links: Links,
+    rng: Generator,
+    *,
+    initial: Matrix | None = None,
+    link_labels: Ints | None = None,
+    advance: Advance = silent,
+) -> Fit:
+    """Start, search, go to the scale that is reported, and sample.
+
+    The search may start from an `initial` matrix of nodes by communities, or from a community
+    for each link.
+    """
+    if not links.weights.any():
+        nothing = algebra.from_entries(np.empty(0), np.empty(0), 1.0, (links.node_count, 0))
+        return Fit(nothing, None, None)  # type: ignore[arg-type]
+    evidence = evidence_of(links.positive())
+    chain = chain_from_links(evidence, rng, _by_tie(links, evidence, link_labels))
+    chain.advance, inertia = advance, 0.0
+    if initial is None:
+        settle(chain)
+    else:
+        chain, inertia = from_given_start(chain, chain.network.in_own_order(initial))
+    # Spawning draws nothing, so what callers do with the fork cannot change the result.
+    finest = chain.fork(rng.spawn(1)[0])
+    if not inertia:
+        join_parts(chain)
+        undivide(chain)
+    found = likely_memberships(chain, brief=inertia > 0, inertia=inertia)
+    if not inertia:
+        found = without_cores(found, chain.network.realm_of)
+    return Fit(chain.network.in_graph_order(found), chain, finest)
+
+
+def fit_cover(links: Links, cover: Matrix, realm_of: Ints | None = None) -> Chain:
+    """Fit the parameters to a matrix of nodes by communities. The graph must have a link.
+
+    By default, components that the cover joins are one realm.
+    """
+    links = links.positive()
+    evidence = evidence_of(links, _joined_by(cover, links) if realm_of is None else realm_of)
+    network = Network(evidence, evidence.described)
+    chain = chain_from_cover(network, network.in_own_order(cover), np.random.default_rng(0))
+    chain.fit_parameters()
+    return chain
+
+
+def bits(links: Links, chain: Chain) -> float:
+    """Return the length of the whole description: the realms, their scores, and directions."""
+    network, lean = chain.network, np.zeros(links.node_count)
+    lean[network.order] = network.lean
+    sizes = np.bincount(network.realm_of).tolist()
+    nats = math.lgamma(len(network)) - math.fsum(map(math.lgamma, sizes))
+    nats -= chain.scores().sum() + direction.total(links.positive(), lean)
+    return float(nats / math.log(2))
+
+
+def _by_tie(links: Links, evidence: Evidence, labels: Ints | None) -> Ints | None:
+    """Take labels of links to the undirected links of positive weight."""
+    if labels is None:
+        return None
+    labels, links = labels[links.weights > 0], links.positive()
+    if not links.is_directed:
+        return labels
+    by_tie = np.empty(len(evidence.ties), np.int32)
+    by_tie[evidence.ties.positions(links.tails, links.heads)] = labels
+    return by_tie
+
+
+def _joined_by(cover: Matrix, links: Links) -> Ints:
+    nodes, labels, _ = algebra.entries(cover)
+    is_linked, count = links.degrees[nodes] > 0, links.node_count
+    firsts = np.append(links.tails, nodes[is_linked])
+    seconds = np.append(links.heads, count + labels[is_linked])
+    return components(count + cover.ncols, firsts, seconds)[0][:count]

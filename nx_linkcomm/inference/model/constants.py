@@ -1,0 +1,71 @@
+"""Every number that can change the default method's answer. `docs/model.md` explains each."""
+
+# The score.
+
+#: The Gamma priors on a node's activity and a community's rate weigh as much as this many links.
+ACTIVITY_FIRMNESS, RATE_FIRMNESS = 8.0, 32.0
+#: The prior expects no greater density: a sure link would take an infinite rate.
+DENSEST = 0.9
+#: In a component of this many nodes, memberships cost half. So few can prove nothing, yet have a
+#: best description.
+TINY_COMPONENT = 14
+#: Components with fewer nodes are too small to learn parameters from, and share theirs.
+SMALLEST_REALM = 30
+#: Chance is taken to have made one link where this many could have been. Without that, it would
+#: be impossible in a graph without noise.
+IMAGINED_PAIRS = 30
+#: The share of the broad prior in the chances of 1, 2, ... memberships, so that none is 0.
+LEAST_DOUBT = 0.02
+#: The lighter half of the links has this many grades of weight, as has the next quarter, and so on.
+GRADES_PER_HALVING = 24
+#: This many links of communities, and of chance, are imagined to spread evenly over the grades.
+IMAGINED_LINKS = 8
+#: A node may have this many mean degrees more links in than out. More are put down to fame.
+USUAL_SURPLUS = 2
+
+# The search.
+
+MOST_MEMBERSHIPS = 1000
+#: What all nodes share is learnt from about this many links.
+SAMPLED_LINKS = 20_000
+#: The search starts as if communities made this share of the links.
+FIRST_INSIDE = 0.7
+#: The start divides the links by modularity at up to this resolution.
+START_RESOLUTION = 20
+#: The start favours about this many of each node's heaviest links.
+HEAVIEST_LINKS = 4
+#: A node that is sure of its memberships sits out up to this many sweeps.
+LONGEST_REST = 12
+#: A community starts from at most this many nodes; the sweeps bring in the others.
+MOST_FOUNDERS = 32
+#: A new community is tried even if it loses this many nats. It goes again unless sweeps mend that.
+TRIAL_LOSS = 6.0
+#: A link counts towards a new community if its surprise is at least this many nats.
+LEAST_SURPRISE = 1.0
+#: Founders are added until their promise has fallen by this many nats.
+FOUNDING_SLACK = 10.0
+#: A hub has this many mean degrees more links than its communities account for.
+HUB_SURPLUS = 4
+#: A hub is tried where it has this many links or more.
+FEWEST_HUB_TIES = 3
+#: The spread of the noise in the logarithm of a partner's closeness.
+PARTNER_NOISE = 0.3
+#: A split is tried even if it loses this share of what the memberships would save by merging again.
+TRIAL_SPLIT = 0.6
+#: A start is poor if a search from it adds more than this share to the bits that it saves.
+POOR_START = 0.15
+#: From a good start, a membership comes or goes only if that gains about this many nats.
+INERTIA = 4.0
+ROUNDS, SWEEPS_PER_ROUND, ROUNDS_PER_SPLIT = 10, 4, 4
+#: Effort multiplies the rounds and samples. It is 1 at this many arcs, and more in smaller graphs.
+ARCS_AT_UNIT_EFFORT, LEAST_EFFORT, MOST_EFFORT = 50_000, 0.8, 5
+
+# The report.
+
+#: A sample pays for one way to draw the borders, but stands for many. So this share of what its
+#: memberships cost is refunded, when it is asked whether communities should go.
+BORDER_REFUND = 0.15
+#: Groups share members by accident too. A satellite's links favour its partner by these odds.
+CLEAR_ODDS = 3
+JOINING_ROUNDS = 4
+SAMPLES, FEWEST_SAMPLES = 10, 7

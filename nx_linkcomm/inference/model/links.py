@@ -1,0 +1,90 @@
+"""The evidence of links: each is made by a community that its nodes share, or else by chance."""
+
+import math
+
+import numpy as np
+
+from nx_linkcomm.inference.model.constants import DENSEST, RATE_FIRMNESS
+from nx_linkcomm.inference.model.direction import activity_towards, pair_activity
+from nx_linkcomm.inference.model.state import State, shared_rate
+from nx_linkcomm.runtime.arrays import Array
+from nx_linkcomm.runtime.compiling.kernels import helper
+from nx_linkcomm.runtime.fast_math import fast_expm1
+
+
+@helper
+def expected_by_chance(state: State, realm: Array, first: int, second: int) -> float:
+    """Return the links between two nodes that chance expects at mixing 1."""
+    facing = 1 - state.nodes[first]["lean"] * state.nodes[second]["lean"]
+    return state.degrees[first] * state.degrees[second] * facing / realm["volume"]
+
+
+@helper
+def chance_of_link(state: State, realm: Array, first: int, second: int, mixing: float) -> float:
+    odds = fast_expm1(mixing * expected_by_chance(state, realm, first, second))
+    chance = odds / (1 + odds)
+    if state.fame[first] + state.fame[second] > 0:
+        by_fame = state.degrees[first] * (1 + state.nodes[first]["lean"]) * state.fame[second]
+        by_fame += state.degrees[second] * (1 + state.nodes[second]["lean"]) * state.fame[first]
+        chance += (1 - chance) * min(by_fame / realm["sent"], 1.0)
+    return chance
+
+
+@helper
+def pair_rate(state: State, node: Array, other: Array) -> float:
+    """Return the number of times that two nodes' communities are expected to link them."""
+    return pair_activity(node, other) * shared_rate(state, node, other)
+
+
+@helper
+def link_terms(odds: float, rate: float) -> tuple[float, float]:
+    """Return the factor by which communities of a total `rate` make a link likelier, and the
+    number of times that they are expected to have made it, per unit of rate.
+
+    The factor is against an absent link: every pair of a community pays for its rate.
+    """
+    gain = odds * fast_expm1(rate)
+    return 1 + gain, (gain + odds) / (1 + gain)
+
+
+@helper
+def exposure(node: Array, community: Array) -> float:
+    """Return the links that `node` expects in a community without it, per unit of its activity."""
+    return community["rate"] * activity_towards(node, community["activity"], community["lean"])
+
+
+@helper
+def usual_rate(realm: Array, members: int, volume: float, activity: float) -> float:
+    """Return the rate at which a community would get an even share of its members' links."""
+    density = min(realm["inside"] * volume / (members * max(members - 1, 1)), DENSEST)
+    return -np.log1p(-density) * (members / activity) ** 2
+
+
+@helper
+def best_rate(usual: float, hits: float, pairs: float) -> float:
+    return (hits + RATE_FIRMNESS) / (pairs + RATE_FIRMNESS / usual)
+
+
+@helper
+def rate_cost(rate: float, usual: float, hits: float) -> float:
+    """Return the nats that a rate takes to state: more if it is unusual, or has to be precise."""
+    ratio = rate / usual
+    return RATE_FIRMNESS * (ratio - 1 - math.log(ratio)) + math.log1p(hits / RATE_FIRMNESS) / 2
+
+
+@helper
+def total(state: State, realm: Array, mixing: float, with_communities: bool) -> float:
+    """Return the log chance of a realm's links, but for what communities pay for their pairs."""
+    score, factor = -mixing * realm["expected"] / 2, 1.0
+    for index in range(realm["first"], realm["stop"]):
+        for arc in range(state.starts[index], state.starts[index + 1]):
+            other = state.neighbors[arc]
+            if other < index:
+                chance = chance_of_link(state, realm, index, other, mixing)
+                if with_communities:
+                    chance += fast_expm1(pair_rate(state, state.nodes[index], state.nodes[other]))
+                score += mixing * expected_by_chance(state, realm, index, other)
+                factor *= chance
+                if not 1e-150 < factor < 1e150:  # One logarithm serves many links.
+                    score, factor = score + math.log(factor), 1.0
+    return score + math.log(factor)

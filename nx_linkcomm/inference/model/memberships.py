@@ -1,0 +1,63 @@
+"""What the cover takes to state: each node's memberships and activity, and each community."""
+
+import math
+
+from nx_linkcomm.inference.model.constants import ACTIVITY_FIRMNESS
+from nx_linkcomm.inference.model.state import State
+from nx_linkcomm.runtime.arrays import Array
+from nx_linkcomm.runtime.compiling.kernels import helper
+
+
+@helper
+def node_score(state: State, index: int, size: int, known: int, growth: float) -> float:
+    """Return a node's own part of the score, with these memberships and its activity grown."""
+    realm, activity = state.realms[state.realm_of[index]], state.nodes[index]["activity"] * growth
+    log_ratio = math.log(activity) - realm["division"] * math.log(state.degrees[index] / size)
+    score = ACTIVITY_FIRMNESS * (log_ratio - math.exp(log_ratio) + 1)
+    score += realm["price"] * state.size_scores[realm["sizes"] + size]
+    for unknown in range(1, size - known + 1):  # They have no order, and none made a link.
+        score -= math.log(unknown) + activity * realm["usual_exposure"]
+    return score
+
+
+@helper
+def leaving_score(state: State, index: int, growth: float) -> float:
+    """Return the change in `node_score` with one known membership fewer."""
+    size, known = int(state.nodes[index]["size"]), int(state.nodes[index]["known"])
+    after = node_score(state, index, size - 1, known - 1, growth)
+    return after - node_score(state, index, size, known, 1.0)
+
+
+@helper
+def joining_score(state: State, index: int) -> float:
+    """Return the change in `node_score` with one more, which fills an unknown one if it can."""
+    size, known = int(state.nodes[index]["size"]), int(state.nodes[index]["known"])
+    after = node_score(state, index, max(size, known + 1), known + 1, 1.0)
+    return after - node_score(state, index, size, known, 1.0)
+
+
+@helper
+def community_score(realm: Array, members: int, rate: float, pairs: float, cost: float) -> float:
+    """Return a community's own part of the score. A membership picks one by its size."""
+    picks = math.log(realm["concentration"]) + math.lgamma(members)
+    return realm["price"] * picks - rate * pairs - cost
+
+
+@helper
+def present_score(state: State, label: int) -> float:
+    """Return `community_score` for a community as it is."""
+    community, account = state.communities[label], state.accounts[label]
+    return community_score(
+        state.realms[account["realm"]],
+        community["members"],
+        community["rate"],
+        account["pairs"],
+        account["rate_cost"],
+    )
+
+
+@helper
+def picks_score(realm: Array, added: float) -> float:
+    """Return the change in the score of all picks' denominators, with `added` memberships more."""
+    choices = realm["memberships"] + realm["concentration"]
+    return realm["price"] * (math.lgamma(choices) - math.lgamma(choices + added))

@@ -1,0 +1,115 @@
+"""A graph as the model reads it: in realms, with graded weights, and in an order of our choice."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from nx_linkcomm.core import algebra
+from nx_linkcomm.core.algebra import Matrix
+from nx_linkcomm.core.links import Links
+from nx_linkcomm.inference.model.constants import SMALLEST_REALM, TINY_COMPONENT
+from nx_linkcomm.inference.model.direction import Directions, directions_of
+from nx_linkcomm.inference.model.state import REALM
+from nx_linkcomm.inference.model.weights import grades_of, ranks_within
+from nx_linkcomm.runtime.arrays import Array, Ints, renumbered, starts_of, sums_by
+from nx_linkcomm.runtime.containers.union_find import components
+
+
+class Evidence(NamedTuple):
+    """What a graph tells, by its own numbers of nodes."""
+
+    #: Undirected, with ranks as weights. A returned link has the weight of both, and ranks higher.
+    ties: Links
+    directions: Directions
+    component_of: Ints
+    realm_of: Ints
+    #: The nodes that the model describes: those of which anything is known.
+    described: Ints
+
+
+class Outside(NamedTuple):
+    """The rest of a graph, of which a network of one realm is a part."""
+
+    volume: float = 0.0
+    communities: float = 0.0
+    memberships: float = 0.0
+
+
+def evidence_of(links: Links, realm_of: Ints | None = None) -> Evidence:
+    """Read links of positive weight. By default each component is a realm; small ones share one."""
+    ties = links.either_way()
+    component_of, _ = components(links.node_count, ties.tails, ties.heads)
+    degrees, realm_of = ties.degrees, component_of if realm_of is None else realm_of
+    realm_of = renumbered(
+        np.where(np.bincount(realm_of)[realm_of] < SMALLEST_REALM, 0, realm_of + 1)
+    )[0]
+    ties = ties.reweighted(ranks_within(ties.weights, realm_of[ties.tails]))
+    return Evidence(
+        ties,
+        directions_of(links, degrees, realm_of),
+        component_of,
+        realm_of,
+        np.flatnonzero(degrees),
+    )
+
+
+class Network:
+    """The described nodes, realm by realm. Within one they keep the `order` that is given."""
+
+    def __init__(self, evidence: Evidence, order: Ints) -> None:
+        self.order = order = order[np.argsort(evidence.realm_of[order], kind="stable")]
+        self.graph_size = evidence.ties.node_count
+        #: With ranks as weights.
+        self.arcs = algebra.to_rows(
+            algebra.evaluate(evidence.ties.adjacency()[order, order], order_free=True)
+        )
+        self.outside = Outside()
+        self.grades = grades_of(self.arcs.values)
+        self.lean, self.fame = (values[order] for values in evidence.directions)
+        self.degrees = np.maximum(self.arcs.lengths() - self.fame, 1)
+        self.component_of = renumbered(evidence.component_of[order])[0]
+        self.realm_of, self.realm_count = renumbered(evidence.realm_of[order])
+
+    def __len__(self) -> int:
+        return len(self.order)
+
+    @cached_property
+    def adjacency(self) -> Matrix:
+        """With 1 for every link."""
+        return algebra.pattern(algebra.from_rows(self.arcs, len(self)))
+
+    def new_realms(self) -> Array:
+        """Return each realm, with what the graph alone tells of it."""
+        realms, sizes = np.zeros(self.realm_count, REALM), np.bincount(self.realm_of)
+        realms["first"], realms["stop"] = starts_of(sizes)[:-1], np.cumsum(sizes)
+        degrees, lean = self.degrees, self.lean
+        volume, leaning, own = (
+            sums_by(self.realm_of, values)
+            for values in (degrees, degrees * lean, degrees**2 * (1 - lean**2))
+        )
+        rest, realms["other_communities"], realms["other_memberships"] = self.outside
+        realms["volume"], realms["sent"] = rest + volume, rest + volume + leaning
+        realms["expected"] = (volume**2 - leaning**2 - own) / realms["volume"]
+        largest = np.maximum.reduceat(
+            np.bincount(self.component_of)[self.component_of], realms["first"]
+        )
+        largest = largest + self.outside.memberships
+        realms["price"], realms["division"] = 1 / (1 + (TINY_COMPONENT / largest) ** 3), 1
+        return realms
+
+    def hits_in(self, cover: Matrix) -> Matrix:
+        """Return a cover with a first guess at the links that each membership accounts for."""
+        members = algebra.pattern(cover)
+        ties = algebra.product(self.adjacency, members, mask=members.S, order_free=True)
+        return algebra.evaluate(ties.ewise_add(members, algebra.binary.max), order_free=True)
+
+    def in_own_order(self, cover: Matrix) -> Matrix:
+        return algebra.evaluate(cover[self.order, :], order_free=True)
+
+    def in_graph_order(self, cover: Matrix) -> Matrix:
+        """Return a nodes-by-communities matrix with the graph's own nodes as its rows."""
+        nodes, labels, values = algebra.entries(cover)
+        return algebra.from_entries(
+            self.order[nodes], labels, values, (self.graph_size, cover.ncols)
+        )

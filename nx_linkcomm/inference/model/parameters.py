@@ -1,0 +1,240 @@
+"""Fitting the model's parameters to a cover, one step of expectation-maximisation at a time."""
+
+import math
+
+import numpy as np
+
+from nx_linkcomm.inference.model.constants import (
+    ACTIVITY_FIRMNESS,
+    FIRST_INSIDE,
+    IMAGINED_PAIRS,
+    SAMPLED_LINKS,
+)
+from nx_linkcomm.inference.model.direction import pair_activity
+from nx_linkcomm.inference.model.links import (
+    best_rate,
+    chance_of_link,
+    expected_by_chance,
+    exposure,
+    link_terms,
+    pair_rate,
+    rate_cost,
+    usual_rate,
+)
+from nx_linkcomm.inference.model.score import mixing_alone
+from nx_linkcomm.inference.model.state import State, count_member
+from nx_linkcomm.inference.model.weights import GRADE_COUNT, learn_grades
+from nx_linkcomm.runtime.arrays import Array, Floats
+from nx_linkcomm.runtime.compiling.kernels import helper, kernel
+from nx_linkcomm.runtime.fast_math import fast_exp, fast_expm1, fast_log
+
+_MOST_MIXING = 100.0
+
+
+def learn_realms(state: State, doubt: float, *, is_first: bool = False) -> None:
+    """Refit what the nodes of each realm share. `doubt` is the weight of the broad prior on sizes.
+
+    The first fit guesses, from the graph alone.
+    """
+    _learn_realms(state, doubt, is_first, np.empty(state.grade_table.shape[1], GRADE_COUNT))
+
+
+@kernel
+def _learn_realms(state: State, doubt: float, is_first: bool, counts: Array) -> None:
+    for number in range(len(state.realms)):
+        realm, grades = state.realms[number], state.grade_table[number]
+        if is_first:
+            realm["mixing"] = (1 - FIRST_INSIDE) * mixing_alone(state, realm)
+        _learn_mixing(state, realm, counts, is_first)
+        pools = learn_grades(counts, grades)
+        sizes = _learn_sizes(state, realm, doubt)
+        if not is_first:
+            realm["usual_exposure"] = 2 * realm["hits"] / _learn_division(state, realm)
+        _learn_concentration(realm)
+        # Each number takes half a logarithm to state. Chance alone has only a mixing.
+        arcs = state.starts[realm["stop"]] - state.starts[realm["first"]]
+        realm["cost"] = realm["price"] * (pools + sizes) * math.log(arcs + 1) / 2
+        _set_odds(state, number)
+
+
+@helper
+def _set_odds(state: State, number: int) -> None:
+    realm, grades = state.realms[number], state.grade_table[number]
+    for index in range(realm["first"], realm["stop"]):
+        for arc in range(state.starts[index], state.starts[index + 1]):
+            other = np.uint32(state.neighbors[np.uint64(arc)])
+            chance = chance_of_link(state, realm, index, other, realm["mixing"])
+            state.odds[np.uint64(arc)] = grades[state.grades[np.uint64(arc)]]["odds"] / chance
+
+
+@helper
+def _learn_mixing(state: State, realm: Array, counts: Array, is_first: bool) -> None:
+    """Share out a sample of the links between communities and chance, and count them by grade."""
+    for grade in range(len(counts)):
+        counts[grade]["links"] = counts[grade]["inside"] = 0.0
+    first_arc, stop_arc = state.starts[realm["first"]], state.starts[realm["stop"]]
+    stride, mixing = 1 + (stop_arc - first_arc) // (2 * SAMPLED_LINKS), realm["mixing"]
+    links = inside = by_chance = closed = 0.0
+    index = realm["first"]
+    for arc in range(first_arc, stop_arc, stride):
+        while state.starts[index + 1] <= arc:
+            index += 1
+        other, count = state.neighbors[arc], counts[state.grades[arc]]
+        if other < index:
+            links, count["links"] = links + 1, count["links"] + 1
+            rate = pair_rate(state, state.nodes[index], state.nodes[other])
+            made = 1.0 if rate > 0 else 0.0
+            if not is_first:
+                made = 1 - 1 / (1 + state.odds[arc] * fast_expm1(rate))
+            expected = expected_by_chance(state, realm, index, other)
+            inside, count["inside"] = inside + made, count["inside"] + made
+            by_chance += (1 - made) * expected / chance_of_link(state, realm, index, other, mixing)
+            closed += made * expected
+    if is_first:
+        realm["inside"] = realm["usual_exposure"] = FIRST_INSIDE
+        return
+    arcs_each = (stop_arc - first_arc) / max(links, 1.0)
+    open_pairs = max(realm["expected"] - closed * arcs_each, by_chance * arcs_each / 4)
+    mixing = (mixing * by_chance * arcs_each + 1) / (open_pairs + IMAGINED_PAIRS)
+    realm["mixing"], realm["inside"] = min(mixing, _MOST_MIXING), (inside + 1) / (links + 1)
+
+
+@helper
+def _learn_sizes(state: State, realm: Array, doubt: float) -> int:
+    """Fit the chances of 1, 2, ... memberships. Return how many of those numbers occur."""
+    scores = state.size_scores[realm["sizes"] : realm["sizes"] + realm["most"] + 1]
+    for size in range(len(scores)):
+        scores[size] = 0.0
+    for index in range(realm["first"], realm["stop"]):
+        scores[state.nodes[index]["size"]] += 1 / (realm["stop"] - realm["first"])
+    occurring, log_orders = 0, 0.0
+    for size in range(1, len(scores)):
+        occurring, log_orders = occurring + (scores[size] > 0), log_orders + math.log(size)
+        broad = 6 / (math.pi * size) ** 2
+        scores[size] = math.log((1 - doubt) * scores[size] + doubt * broad) + log_orders
+    return occurring
+
+
+@helper
+def _learn_division(state: State, realm: Array) -> float:
+    """Take off 1 the share of the spread in degrees that numbers of memberships account for.
+
+    Return the sum of activity over the memberships, which changes with that.
+    """
+    count = realm["stop"] - realm["first"]
+    sizes = degrees = size_squares = degree_squares = products = 0.0
+    for index in range(realm["first"], realm["stop"]):
+        size, degree = fast_log(state.nodes[index]["size"]), fast_log(state.degrees[index])
+        sizes, degrees, products = sizes + size, degrees + degree, products + size * degree
+        size_squares, degree_squares = size_squares + size**2, degree_squares + degree**2
+    spreads = (size_squares - sizes**2 / count) * (degree_squares - degrees**2 / count)
+    covariance = max(products - sizes * degrees / count, 0.0)
+    division = max(1 - covariance**2 / (abs(spreads) + 1e-9 * count**2), 0.0)
+    activity = surplus = 0.0
+    for index in range(realm["first"], realm["stop"]):  # Activities keep their usual size.
+        node = state.nodes[index]
+        log_share = fast_log(state.degrees[index] / node["size"])
+        surplus += node["activity"] * fast_exp(-realm["division"] * log_share)
+        node["activity"] *= fast_exp((division - realm["division"]) * log_share)
+    for index in range(realm["first"], realm["stop"]):  # Rates make up for any common factor.
+        node = state.nodes[index]
+        node["activity"] *= count / surplus
+        activity += node["activity"] * node["known"]
+    realm["division"] = division
+    return activity
+
+
+@helper
+def _learn_concentration(realm: Array) -> None:
+    """Find the concentration at which the picks are expected to make this many communities."""
+    concentration = realm["communities"]
+    most = realm["stop"] - realm["first"] + realm["other_memberships"]
+    for _ in range(8):
+        per_unit = math.log1p(realm["memberships"] / concentration)
+        concentration = min(realm["communities"] / per_unit, most)
+    realm["concentration"] = concentration
+
+
+@kernel
+def refit_nodes(state: State, fits_activity: bool) -> None:
+    """Share out each node's links among its memberships, and give it the activity that suits."""
+    for index in range(len(state.nodes)):
+        node, realm = state.nodes[index], state.realms[state.realm_of[index]]
+        first, stop = int(node["start"]), int(node["start"]) + int(node["known"])
+        for slot in range(first, stop):
+            state.slots[slot]["hits"] = 0.0
+        for arc in range(state.starts[index], state.starts[index + 1]):
+            other = state.nodes[state.neighbors[arc]]
+            rate = pair_rate(state, node, other)
+            if rate > 0:
+                _, hits_per_rate = link_terms(state.odds[arc], rate)
+                _share_out(state, node, other, pair_activity(node, other) * hits_per_rate)
+        if fits_activity:
+            usual = (state.degrees[index] / node["size"]) ** realm["division"]
+            hits, expected = ACTIVITY_FIRMNESS, ACTIVITY_FIRMNESS / usual
+            expected += (node["size"] - node["known"]) * realm["usual_exposure"]
+            for slot in range(first, stop):
+                community = state.communities[state.slots[slot]["community"]]
+                count_member(node, community, -1)
+                hits += state.slots[slot]["hits"]
+                expected += exposure(node, community)
+            node["activity"] = hits / expected
+            for slot in range(first, stop):
+                count_member(node, state.communities[state.slots[slot]["community"]], 1)
+
+
+@helper
+def _share_out(state: State, node: Array, other: Array, hits_per_rate: float) -> None:
+    slot, stop = int(node["start"]), int(node["start"]) + int(node["known"])
+    for other_slot in range(int(other["start"]), int(other["start"]) + int(other["known"])):
+        label = state.slots[other_slot]["community"]
+        while slot < stop - 1 and state.slots[slot]["community"] < label:
+            slot += 1
+        if state.slots[slot]["community"] == label:
+            state.slots[slot]["hits"] += hits_per_rate * state.communities[label]["rate"]
+
+
+@kernel
+def recount(state: State, packed: Array, given_rates: Floats) -> None:
+    """Copy the slots to `packed` without gaps, add up communities and realms, and fit the rates.
+
+    A community keeps its rate in `given_rates`, if it has one above 0.
+    """
+    for number in range(len(state.realms)):
+        realm = state.realms[number]
+        realm["communities"], realm["hits"] = realm["other_communities"], 0.0
+        realm["memberships"] = realm["other_memberships"]
+    for label in range(len(state.communities)):
+        community, account = state.communities[label], state.accounts[label]
+        community["members"], community["place"] = 0, -1
+        community["activity"] = community["lean"] = 0.0
+        account["hits"] = account["pairs"] = account["volume"] = 0.0
+    count = 0
+    for index in range(len(state.nodes)):
+        node = state.nodes[index]
+        start, node["start"] = int(node["start"]), count
+        share = state.degrees[index] / node["size"]
+        for slot in range(start, start + int(node["known"])):
+            label, hits = state.slots[slot]["community"], state.slots[slot]["hits"]
+            packed[count]["community"], packed[count]["hits"] = label, hits
+            community, account = state.communities[label], state.accounts[label]
+            account["hits"], account["realm"] = account["hits"] + hits / 2, state.realm_of[index]
+            account["volume"] += share
+            account["pairs"] += node["activity"] * (
+                community["activity"] - node["lean"] * community["lean"]
+            )
+            count_member(node, community, 1)
+            count += 1
+    for label in range(len(state.communities)):
+        community, account = state.communities[label], state.accounts[label]
+        if community["members"]:
+            realm, hits = state.realms[account["realm"]], account["hits"]
+            realm["communities"] += 1
+            realm["memberships"] += community["members"]
+            realm["hits"] += hits
+            usual = usual_rate(
+                realm, community["members"], account["volume"], community["activity"]
+            )
+            is_given = label < len(given_rates) and given_rates[label] > 0
+            rate = given_rates[label] if is_given else best_rate(usual, hits, account["pairs"])
+            community["rate"], account["rate_cost"] = rate, rate_cost(rate, usual, hits)

@@ -1,0 +1,147 @@
+"""The chance of a link between two nodes: from the model, and from their common neighbours."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from nx_linkcomm.core import algebra
+from nx_linkcomm.inference.model.chain import Chain
+from nx_linkcomm.inference.model.links import expected_by_chance, pair_rate
+from nx_linkcomm.inference.model.state import State
+from nx_linkcomm.runtime.arrays import Floats, Ints, Rows, sums_by
+from nx_linkcomm.runtime.compiling.kernels import blocks_of_work, helper, kernel
+from nx_linkcomm.runtime.threads import in_threads
+
+#: Pairs are sought among this many of a group's most active nodes, or more if many are wanted.
+_MOST_ACTIVE = 64
+_ARCS_PER_BLOCK = 5_000_000
+
+
+class _Reach(NamedTuple):
+    """What one node's links pass on to each link of a neighbour, and of a neighbour's community."""
+
+    nodes: Floats
+    communities: Floats
+
+
+class Predictor:
+    """Takes and returns nodes by their numbers in the graph. The chain has one realm."""
+
+    def __init__(self, chain: Chain) -> None:
+        self._chain, network = chain, chain.network
+        self._place = np.full(network.graph_size, -1, np.int32)
+        self._place[network.order] = np.arange(len(network))
+
+    def probabilities(self, firsts: Ints, seconds: Ints) -> Floats:
+        is_other, network = firsts != seconds, self._chain.network
+        firsts, seconds = self._place[firsts], self._place[seconds]
+        is_pair = is_other & (firsts >= 0) & (seconds >= 0)
+        # A node without links is taken to be about to make one, by chance.
+        degrees = np.append(network.degrees, 1)
+        rates = is_other * degrees[firsts] * degrees[seconds] / network.degrees.sum()
+        rates[is_pair] = self._rates(firsts[is_pair], seconds[is_pair])
+        return -np.expm1(-rates)
+
+    def likeliest_absent(self, count: int) -> tuple[Ints, Ints]:
+        """Look among pairs that share a community or a neighbour, or that have high degrees."""
+        network, activities = self._chain.network, self._chain.state.nodes["activity"]
+        everyone = Rows(np.array([0, len(network)]), np.arange(len(network)), network.degrees)
+        most = _MOST_ACTIVE + int(2 * count**0.5)
+        groups = [
+            _most_active(self._chain.members(), activities, most),
+            _most_active(network.arcs, network.degrees, _MOST_ACTIVE),
+            _most_active(everyone, network.degrees, most),
+        ]
+        best = [self._best_within(rows, count) for rows in groups]
+        keys, firsts = np.unique(np.concatenate([keys for keys, _ in best]), return_index=True)
+        rates = np.concatenate([rates for _, rates in best])[firsts]
+        keys = keys[np.argsort(-rates, kind="stable")[:count]]
+        return network.order[keys >> 32], network.order[keys & 0xFFFFFFFF]
+
+    def _best_within(self, groups: Rows, count: int) -> tuple[Ints, Floats]:
+        """Return the likeliest absent pairs that share a group, as keys, with their rates."""
+        network = self._chain.network
+        by_group = algebra.from_rows(groups, len(network))
+        by_node = algebra.to_rows(algebra.transposed(by_group))
+        work = sums_by(groups.columns, groups.lengths()[groups.row_of_entries()], len(network))
+
+        def best(nodes: slice, shared: Rows) -> tuple[Ints, Floats]:
+            firsts = shared.row_of_entries() + np.int32(nodes.start)
+            shared = shared.only(firsts < shared.columns)
+            firsts, seconds = shared.row_of_entries() + np.int32(nodes.start), shared.columns
+            rates = np.empty(len(firsts))
+            _rates_of(self._chain.state, firsts, seconds, True, self._reach(), rates)
+            keys = firsts.astype(np.int64) << 32 | seconds
+            chosen = np.flatnonzero(rates >= _cutoff(rates, count))
+            chosen = chosen[np.lexsort((keys[chosen], -rates[chosen]))[:count]]
+            return keys[chosen], rates[chosen]
+
+        found = list(algebra.map_product_blocks(best, by_node, by_group, work=work))
+        return np.concatenate([keys for keys, _ in found]), np.concatenate([r for _, r in found])
+
+    def _reach(self) -> _Reach:
+        return _Reach(np.zeros(len(self._chain.network)), np.zeros(self._chain.label_count))
+
+    def _rates(self, firsts: Ints, seconds: Ints) -> Floats:
+        state = self._chain.state
+        degrees = np.diff(state.starts)
+        # The kernel reads a first node's links once for all its pairs, so that is the hub.
+        is_hub = degrees[firsts] >= degrees[seconds]
+        hubs, others = np.where(is_hub, firsts, seconds), np.where(is_hub, seconds, firsts)
+        order, rates = np.argsort(hubs, kind="stable"), np.empty(len(hubs))
+
+        def score(block: slice) -> None:
+            pairs, part = order[block], np.empty(block.stop - block.start)
+            _rates_of(state, hubs[pairs], others[pairs], False, self._reach(), part)
+            rates[pairs] = part
+
+        list(in_threads(score, blocks_of_work(degrees[others[order]], _ARCS_PER_BLOCK)))
+        return rates
+
+
+def _cutoff(rates: Floats, count: int) -> float:
+    """Return the least rate among the `count` highest. Linked pairs, at 0, never reach it."""
+    return max(np.partition(rates, -count)[-count] if 0 < count < len(rates) else 0.0, 1e-300)
+
+
+def _most_active(groups: Rows, activities: Floats, most: int) -> Rows:
+    order = np.lexsort((-activities[groups.columns], groups.row_of_entries()))
+    kept = np.zeros(len(order), bool)
+    kept[order[groups.places() < most]] = True
+    return groups._replace(values=np.ones(len(order))).only(kept)
+
+
+@kernel
+def _rates_of(
+    state: State, firsts: Ints, seconds: Ints, skips_links: bool, reach: _Reach, rates: Floats
+) -> None:
+    """Average three rates, each of which would give a node about as many links as it has."""
+    realm = state.realms[0]
+    for position in range(len(firsts)):
+        first, second = firsts[position], seconds[position]
+        if not position or first != firsts[position - 1]:
+            _spread(state, first, 1.0, reach)
+        rates[position] = 0.0
+        if not (skips_links and reach.nodes[second]):
+            rate = pair_rate(state, state.nodes[first], state.nodes[second])
+            rate += realm["mixing"] * expected_by_chance(state, realm, first, second)
+            for neighbor in state.neighbors[state.starts[second] : state.starts[second + 1]]:
+                node = state.nodes[neighbor]
+                rate += reach.nodes[neighbor]
+                for slot in range(node["start"], node["start"] + node["known"]):
+                    rate += reach.communities[state.slots[slot]["community"]] / node["known"]
+            rates[position] = rate / 3
+        if position + 1 == len(firsts) or first != firsts[position + 1]:
+            _spread(state, first, 0.0, reach)
+
+
+@helper
+def _spread(state: State, index: int, kept: float, reach: _Reach) -> None:
+    """Fill in where a node's links lead, or with `kept` at 0, wipe that."""
+    for neighbor in state.neighbors[state.starts[index] : state.starts[index + 1]]:
+        node = state.nodes[neighbor]
+        reach.nodes[neighbor] = kept / (state.starts[neighbor + 1] - state.starts[neighbor])
+        for slot in range(node["start"], node["start"] + node["known"]):
+            label = state.slots[slot]["community"]
+            share = 1 / (node["known"] * state.accounts[label]["volume"])
+            reach.communities[label] = kept * (reach.communities[label] + share)

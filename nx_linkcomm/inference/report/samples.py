@@ -1,0 +1,36 @@
+"""From a chain to memberships with probabilities."""
+
+import numpy as np
+
+from nx_linkcomm.core import algebra
+from nx_linkcomm.core.algebra import Matrix
+from nx_linkcomm.inference.model.chain import Chain
+from nx_linkcomm.inference.model.constants import FEWEST_SAMPLES, SAMPLES
+from nx_linkcomm.inference.moves.sweep import sweep
+from nx_linkcomm.inference.search.schedule import effort
+from nx_linkcomm.runtime.arrays import Rows, sums_by
+
+
+def likely_memberships(chain: Chain, *, brief: bool = False, inertia: float = 0.0) -> Matrix:
+    """Sample, and return the probability of each node's likeliest membership and all over 1/2."""
+    samples = FEWEST_SAMPLES if brief else max(round(SAMPLES * effort(chain)), FEWEST_SAMPLES)
+    count, times_in = chain.label_count, None
+    for _ in range(samples):
+        sweep(chain, inertia)
+        rows = chain.memberships()
+        now = algebra.from_rows(rows._replace(values=np.ones(len(rows.columns))), count)
+        times_in = (
+            now if times_in is None else algebra.evaluate(times_in.ewise_add(now), order_free=True)
+        )
+    rows = algebra.to_rows(times_in)
+    nodes, likeliest = rows.row_of_entries(), rows.largest_columns()
+    # A node's only link may be owed to either of two communities, but it shows no overlap.
+    is_likely = (2 * rows.values > samples) & (np.diff(chain.state.starts) > 1)[nodes]
+    rows = _without_needless_loners(rows.only((rows.columns == likeliest[nodes]) | is_likely))
+    return algebra.from_rows(rows._replace(values=rows.values / samples), count)
+
+
+def _without_needless_loners(rows: Rows) -> Rows:
+    """Drop each community that has only one sure member, if that node has company elsewhere."""
+    nodes, has_company = rows.row_of_entries(), np.bincount(rows.columns)[rows.columns] > 1
+    return rows.only(has_company | (sums_by(nodes, has_company) == 0)[nodes])

@@ -1,0 +1,101 @@
+"""Judging any cover by the default method's score."""
+
+import math
+
+import networkx as nx
+import numpy as np
+
+from nx_linkcomm.core import algebra
+from nx_linkcomm.core.dispatch import dispatchable
+from nx_linkcomm.core.graph import Graph
+from nx_linkcomm.core.groups import flatten, read_cover
+from nx_linkcomm.core.links import as_links
+from nx_linkcomm.core.types import Groups, Weight
+from nx_linkcomm.inference.fitting import bits, fit_cover
+from nx_linkcomm.inference.model.score import scores, undivided_scores
+from nx_linkcomm.inference.moves.deaths import savings
+
+
+@dispatchable
+def description_length(
+    G: nx.Graph | Graph, communities: Groups, *, weight: Weight = "weight"
+) -> float:
+    """Return the bits that it takes to describe a graph by way of some communities. Less is better.
+
+    Communities cost bits to state, and save bits where they make the links less surprising. This
+    is the score that `overlapping_communities` optimises, so it judges the results of any methods
+    on one scale. Its parameters are fitted to the cover, the same way each time.
+
+    Parameters
+    ----------
+    G : graph
+        Undirected or directed.
+    communities : iterable of sets of nodes
+        They may overlap. A node that they leave out stands alone.
+    weight : str or None
+        As for `overlapping_communities`.
+
+    Returns
+    -------
+    float
+        Only lengths of one graph can be compared. ``[set(G)]`` gives that without communities.
+
+    Raises
+    ------
+    ValueError
+        If a community has a node that `G` has not.
+
+    Examples
+    --------
+    >>> G = nx.ring_of_cliques(8, 6)
+    >>> cliques = [set(range(first, first + 6)) for first in range(0, 48, 6)]
+    >>> nx.community.description_length(G, cliques) < nx.community.description_length(G, [set(G)])
+    True
+    """
+    links = as_links(G, weight, directed=True)
+    cover = read_cover(links.labels, flatten(communities))
+    return bits(links, fit_cover(links, cover)) if links.weights.any() else 0.0
+
+
+@dispatchable
+def community_significance(
+    G: nx.Graph | Graph, communities: Groups, *, weight: Weight = "weight"
+) -> list[float]:
+    """Return the bits that each community saves in `description_length`.
+
+    That is how much longer the description would be without it, if members that are in no other
+    community stood alone. One that saves nothing is no more than chance would make. Each is judged
+    against the whole graph, with the other communities and the parameters held still. If
+    the cover as a whole is longer than none, each community also bears its share of that loss.
+
+    Parameters
+    ----------
+    G, communities, weight
+        As for `description_length`.
+
+    Returns
+    -------
+    list of floats
+        In the order of `communities`. A single node saves 0.
+
+    Examples
+    --------
+    >>> G = nx.ring_of_cliques(8, 6)
+    >>> cliques = [set(range(first, first + 6)) for first in range(0, 48, 6)]
+    >>> saved = nx.community.community_significance(G, [*cliques, {2, 14, 26, 38}])
+    >>> [bits > 0 for bits in saved]
+    [True, True, True, True, True, True, True, True, False]
+    """
+    links = as_links(G, weight, directed=True)
+    cover = read_cover(links.labels, flatten(communities))
+    if not links.weights.any():
+        return [0.0] * cover.ncols
+    chain = fit_cover(links, cover, np.zeros(links.node_count, np.int32))
+    is_described = algebra.column_sums(chain.network.in_own_order(cover)) > 0
+    labels, state = np.arange(is_described.sum()), chain.state
+    loss = max(undivided_scores(state).sum() - scores(state).sum(), 0)
+    sizes = state.communities["members"][labels]
+    nats = savings(chain, labels) - loss * sizes / state.realms["memberships"].sum()
+    saved = np.zeros(cover.ncols)
+    saved[is_described] = np.where(sizes > 1, nats / math.log(2), 0)
+    return saved.tolist()

@@ -1,0 +1,147 @@
+"""Each move's gain, against the difference of the literal totals before and after it."""
+
+import itertools
+import math
+
+import numba
+import numpy as np
+import pytest
+
+from nx_linkcomm.inference.model import parameters
+from nx_linkcomm.inference.moves import births, deaths, merges, sweep
+from nx_linkcomm.inference.moves.splits import Halves
+from nx_linkcomm.runtime.randomness import generator, new_stream
+from tests.inference.literal import GROUPS, Literal, each_kind, fitted_chain, planted
+
+
+def left_out_of_a_merge(before, after, small, large):
+    """What the links that do not touch the smaller community gain beyond the bound used for them,
+    and what their changed hits do to the cost of the rate. The first is never below 0."""
+    is_far = before.is_link & np.outer(*[before.member[:, large] & ~before.member[:, small]] * 2)
+    exact = np.log(sum(after.ways_to_link()) / sum(before.ways_to_link()))
+    exact += after.pair_rates() - before.pair_rates()
+    old_hits, new_hits = before.hits(large)[is_far].sum() / 2, after.hits(large)
+    slack = exact[is_far].sum() / 2 - old_hits * math.log(after.rates[large] / before.rates[large])
+    assumed = old_hits + new_hits[~is_far].sum() / 2
+    return slack, math.log((32 + assumed) / (32 + new_hits.sum() / 2)) / 2
+
+
+def check_merge(chain, merge):
+    small, large = merge["small"], merge["large"]
+    before, after = Literal(chain), Literal(chain)
+    in_both = after.member[:, small] & after.member[:, large]
+    after.activity[in_both & (after.sizes == 2)] *= 2 ** after.realm["division"]
+    after.sizes -= in_both
+    after.member[:, large] |= after.member[:, small]
+    after.member[:, small], after.rates[large] = False, merge["rate"]
+    after.costs[large] = after.rate_cost(large)
+    slack, precision = left_out_of_a_merge(before, after, small, large)
+    assert slack > -1e-6
+    assert merge["gain"] + slack + precision == pytest.approx(
+        after.total() - before.total(), abs=0.03
+    )
+    return after
+
+
+@each_kind
+def test_merges(kind):
+    chain = fitted_chain(planted(kind))
+    pairs = np.array(list(itertools.combinations(range(chain.label_count), 2)), np.int32)
+    scored = merges.scored_merges(chain, *pairs.T)
+    for position, merge in enumerate(scored):
+        expected, twin = check_merge(chain, merge), chain.fork(generator(1))
+        assert merges.apply_merges(twin, scored[position:], most=1) == 1
+        assert Literal(twin).pair_rates() == pytest.approx(expected.pair_rates(), rel=1e-5)
+
+
+@each_kind
+def test_a_split_is_judged_by_the_merge_that_undoes_it(kind):
+    chain = fitted_chain(planted(kind), [range(26), range(22, 46)])
+    halves = Halves(chain)
+    trial = halves.trial
+    parameters.refit_nodes(trial.state, False)
+    trial.recount(trial.state.communities["rate"].copy())
+    rescored = merges.scored_merges(trial, halves.merges["small"], halves.merges["large"])
+    assert len(rescored) == 2
+    for merge in rescored:
+        check_merge(trial, merge)
+    assert halves.merges["gain"].min() < 0
+
+
+@each_kind
+def test_deaths(kind):
+    chain = fitted_chain(planted(kind))
+    for label, saved in enumerate(deaths.savings(chain, np.arange(chain.label_count))):
+        twin = chain.fork(generator(1))
+        deaths.remove(twin, np.arange(chain.label_count) == label)
+        after, others = Literal(twin), np.delete(Literal(chain).costs, label)
+        after.costs[:], after.costs[: len(others)] = 0, others  # Other parameters are held.
+        assert saved == pytest.approx(Literal(chain).total() - after.total(), abs=0.03)
+
+
+@each_kind
+def test_births(kind):
+    G = planted(kind)
+    G.add_edges_from(
+        itertools.permutations(range(1, 46, 6), 2), **({"weight": 2} if kind == "weighted" else {})
+    )
+    chain = fitted_chain(G)
+    born = births.proposed_births(chain)
+    assert len(born)
+    for seed in set(born["seed"]):
+        twin, own = chain.fork(generator(1)), born[born["seed"] == seed]
+        births.apply_births(twin, own)
+        before, after = Literal(chain), Literal(twin)
+        after.costs = np.append(before.costs, after.rate_cost(-1))
+        assert own["gain"][0] == pytest.approx(after.total() - before.total(), abs=0.03)
+
+
+@numba.njit
+def gains_of_toggles(state, index, scratch, gains):
+    sweep._begin_visit(state, state.nodes, index, 0, len(state.nodes), scratch)
+    visit = scratch.visit[0]
+    for candidate in scratch.candidates[: visit["candidates"]]:
+        if candidate["was_held"]:
+            sweep._switch(candidate, 1, scratch)
+    for candidate in scratch.candidates[: visit["candidates"]]:
+        sign = -1 if candidate["is_held"] else 1
+        if visit["known"] + sign:
+            added, score = sweep._activity_terms(
+                state, visit, visit["size"] + sign, visit["known"] + sign
+            )
+            gains[candidate["community"]] = score + sweep._toggled(candidate, sign, added, scratch)
+            added, score = sweep._activity_terms(state, visit, visit["size"], visit["known"])
+            present = score + sweep._standing(visit, visit["hits"], visit["exposure"] + added)
+            gains[candidate["community"]] -= present
+
+
+def with_refitted_activity(literal, node):
+    """The total, plus what one step of EM on the node's activity is sure to add."""
+    hits = 8 + sum(literal.hits(label)[node].sum() for label in range(len(literal.rates)))
+    expected = np.delete(literal.pair_rates()[node], node).sum()
+    usual = (literal.degrees[node] / literal.sizes[node]) ** literal.realm["division"]
+    expected += 8 * literal.activity[node] / usual
+    total, step = literal.total(), hits * math.log(hits / expected) - hits + expected
+    literal.activity[node] *= hits / expected
+    assert literal.total() > total + step - 1e-6
+    return total + step
+
+
+@each_kind
+def test_a_node_joins_and_leaves(kind):
+    chain, checked = fitted_chain(planted(kind)), 0
+    for node in range(0, len(chain.pace), 5):
+        gains = np.full(len(GROUPS), np.nan)
+        scratch = sweep.new_scratch(1000, new_stream(generator(1)))
+        gains_of_toggles(chain.fork(generator(1)).state, node, scratch, gains)
+        before = with_refitted_activity(Literal(chain), node)
+        for label in np.flatnonzero(~np.isnan(gains)):
+            after = Literal(chain)
+            after.member[node, label] ^= True
+            after.sizes[node] = after.member[node].sum()
+            # A sweep holds the number of all memberships still, which is off by one when leaving.
+            assert gains[label] == pytest.approx(
+                with_refitted_activity(after, node) - before, abs=0.05
+            )
+            checked += 1
+    assert checked > 10
