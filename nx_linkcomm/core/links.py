@@ -137,7 +137,19 @@ class Links:
 
 def as_links(G: nx.Graph | Graph, weight: Weight, *, directed: bool = False) -> Links:
     """Return the links of `G`. A directed graph is refused, unless `directed` allows one."""
-    graph = as_graph(G, weight) if directed else as_undirected(G, weight)
+    return _links_of(as_graph(G, weight) if directed else as_undirected(G, weight))
+
+
+def as_signed_links(G: nx.Graph | Graph, weight: Weight) -> tuple[Links, Links]:
+    """Return the links of positive weight, and those of negative weight with its size."""
+    links = _links_of(as_graph(G, weight, allow_negative=True))
+    negative = links.only(np.flatnonzero(links.weights < 0))
+    return links.only(np.flatnonzero(links.weights > 0)), replace(
+        negative, weights=-negative.weights
+    )
+
+
+def _links_of(graph: Graph) -> Links:
     graph._labels.caution_if_missing()
     if graph.is_multigraph():
         arcs = graph._distinct_arcs()

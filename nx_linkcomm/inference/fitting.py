@@ -11,6 +11,7 @@ from nx_linkcomm.core.links import Links
 from nx_linkcomm.inference.model import direction
 from nx_linkcomm.inference.model.chain import Chain
 from nx_linkcomm.inference.model.network import Evidence, Network, evidence_of
+from nx_linkcomm.inference.observed import Observed
 from nx_linkcomm.inference.report.samples import likely_memberships
 from nx_linkcomm.inference.report.scale import join_parts, undivide, without_cores
 from nx_linkcomm.inference.search.given_start import from_given_start
@@ -37,7 +38,7 @@ class Fit:
 
 
 def fit(
-    links: Links,
+    observed: Observed,
     rng: Generator,
     *,
     initial: Matrix | None = None,
@@ -49,10 +50,11 @@ def fit(
     The search may start from an `initial` matrix of nodes by communities, or from a community
     for each link.
     """
-    if not links.weights.any():
+    links = observed.links
+    if observed.is_empty():
         nothing = algebra.from_entries(np.empty(0), np.empty(0), 1.0, (links.node_count, 0))
         return Fit(nothing, None, None)  # type: ignore[arg-type]
-    evidence = evidence_of(links.positive())
+    evidence = evidence_of(observed)
     chain = chain_from_links(evidence, rng, _by_tie(links, evidence, link_labels))
     chain.advance, inertia = advance, 0.0
     if initial is None:
@@ -70,13 +72,13 @@ def fit(
     return Fit(chain.network.in_graph_order(found), chain, finest)
 
 
-def fit_cover(links: Links, cover: Matrix, realm_of: Ints | None = None) -> Chain:
+def fit_cover(observed: Observed, cover: Matrix, realm_of: Ints | None = None) -> Chain:
     """Fit the parameters to a matrix of nodes by communities. The graph must have a link.
 
     By default, components that the cover joins are one realm.
     """
-    links = links.positive()
-    evidence = evidence_of(links, _joined_by(cover, links) if realm_of is None else realm_of)
+    realm_of = _joined_by(cover, observed.links) if realm_of is None else realm_of
+    evidence = evidence_of(observed, realm_of)
     network = Network(evidence, evidence.described)
     chain = chain_from_cover(network, network.in_own_order(cover), np.random.default_rng(0))
     chain.fit_parameters()
@@ -89,16 +91,13 @@ def bits(links: Links, chain: Chain) -> float:
     lean[network.order] = network.lean
     sizes = np.bincount(network.realm_of).tolist()
     nats = math.lgamma(len(network)) - math.fsum(map(math.lgamma, sizes))
-    nats -= chain.scores().sum() + direction.total(links.positive(), lean)
+    nats -= chain.scores().sum() + direction.total(links, lean)
     return float(nats / math.log(2))
 
 
 def _by_tie(links: Links, evidence: Evidence, labels: Ints | None) -> Ints | None:
-    """Take labels of links to the undirected links of positive weight."""
-    if labels is None:
-        return None
-    labels, links = labels[links.weights > 0], links.positive()
-    if not links.is_directed:
+    """Take labels of links to the undirected links."""
+    if labels is None or not links.is_directed:
         return labels
     by_tie = np.empty(len(evidence.ties), np.int32)
     by_tie[evidence.ties.positions(links.tails, links.heads)] = labels

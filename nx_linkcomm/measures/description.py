@@ -1,6 +1,7 @@
 """Judging any cover by the default method's score."""
 
 import math
+from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -9,16 +10,21 @@ from nx_linkcomm.core import algebra
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.groups import flatten, read_cover
-from nx_linkcomm.core.links import as_links
 from nx_linkcomm.core.types import Groups, Weight
 from nx_linkcomm.inference.fitting import bits, fit_cover
 from nx_linkcomm.inference.model.score import scores, undivided_scores
 from nx_linkcomm.inference.moves.deaths import savings
+from nx_linkcomm.inference.observed import observe
 
 
 @dispatchable
 def description_length(
-    G: nx.Graph | Graph, communities: Groups, *, weight: Weight = "weight"
+    G: nx.Graph | Graph,
+    communities: Groups,
+    *,
+    weight: Weight = "weight",
+    attributes: Any = None,
+    signed: bool = False,
 ) -> float:
     """Return the bits that it takes to describe a graph by way of some communities. Less is better.
 
@@ -32,7 +38,7 @@ def description_length(
         Undirected or directed.
     communities : iterable of sets of nodes
         They may overlap. A node that they leave out stands alone.
-    weight : str or None
+    weight, attributes, signed
         As for `overlapping_communities`.
 
     Returns
@@ -52,14 +58,20 @@ def description_length(
     >>> nx.community.description_length(G, cliques) < nx.community.description_length(G, [set(G)])
     True
     """
-    links = as_links(G, weight, directed=True)
+    observed = observe(G, weight, attributes, signed)
+    links = observed.links
     cover = read_cover(links.labels, flatten(communities))
-    return bits(links, fit_cover(links, cover)) if links.weights.any() else 0.0
+    return bits(links, fit_cover(observed, cover)) if not observed.is_empty() else 0.0
 
 
 @dispatchable
 def community_significance(
-    G: nx.Graph | Graph, communities: Groups, *, weight: Weight = "weight"
+    G: nx.Graph | Graph,
+    communities: Groups,
+    *,
+    weight: Weight = "weight",
+    attributes: Any = None,
+    signed: bool = False,
 ) -> list[float]:
     """Return the bits that each community saves in `description_length`.
 
@@ -70,7 +82,7 @@ def community_significance(
 
     Parameters
     ----------
-    G, communities, weight
+    G, communities, weight, attributes, signed
         As for `description_length`.
 
     Returns
@@ -86,11 +98,12 @@ def community_significance(
     >>> [bits > 0 for bits in saved]
     [True, True, True, True, True, True, True, True, False]
     """
-    links = as_links(G, weight, directed=True)
+    observed = observe(G, weight, attributes, signed)
+    links = observed.links
     cover = read_cover(links.labels, flatten(communities))
-    if not links.weights.any():
+    if observed.is_empty():
         return [0.0] * cover.ncols
-    chain = fit_cover(links, cover, np.zeros(links.node_count, np.int32))
+    chain = fit_cover(observed, cover, np.zeros(links.node_count, np.int32))
     is_described = algebra.column_sums(chain.network.in_own_order(cover)) > 0
     labels, state = np.arange(is_described.sum()), chain.state
     loss = max(undivided_scores(state).sum() - scores(state).sum(), 0)

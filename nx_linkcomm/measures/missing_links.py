@@ -9,9 +9,9 @@ from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.groups import flatten, known_positions, read_cover
 from nx_linkcomm.core.labels import Labels
-from nx_linkcomm.core.links import as_links
 from nx_linkcomm.core.types import Groups, Node, Weight
 from nx_linkcomm.inference.fitting import fit_cover
+from nx_linkcomm.inference.observed import observe
 from nx_linkcomm.inference.report.prediction import Predictor
 from nx_linkcomm.runtime.arrays import Ints
 from nx_linkcomm.runtime.checks import check_integer
@@ -63,13 +63,14 @@ def predict_links(
     >>> nx.community.predict_links(G, communities, top=1)[0][:2]
     (2, 3)
     """
-    links, top = as_links(G, weight, directed=True), check_integer("top", top, 0)
+    observed = observe(G, weight)
+    links, top = observed.links, check_integer("top", top, 0)
     cover = read_cover(links.labels, flatten(communities))
     pairs = None if ebunch is None else _read_pairs(links.labels, ebunch)
     firsts, seconds = np.empty((2, 0), np.int32) if pairs is None else pairs
     chances = np.zeros(len(firsts))
-    if links.weights.any():
-        predictor = Predictor(fit_cover(links, cover, np.zeros(links.node_count, np.int32)))
+    if not observed.is_empty():
+        predictor = Predictor(fit_cover(observed, cover, np.zeros(links.node_count, np.int32)))
         if pairs is None:
             firsts, seconds = predictor.likeliest_absent(top)
         chances = predictor.probabilities(firsts, seconds)

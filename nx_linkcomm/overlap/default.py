@@ -1,5 +1,7 @@
 """The default method: a model of overlapping groups, fitted by sampling."""
 
+from typing import Any
+
 import networkx as nx
 
 from nx_linkcomm.core import results
@@ -7,10 +9,10 @@ from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.groups import read_known_part
-from nx_linkcomm.core.links import Links, as_links
 from nx_linkcomm.core.types import Communities, Groups, Memberships, Seed, Weight
 from nx_linkcomm.engines.covers.limits import Limiter, Limits, checked_limits
 from nx_linkcomm.inference.fitting import fit
+from nx_linkcomm.inference.observed import Observed, observe
 from nx_linkcomm.inference.report.counts import within_limits
 from nx_linkcomm.inference.report.levels import level_memberships
 from nx_linkcomm.runtime.checks import check_number
@@ -23,6 +25,8 @@ def overlapping_communities(
     G: nx.Graph | Graph,
     *,
     weight: Weight = "weight",
+    attributes: Any = None,
+    signed: bool = False,
     resolution: float | None = None,
     n_communities: int | None = None,
     min_size: int | None = None,
@@ -45,6 +49,12 @@ def overlapping_communities(
     weight : str or None
         The edge attribute that holds the weights; None makes every weight 1. Only the order of the
         weights matters: the method learns how much more a heavy link says than a light one.
+    attributes : name, list of names, DataFrame, array, sparse matrix or None
+        What is known of the nodes: names of their attributes, or a table with a row for each. A
+        value is a category, a list of tags, a number or a vector, and may be missing. The data
+        decide how much each counts. Attributes may join components, and place a node without links.
+    signed : bool
+        Whether to take a negative weight as evidence against sharing a community.
     resolution : float or None
         Asks for about this many times the number of communities that the method finds by
         itself: 2 splits them, 0.5 groups them. None and 1 leave them as they are.
@@ -84,10 +94,10 @@ def overlapping_communities(
     >>> len(nx.community.overlapping_communities(nx.karate_club_graph(), n_communities=2, seed=1))
     2
     """
-    links = as_links(G, weight, directed=True)
+    observed = observe(G, weight, attributes, signed)
     limits = checked_limits(n_communities, min_size, max_size)
-    found = _probabilities(links, resolution, limits, initial, seed, progress)
-    return results.node_cover(links.labels, found)
+    found = _probabilities(observed, resolution, limits, initial, seed, progress)
+    return results.node_cover(observed.links.labels, found)
 
 
 @dispatchable
@@ -95,6 +105,8 @@ def overlapping_memberships(
     G: nx.Graph | Graph,
     *,
     weight: Weight = "weight",
+    attributes: Any = None,
+    signed: bool = False,
     resolution: float | None = None,
     n_communities: int | None = None,
     min_size: int | None = None,
@@ -120,10 +132,10 @@ def overlapping_memberships(
     >>> nx.community.overlapping_memberships(nx.ring_of_cliques(4, 5), seed=1)[0]
     {0: 1.0, 1: 1.0, 2: 1.0, 3: 1.0, 4: 1.0}
     """
-    links = as_links(G, weight, directed=True)
+    observed = observe(G, weight, attributes, signed)
     limits = checked_limits(n_communities, min_size, max_size)
-    found = _probabilities(links, resolution, limits, initial, seed, progress)
-    return results.fuzzy_cover(links.labels, found)
+    found = _probabilities(observed, resolution, limits, initial, seed, progress)
+    return results.fuzzy_cover(observed.links.labels, found)
 
 
 @dispatchable
@@ -131,6 +143,8 @@ def overlapping_levels(
     G: nx.Graph | Graph,
     *,
     weight: Weight = "weight",
+    attributes: Any = None,
+    signed: bool = False,
     seed: Seed = None,
     progress: bool | None = None,
 ) -> list[Communities]:
@@ -144,7 +158,7 @@ def overlapping_levels(
     ----------
     G : graph
         Undirected or directed.
-    weight, seed, progress
+    weight, attributes, signed, seed, progress
         As for `overlapping_communities`.
 
     Returns
@@ -161,31 +175,32 @@ def overlapping_levels(
     >>> nx.community.overlapping_communities(G, seed=1) in levels
     True
     """
-    links, rng = as_links(G, weight, directed=True), generator(seed)
+    observed, rng = observe(G, weight, attributes, signed), generator(seed)
     with progress_bar(progress, "Overlapping levels", "sweeps") as advance:
-        fitted = fit(links, rng, advance=advance)
-        levels = level_memberships(fitted) if links.weights.any() else [fitted.memberships]
-    return [results.node_cover(links.labels, level) for level in levels]
+        fitted = fit(observed, rng, advance=advance)
+        levels = level_memberships(fitted) if not observed.is_empty() else [fitted.memberships]
+    return [results.node_cover(observed.links.labels, level) for level in levels]
 
 
 def _probabilities(
-    links: Links,
+    observed: Observed,
     resolution: float | None,
     limits: Limits,
     initial: Groups | None,
     seed: Seed,
     progress: bool | None,
 ) -> Matrix:
+    links = observed.links
     factor = 1 if resolution is None else check_number("resolution", resolution, above_low=True)
     if factor != 1 and limits.n_communities is not None:
         raise ValueError("resolution conflicts with n_communities: both set how many there are")
     cover = None if initial is None else read_known_part(links.labels, initial, "initial")
     rng = generator(seed)
     with progress_bar(progress, "Overlapping communities", "sweeps") as advance:
-        limiter = None if limits == Limits() else Limiter(links.positive().adjacency(), limits, rng)
-        fitted = fit(links, rng, initial=cover, advance=advance)
+        limiter = None if limits == Limits() else Limiter(links.adjacency(), limits, rng)
+        fitted = fit(observed, rng, initial=cover, advance=advance)
         found = fitted.memberships
-        if links.weights.any() and (limiter or factor != 1):
+        if not observed.is_empty() and (limiter or factor != 1):
             chain = fitted.chain if limits.n_communities is None else fitted.finest
             found = within_limits(chain, factor, limits)
     return limiter.apply(found) if limiter else found

@@ -8,9 +8,9 @@ import pytest
 from scipy.special import gammaln
 
 from nx_linkcomm.core import algebra
-from nx_linkcomm.core.links import as_links
 from nx_linkcomm.inference.fitting import fit_cover
 from nx_linkcomm.inference.model import parameters
+from nx_linkcomm.inference.observed import observe
 from tests.overlap.planted import graph_of_groups
 
 #: Apart, overlapping, and one inside another, with nodes in up to three.
@@ -33,7 +33,7 @@ def planted(kind):
 def fitted_chain(G, groups=GROUPS, **options):
     labels, nodes = np.array([(i, node) for i, group in enumerate(groups) for node in group]).T
     cover = algebra.from_entries(nodes, labels, 1.0, (len(G), len(groups)))
-    chain = fit_cover(as_links(G, "weight", directed=True), cover, **options)
+    chain = fit_cover(observe(G, "weight"), cover, **options)
     parameters.refit_nodes(chain.state, False)  # So that the hits are those of these very rates.
     chain.recount(chain.state.communities["rate"].copy())
     return chain

@@ -12,6 +12,7 @@ from nx_linkcomm.inference.model.constants import SMALLEST_REALM, TINY_COMPONENT
 from nx_linkcomm.inference.model.direction import Directions, directions_of
 from nx_linkcomm.inference.model.state import REALM
 from nx_linkcomm.inference.model.weights import grades_of, ranks_within
+from nx_linkcomm.inference.observed import Observed
 from nx_linkcomm.runtime.arrays import Array, Ints, renumbered, starts_of, sums_by
 from nx_linkcomm.runtime.containers.union_find import components
 
@@ -36,8 +37,9 @@ class Outside(NamedTuple):
     memberships: float = 0.0
 
 
-def evidence_of(links: Links, realm_of: Ints | None = None) -> Evidence:
-    """Read links of positive weight. By default each component is a realm; small ones share one."""
+def evidence_of(observed: Observed, realm_of: Ints | None = None) -> Evidence:
+    """By default each component is a realm; small ones share one."""
+    links = observed.links
     ties = links.either_way()
     component_of, _ = components(links.node_count, ties.tails, ties.heads)
     degrees, realm_of = ties.degrees, component_of if realm_of is None else realm_of
