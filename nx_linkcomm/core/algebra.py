@@ -258,6 +258,12 @@ def times_vector(matrix: Matrix, values: Floats) -> Floats:
     return np.full(matrix.nrows, parts["values"][0]) if parts["is_iso"] else parts["values"]
 
 
+def times_columns(matrix: Matrix, columns: Floats) -> Floats:
+    """Return ``matrix @ columns`` for a few dense columns."""
+    operand = _hand_over(Matrix.ss.import_fullr, {"values": np.array(columns, float, order="C")})
+    return evaluate(matrix.mxm(operand, _PLUS_TIMES)).to_dense(fill_value=0.0)
+
+
 def row_sums(matrix: Matrix) -> Floats:
     return dense(evaluate(matrix.reduce_rowwise(monoid.plus)))
 

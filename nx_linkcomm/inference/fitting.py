@@ -9,6 +9,7 @@ from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.core.links import Links
 from nx_linkcomm.inference.model import direction
+from nx_linkcomm.inference.model.attributes import term
 from nx_linkcomm.inference.model.chain import Chain
 from nx_linkcomm.inference.model.network import Evidence, Network, evidence_of
 from nx_linkcomm.inference.observed import Observed
@@ -17,6 +18,7 @@ from nx_linkcomm.inference.report.scale import join_parts, undivide, without_cor
 from nx_linkcomm.inference.search.given_start import from_given_start
 from nx_linkcomm.inference.search.schedule import settle
 from nx_linkcomm.inference.search.start import chain_from_cover, chain_from_links
+from nx_linkcomm.inference.search.themes import attribute_savings, theme_chain
 from nx_linkcomm.runtime.arrays import Ints
 from nx_linkcomm.runtime.containers.union_find import components
 from nx_linkcomm.runtime.progress import Advance, silent
@@ -43,6 +45,7 @@ def fit(
     *,
     initial: Matrix | None = None,
     link_labels: Ints | None = None,
+    theme_count: int | None = None,
     advance: Advance = silent,
 ) -> Fit:
     """Start, search, go to the scale that is reported, and sample.
@@ -61,6 +64,10 @@ def fit(
         settle(chain)
     else:
         chain, inertia = from_given_start(chain, chain.network.in_own_order(initial))
+    themes = _themes_in_place_of(chain, evidence, theme_count) if initial is None else None
+    if themes is not None:
+        found = chain.network.in_graph_order(likely_memberships(themes, brief=True))
+        return Fit(found, themes, themes.fork(rng.spawn(1)[0]))
     # Spawning draws nothing, so what callers do with the fork cannot change the result.
     finest = chain.fork(rng.spawn(1)[0])
     if not inertia:
@@ -92,7 +99,21 @@ def bits(links: Links, chain: Chain) -> float:
     sizes = np.bincount(network.realm_of).tolist()
     nats = math.lgamma(len(network)) - math.fsum(map(math.lgamma, sizes))
     nats -= chain.scores().sum() + direction.total(links, lean)
+    nats -= term.undivided_total(network.profiles)
     return float(nats / math.log(2))
+
+
+def _themes_in_place_of(chain: Chain, evidence: Evidence, count: int | None) -> Chain | None:
+    """Return a few large themes, if the attributes pay for those, and better than for `chain`."""
+    if not evidence.attributes:
+        return None
+    themes = theme_chain(evidence, chain.network, chain.rng.spawn(1)[0], count)
+    if themes is None or count:
+        return themes
+    own, other = (
+        attribute_savings(each.profiles(), each.memberships()) for each in (themes, chain)
+    )
+    return themes if own > max(other, 0) else None
 
 
 def _by_tie(links: Links, evidence: Evidence, labels: Ints | None) -> Ints | None:

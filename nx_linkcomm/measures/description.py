@@ -12,7 +12,6 @@ from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.groups import flatten, read_cover
 from nx_linkcomm.core.types import Groups, Weight
 from nx_linkcomm.inference.fitting import bits, fit_cover
-from nx_linkcomm.inference.model.score import scores, undivided_scores
 from nx_linkcomm.inference.moves.deaths import savings
 from nx_linkcomm.inference.observed import observe
 
@@ -106,7 +105,7 @@ def community_significance(
     chain = fit_cover(observed, cover, np.zeros(links.node_count, np.int32))
     is_described = algebra.column_sums(chain.network.in_own_order(cover)) > 0
     labels, state = np.arange(is_described.sum()), chain.state
-    loss = max(undivided_scores(state).sum() - scores(state).sum(), 0)
+    loss = max(chain.undivided_scores().sum() - chain.divided_scores().sum(), 0)
     sizes = state.communities["members"][labels]
     nats = savings(chain, labels) - loss * sizes / state.realms["memberships"].sum()
     saved = np.zeros(cover.ncols)

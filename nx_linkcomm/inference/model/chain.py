@@ -1,12 +1,14 @@
 """A cover with its parameters, which moves change in place."""
 
 import copy
+from functools import singledispatch
 
 import numpy as np
 
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
-from nx_linkcomm.inference.model import parameters, score
+from nx_linkcomm.inference.model import parameters, score, signs
+from nx_linkcomm.inference.model.attributes import likeness, term
 from nx_linkcomm.inference.model.constants import FIRST_INSIDE, LEAST_DOUBT, MOST_MEMBERSHIPS
 from nx_linkcomm.inference.model.network import Network
 from nx_linkcomm.inference.model.state import (
@@ -19,7 +21,7 @@ from nx_linkcomm.inference.model.state import (
     copied,
     record,
 )
-from nx_linkcomm.runtime.arrays import Floats, Ints, Rows, renumbered, starts_of
+from nx_linkcomm.runtime.arrays import Floats, Ints, Rows, renumbered, starts_of, sums_by
 from nx_linkcomm.runtime.progress import Advance, silent
 from nx_linkcomm.runtime.randomness import Generator
 
@@ -29,6 +31,8 @@ PACE = record(uint8="calm rest")
 FEWEST_ARCS_TO_DIVIDE, _ARCS_PER_STRETCH = 20_000, 2_000_000
 _FITTING_STEPS = 12
 _NO_RATES = np.empty(0)
+#: Marks the steps that read links. For a graph in shards, `shards/steps.py` spreads each of them.
+reads_links = singledispatch
 
 
 class Chain:
@@ -78,8 +82,11 @@ class Chain:
         self.waits = np.zeros(0, np.int32)
         self._matrix: Matrix | None = None
         self._members: Rows | None = None
+        self._profiles, self._is_counted = network.profiles, False
         self.assign(rows)
         parameters.learn_realms(self.state, 1.0, is_first=True)
+        for _ in range(3 if network.profiles else 0):
+            self._profiles = term.with_fitted_priors(self.profiles())
 
     def fork(self, rng: Generator) -> "Chain":
         """Return a chain that goes on from here by itself."""
@@ -118,6 +125,19 @@ class Chain:
             self._members = algebra.to_rows(algebra.transposed(self.matrix()))
         return self._members
 
+    def profiles(self) -> term.Profiles:
+        """Return the attributes, counted for the present cover."""
+        if self._profiles and not self._is_counted:
+            self._profiles = term.counted(self._profiles, self.memberships(), self.label_count)
+            self._is_counted = True
+        return self._profiles
+
+    def lookalikes(self) -> Ints:
+        """Draw, for each node, a few with attributes like its own. Without attributes, none."""
+        if not self._profiles:
+            return np.empty((len(self.pace), 0), np.int32)
+        return likeness.lookalikes(self._profiles, self.network.tag_holders, self.rng)
+
     def assign(self, rows: Rows, rates: Floats | None = None, *, rescales: bool = False) -> None:
         """Replace `memberships`, and drop the empty communities. Rates not above 0 are fitted.
 
@@ -154,11 +174,14 @@ class Chain:
         parameters.recount(state, packed, rates)
         self.state = state._replace(slots=packed)
         self._matrix = self._members = None
+        self._is_counted = False
 
     def learn(self, doubt: float = 0.0) -> None:
         """Refit what a realm's nodes share. `doubt` is the weight of the broad prior on sizes."""
         parameters.learn_realms(self.state, max(doubt, LEAST_DOUBT))
         self.recount()
+        if self._profiles:
+            self._profiles = term.with_fitted_priors(self.profiles())
 
     def fit_parameters(self, steps: int = _FITTING_STEPS) -> None:
         """Fit all parameters to the cover as it stands. Nothing in this is random."""
@@ -171,5 +194,27 @@ class Chain:
         """Return each realm's score, in nats. Higher is better."""
         is_divided = self.state.realms["communities"] > 1
         if is_divided.all():
-            return score.scores(self.state)
-        return np.where(is_divided, score.scores(self.state), score.undivided_scores(self.state))
+            return self.divided_scores()
+        return np.where(is_divided, self.divided_scores(), self.undivided_scores())
+
+    def divided_scores(self, refund: float = 0.0) -> Floats:
+        """Return `scores` with a rate for every community, and a share of memberships' cost back."""
+        realms, conflicts = self.state.realms.copy(), self.network.conflicts
+        realms["price"] *= 1 - refund
+        result = score.scores(self.state._replace(realms=realms))
+        if self._profiles:
+            result += term.total(self.profiles(), self.memberships())
+        if conflicts is not None:
+            is_used = self.state.communities["members"] > 0
+            paid = signs.totals(conflicts, self.matrix())[is_used]
+            result -= sums_by(self.state.accounts["realm"][is_used], paid, len(realms))
+        return result
+
+    def undivided_scores(self) -> Floats:
+        """Return `scores` for the cover in which each component is one community."""
+        network, result = self.network, score.undivided_scores(self.state)
+        if network.conflicts is not None:
+            firsts, seconds, costs = algebra.entries(network.conflicts)
+            is_inside = network.component_of[firsts] == network.component_of[seconds]
+            result -= sums_by(network.realm_of[firsts], costs * is_inside / 2, len(result))
+        return result

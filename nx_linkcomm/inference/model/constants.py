@@ -22,9 +22,22 @@ GRADES_PER_HALVING = 24
 IMAGINED_LINKS = 8
 #: A node may have this many mean degrees more links in than out. More are put down to fame.
 USUAL_SURPLUS = 2
+#: A vector is taken to this many principal components.
+MOST_DIMENSIONS = 64
+#: No community is taken to fix a number more closely than this share of its variance.
+LEAST_NOISE = 0.01
+#: An attribute counts if linked nodes differ from others in it by this many standard errors, or if
+#: it is known at both ends of fewer than `FEW_LINKS` links.
+CLEAR_AGREEMENT, FEW_LINKS = 3, 30
+#: The nats that the strongest negative link costs a community that holds both of its ends.
+CONFLICT_COST = 4.0
 
 # The search.
 
+#: A node may also join the communities of this many nodes that look like it.
+LOOKALIKES = 2
+#: The numbers of themes that are tried, and the sweeps that refine each start from attributes.
+THEME_COUNTS, THEME_ROUNDS = (2, 3, 4, 5, 6, 8, 10, 13, 16, 20, 26, 32, 40, 50, 64), 6
 MOST_MEMBERSHIPS = 1000
 #: What all nodes share is learnt from about this many links.
 SAMPLED_LINKS = 20_000

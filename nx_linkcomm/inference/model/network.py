@@ -1,5 +1,6 @@
 """A graph as the model reads it: in realms, with graded weights, and in an order of our choice."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -7,13 +8,16 @@ import numpy as np
 
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
+from nx_linkcomm.core.attributes import Attribute
 from nx_linkcomm.core.links import Links
+from nx_linkcomm.inference.model import signs
+from nx_linkcomm.inference.model.attributes import likeness, term
 from nx_linkcomm.inference.model.constants import SMALLEST_REALM, TINY_COMPONENT
 from nx_linkcomm.inference.model.direction import Directions, directions_of
 from nx_linkcomm.inference.model.state import REALM
 from nx_linkcomm.inference.model.weights import grades_of, ranks_within
 from nx_linkcomm.inference.observed import Observed
-from nx_linkcomm.runtime.arrays import Array, Ints, renumbered, starts_of, sums_by
+from nx_linkcomm.runtime.arrays import Array, Ints, Rows, renumbered, starts_of, sums_by
 from nx_linkcomm.runtime.containers.union_find import components
 
 
@@ -27,6 +31,9 @@ class Evidence(NamedTuple):
     realm_of: Ints
     #: The nodes that the model describes: those of which anything is known.
     described: Ints
+    attributes: Sequence[Attribute] = ()
+    #: Undirected negative links, with their costs.
+    conflicts: Links | None = None
 
 
 class Outside(NamedTuple):
@@ -38,21 +45,29 @@ class Outside(NamedTuple):
 
 
 def evidence_of(observed: Observed, realm_of: Ints | None = None) -> Evidence:
-    """By default each component is a realm; small ones share one."""
-    links = observed.links
-    ties = links.either_way()
+    """By default each component is a realm; small ones share one.
+
+    Attributes may join any nodes, so with them the whole graph counts as one component.
+    """
+    links, ties = observed.links, observed.links.either_way()
+    attributes = likeness.telling(observed.attributes, ties)
     component_of, _ = components(links.node_count, ties.tails, ties.heads)
-    degrees, realm_of = ties.degrees, component_of if realm_of is None else realm_of
-    realm_of = renumbered(
-        np.where(np.bincount(realm_of)[realm_of] < SMALLEST_REALM, 0, realm_of + 1)
-    )[0]
-    ties = ties.reweighted(ranks_within(ties.weights, realm_of[ties.tails]))
+    degrees, is_described = ties.degrees, ties.degrees > 0
+    for attribute in attributes:
+        is_described |= likeness.is_known(attribute)
+        component_of = realm_of = np.zeros_like(component_of)
+    realm_of = component_of if realm_of is None else realm_of
+    is_small = np.bincount(realm_of)[realm_of] < SMALLEST_REALM
+    realm_of = renumbered(np.where(is_small, 0, realm_of + 1))[0]
+    conflicts = observed.conflicts and signs.costs_of(observed.conflicts, ties)
     return Evidence(
-        ties,
+        ties.reweighted(ranks_within(ties.weights, realm_of[ties.tails])),
         directions_of(links, degrees, realm_of),
         component_of,
         realm_of,
-        np.flatnonzero(degrees),
+        np.flatnonzero(is_described),
+        attributes,
+        conflicts or None,
     )
 
 
@@ -69,9 +84,17 @@ class Network:
         self.outside = Outside()
         self.grades = grades_of(self.arcs.values)
         self.lean, self.fame = (values[order] for values in evidence.directions)
-        self.degrees = np.maximum(self.arcs.lengths() - self.fame, 1)
+        self.link_counts, self.arc_count = self.arcs.lengths(), len(self.arcs.columns)
+        self.degrees = np.maximum(self.link_counts - self.fame, 1)
         self.component_of = renumbered(evidence.component_of[order])[0]
         self.realm_of, self.realm_count = renumbered(evidence.realm_of[order])
+        #: Empty, and false, without attributes.
+        self.profiles = term.new_profiles(evidence.attributes, order)
+        self.conflicts: Matrix | None = None
+        self.conflict_rows = self.arcs._replace(starts=np.zeros(len(order) + 1, np.int64))
+        if evidence.conflicts:
+            self.conflicts = algebra.evaluate(evidence.conflicts.adjacency()[order, order])
+            self.conflict_rows = algebra.to_rows(self.conflicts)
 
     def __len__(self) -> int:
         return len(self.order)
@@ -80,6 +103,11 @@ class Network:
     def adjacency(self) -> Matrix:
         """With 1 for every link."""
         return algebra.pattern(algebra.from_rows(self.arcs, len(self)))
+
+    @cached_property
+    def tag_holders(self) -> Rows:
+        tags = self.profiles.tags
+        return algebra.to_rows(algebra.transposed(algebra.from_rows(tags.held, len(tags.shares))))
 
     def new_realms(self) -> Array:
         """Return each realm, with what the graph alone tells of it."""

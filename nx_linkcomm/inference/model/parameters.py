@@ -54,11 +54,11 @@ def _learn_realms(state: State, doubt: float, is_first: bool, counts: Array) -> 
         # Each number takes half a logarithm to state. Chance alone has only a mixing.
         arcs = state.starts[realm["stop"]] - state.starts[realm["first"]]
         realm["cost"] = realm["price"] * (pools + sizes) * math.log(arcs + 1) / 2
-        _set_odds(state, number)
+        set_odds(state, number)
 
 
 @helper
-def _set_odds(state: State, number: int) -> None:
+def set_odds(state: State, number: int) -> None:
     realm, grades = state.realms[number], state.grade_table[number]
     for index in range(realm["first"], realm["stop"]):
         for arc in range(state.starts[index], state.starts[index + 1]):

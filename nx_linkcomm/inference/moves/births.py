@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nx_linkcomm.core import algebra
-from nx_linkcomm.inference.model.chain import Chain
+from nx_linkcomm.inference.model.chain import Chain, reads_links
 from nx_linkcomm.inference.model.constants import (
     FOUNDING_SLACK,
     LEAST_SURPRISE,
@@ -50,6 +50,7 @@ class _Scratch(NamedTuple):
     stream: Array
 
 
+@reads_links
 def proposed_births(chain: Chain) -> Array:
     """Grow communities from surprising links. Return, as `BORN`, those that are worth a trial."""
     state, node_count = chain.state, len(chain.pace)

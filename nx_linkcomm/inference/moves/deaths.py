@@ -4,7 +4,9 @@ import math
 
 import numpy as np
 
-from nx_linkcomm.inference.model.chain import Chain
+from nx_linkcomm.inference.model import signs
+from nx_linkcomm.inference.model.attributes import term
+from nx_linkcomm.inference.model.chain import Chain, reads_links
 from nx_linkcomm.inference.model.direction import pair_activity
 from nx_linkcomm.inference.model.links import link_terms
 from nx_linkcomm.inference.model.memberships import (
@@ -15,11 +17,12 @@ from nx_linkcomm.inference.model.memberships import (
 )
 from nx_linkcomm.inference.model.state import State, shared_rate
 from nx_linkcomm.inference.moves.merges import mark_members
-from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows
+from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, sums_by
 from nx_linkcomm.runtime.compiling.kernels import kernel
 from nx_linkcomm.runtime.threads import in_threads
 
 
+@reads_links
 def savings(chain: Chain, labels: Ints) -> Floats:
     """Return what the score would lose without each of some communities.
 
@@ -33,7 +36,14 @@ def savings(chain: Chain, labels: Ints) -> Floats:
         return result
 
     parts = np.array_split(labels.astype(np.int32), len(chain.bounds) - 1)
-    return np.concatenate(list(in_threads(score, parts)))
+    saved = np.concatenate(list(in_threads(score, parts)))
+    if chain.network.profiles:
+        rows = chain.memberships()
+        staying = term.by_membership(chain.profiles(), rows)[1]
+        saved += sums_by(rows.columns, staying, chain.label_count)[labels]
+    if chain.network.conflicts is not None:
+        saved -= signs.totals(chain.network.conflicts, chain.matrix())[labels]
+    return saved
 
 
 def remove_worthless(chain: Chain) -> int:

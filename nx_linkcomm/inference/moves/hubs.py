@@ -3,11 +3,12 @@
 import numpy as np
 
 from nx_linkcomm.core import algebra
-from nx_linkcomm.inference.model.chain import Chain
+from nx_linkcomm.inference.model.chain import Chain, reads_links
 from nx_linkcomm.inference.model.constants import FEWEST_HUB_TIES, HUB_SURPLUS
 from nx_linkcomm.runtime.arrays import sums_by
 
 
+@reads_links
 def admit_hubs(chain: Chain) -> bool:
     """Put each hub wherever it has as many links as the members do. Sweeps then judge that.
 

@@ -6,7 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from nx_linkcomm.core import algebra
-from nx_linkcomm.inference.model.chain import Chain
+from nx_linkcomm.inference.model import signs
+from nx_linkcomm.inference.model.attributes import term
+from nx_linkcomm.inference.model.chain import Chain, reads_links
 from nx_linkcomm.inference.model.direction import activity_towards, pair_activity
 from nx_linkcomm.inference.model.links import best_rate, link_terms, rate_cost, usual_rate
 from nx_linkcomm.inference.model.memberships import (
@@ -34,11 +36,12 @@ class _Scratch(NamedTuple):
     links: Array
 
 
+@reads_links
 def scored_merges(chain: Chain, firsts: Ints, seconds: Ints) -> Array:
     """Return a `MERGE` for each pair, at a cost that follows the links of its smaller side."""
     state, members = chain.state, chain.members()
     volumes = sums_by(
-        members.row_of_entries(), np.diff(state.starts)[members.columns], members.row_count
+        members.row_of_entries(), chain.network.link_counts[members.columns], members.row_count
     )
     is_smaller = volumes[firsts] < volumes[seconds]
     small, large = np.where(is_smaller, firsts, seconds), np.where(is_smaller, seconds, firsts)
@@ -53,6 +56,10 @@ def scored_merges(chain: Chain, firsts: Ints, seconds: Ints) -> Array:
         _score_merges(state, members, merges[block], scratch)
 
     list(in_threads(score, blocks_of_work(work, max(len(state.nodes), 20_000))))
+    if chain.network.profiles:
+        merges["gain"] += term.merge_gains(chain.profiles(), chain.memberships(), members, merges)
+    if chain.network.conflicts is not None and len(merges):
+        merges["gain"] += signs.merge_gains(chain.network.conflicts, chain.matrix(), merges)
     return merges
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nx_linkcomm.inference.model.chain import Chain
+from nx_linkcomm.inference.model.chain import Chain, reads_links
 from nx_linkcomm.inference.model.constants import PARTNER_NOISE
 from nx_linkcomm.inference.model.state import State
 from nx_linkcomm.runtime.arrays import Floats, Ints
@@ -22,8 +22,10 @@ class _Cover(NamedTuple):
     appeal: Floats
     #: By realm and grade: a light link says less about who belongs together.
     trust: Floats
+    lookalikes: Ints
 
 
+@reads_links
 def closest_pairs(chain: Chain, asking: Ints) -> tuple[Ints, Ints]:
     """Pair some communities with the one that each has most links to, for their size.
 
@@ -36,7 +38,12 @@ def closest_pairs(chain: Chain, asking: Ints) -> tuple[Ints, Ints]:
     appeal = np.exp(PARTNER_NOISE * rng.standard_normal(count))
     volumes, odds = state.accounts["volume"].copy(), state.grade_table["odds"]
     cover = _Cover(
-        *members[:2], state.slots["community"][slots], volumes, appeal, odds / (1 + odds)
+        *members[:2],
+        state.slots["community"][slots],
+        volumes,
+        appeal,
+        odds / (1 + odds),
+        chain.lookalikes(),
     )
     partners = np.full(count, -1, np.int32)
 
@@ -65,6 +72,8 @@ def _choose_partners(
                 count = tally.add(
                     links, count, cover.drawn[neighbor], share * trust[state.grades[arc]]
                 )
+            for other in cover.lookalikes[node]:
+                count = tally.add(links, count, cover.drawn[other], share / 2)
         for other in links.met[:count]:
             volume = cover.volumes[label] + cover.volumes[other]
             closeness = links.sums[other] * cover.appeal[other] / np.sqrt(volume)

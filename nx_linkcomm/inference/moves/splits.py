@@ -4,9 +4,14 @@ import numpy as np
 
 from nx_linkcomm.core import algebra
 from nx_linkcomm.engines.covers.halving import half_sizes, halves
-from nx_linkcomm.inference.model.chain import Chain
+from nx_linkcomm.inference.model.chain import Chain, reads_links
 from nx_linkcomm.inference.moves.merges import scored_merges
-from nx_linkcomm.runtime.arrays import Ints
+from nx_linkcomm.runtime.arrays import Floats, Ints
+
+
+@reads_links
+def shares_in_halves(chain: Chain) -> Floats:
+    return halves(chain.network.arcs, chain.members(), chain.rng)
 
 
 class Halves:
@@ -15,7 +20,7 @@ class Halves:
     def __init__(self, chain: Chain) -> None:
         self._chain = chain
         self._members = members = chain.members()
-        self._shares = halves(chain.network.arcs, members, chain.rng)
+        self._shares = shares_in_halves(chain)
         state = chain.state
         is_full = (
             state.nodes["size"] + state.nodes["known"] > state.realms["most"][state.realm_of]

@@ -25,7 +25,8 @@ def likely_memberships(chain: Chain, *, brief: bool = False, inertia: float = 0.
     rows = algebra.to_rows(times_in)
     nodes, likeliest = rows.row_of_entries(), rows.largest_columns()
     # A node's only link may be owed to either of two communities, but it shows no overlap.
-    is_likely = (2 * rows.values > samples) & (np.diff(chain.state.starts) > 1)[nodes]
+    may_overlap = (chain.network.link_counts > 1) | bool(chain.network.profiles)
+    is_likely = (2 * rows.values > samples) & may_overlap[nodes]
     rows = _without_needless_loners(rows.only((rows.columns == likeliest[nodes]) | is_likely))
     return algebra.from_rows(rows._replace(values=rows.values / samples), count)
 

@@ -8,9 +8,8 @@ import numpy as np
 
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
-from nx_linkcomm.inference.model.chain import Chain
+from nx_linkcomm.inference.model.chain import Chain, reads_links
 from nx_linkcomm.inference.model.constants import BORDER_REFUND, CLEAR_ODDS, JOINING_ROUNDS
-from nx_linkcomm.inference.model.score import scores, undivided_scores
 from nx_linkcomm.inference.model.state import State, record, shared_rate
 from nx_linkcomm.inference.moves.merges import mark_members
 from nx_linkcomm.inference.search.schedule import effort, merge, refit
@@ -36,10 +35,7 @@ def undivide(chain: Chain) -> None:
 
     Merging pairs can stop at pieces of a random graph, though merging all would gain.
     """
-    state, network = chain.state, chain.network
-    refunded = state.realms.copy()
-    refunded["price"] *= 1 - BORDER_REFUND
-    is_noise = undivided_scores(state) > scores(state._replace(realms=refunded))
+    is_noise, network = undividing_gains(chain) > 0, chain.network
     if is_noise.any():
         rows = chain.memberships()
         nodes = rows.row_of_entries()
@@ -49,6 +45,12 @@ def undivide(chain: Chain) -> None:
         chain.assign(algebra.summed_rows(nodes, labels, rows.values, shape))
 
 
+@reads_links
+def undividing_gains(chain: Chain) -> Floats:
+    return chain.undivided_scores() - chain.divided_scores(BORDER_REFUND)
+
+
+@reads_links
 def credited_gains(chain: Chain, merges: Array) -> Floats:
     """Return each merge's gain, with a credit for joining a part to its whole.
 

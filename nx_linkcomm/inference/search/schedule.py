@@ -18,7 +18,9 @@ from nx_linkcomm.runtime.arrays import Array, Floats
 
 def effort(chain: Chain) -> float:
     """Return the factor on the length of a search. Small graphs get more, as it costs little."""
-    factor = (constants.ARCS_AT_UNIT_EFFORT / max(len(chain.state.neighbors), 1)) ** (2 / 3)
+    network = chain.network
+    arcs = network.arc_count + network.outside.volume + len(network.profiles.tags.held.columns)
+    factor = (constants.ARCS_AT_UNIT_EFFORT / max(arcs, 1)) ** (2 / 3)
     return min(max(factor, constants.LEAST_EFFORT), constants.MOST_EFFORT)
 
 

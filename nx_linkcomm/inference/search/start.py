@@ -17,6 +17,8 @@ from nx_linkcomm.runtime.randomness import Generator
 def chain_from_links(evidence: Evidence, rng: Generator, within: Ints | None = None) -> Chain:
     """Start from small link communities, each inside one of `within`, if that labels the ties."""
     piece_of = _pieces(evidence, within, rng)
+    linkless = evidence.described[piece_of[evidence.described] < 0]
+    piece_of[linkless] = piece_of.max() + 1 + np.arange(len(linkless))
     network = Network(evidence, _neighbors_together(evidence, piece_of, rng))
     labels, count = renumbered(piece_of[network.order])
     return Chain(network, algebra.indicator(labels, count, FIRST_INSIDE * network.degrees), rng)

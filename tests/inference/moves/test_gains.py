@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 from nx_linkcomm.inference.model import parameters
-from nx_linkcomm.inference.moves import births, deaths, merges, sweep
+from nx_linkcomm.inference.moves import births, deaths, merges, visit
 from nx_linkcomm.inference.moves.splits import Halves
 from nx_linkcomm.runtime.randomness import generator, new_stream
-from tests.inference.literal import GROUPS, Literal, each_kind, fitted_chain, planted
+from tests.inference.literal import Literal, each_kind, fitted_chain, planted
 
 
 def left_out_of_a_merge(before, after, small, large):
@@ -97,22 +97,30 @@ def test_births(kind):
 
 
 @numba.njit
-def gains_of_toggles(state, index, scratch, gains):
-    sweep._begin_visit(state, state.nodes, index, 0, len(state.nodes), scratch)
-    visit = scratch.visit[0]
-    for candidate in scratch.candidates[: visit["candidates"]]:
+def toggle_each(state, index, scratch, gains):
+    visit.begin_visit(state, state.nodes, index, 0, len(state.nodes), scratch)
+    now = scratch.visit[0]
+    for candidate in scratch.candidates[: now["candidates"]]:
         if candidate["was_held"]:
-            sweep._switch(candidate, 1, scratch)
-    for candidate in scratch.candidates[: visit["candidates"]]:
+            visit.switch(candidate, 1, scratch)
+    added, present = visit.size_terms(state, now, now["size"], now["known"])
+    present += visit.standing(now, 0.0, added)
+    for candidate in scratch.candidates[: now["candidates"]]:
         sign = -1 if candidate["is_held"] else 1
-        if visit["known"] + sign:
-            added, score = sweep._activity_terms(
-                state, visit, visit["size"] + sign, visit["known"] + sign
-            )
-            gains[candidate["community"]] = score + sweep._toggled(candidate, sign, added, scratch)
-            added, score = sweep._activity_terms(state, visit, visit["size"], visit["known"])
-            present = score + sweep._standing(visit, visit["hits"], visit["exposure"] + added)
-            gains[candidate["community"]] -= present
+        if now["known"] + sign:
+            added, score = visit.size_terms(state, now, now["size"] + sign, now["known"] + sign)
+            gain, hits = visit.effect(candidate, sign, scratch)
+            gain += score + visit.standing(now, hits, added + sign * candidate["exposure"])
+            gains[candidate["community"]] = gain - present
+
+
+def gains_of_toggles(chain, node):
+    """By community: what the node gains by joining or leaving it, or NaN if it is no candidate."""
+    gains = np.full(chain.label_count, np.nan)
+    extras = visit.Extras(chain.profiles(), chain.lookalikes(), chain.network.conflict_rows)
+    scratch = visit.new_scratch(1000, new_stream(generator(1)), extras)
+    toggle_each(chain.fork(generator(1)).state, node, scratch, gains)
+    return gains
 
 
 def with_refitted_activity(literal, node):
@@ -131,9 +139,7 @@ def with_refitted_activity(literal, node):
 def test_a_node_joins_and_leaves(kind):
     chain, checked = fitted_chain(planted(kind)), 0
     for node in range(0, len(chain.pace), 5):
-        gains = np.full(len(GROUPS), np.nan)
-        scratch = sweep.new_scratch(1000, new_stream(generator(1)))
-        gains_of_toggles(chain.fork(generator(1)).state, node, scratch, gains)
+        gains = gains_of_toggles(chain, node)
         before = with_refitted_activity(Literal(chain), node)
         for label in np.flatnonzero(~np.isnan(gains)):
             after = Literal(chain)

@@ -1,0 +1,162 @@
+"""Numbers and vectors. A node's value is the mean of its communities' centres, plus normal noise.
+
+The centres have a normal prior, and are summed out. The firmer it is, the less a dimension counts.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from nx_linkcomm.core.attributes import Vectors
+from nx_linkcomm.inference.model.constants import LEAST_NOISE, MOST_DIMENSIONS
+from nx_linkcomm.runtime.arrays import Floats, Ints, Rows
+from nx_linkcomm.runtime.compiling.kernels import helper, kernel
+from nx_linkcomm.runtime.fast_math import fast_log
+
+#: The noise is as if this many more nodes had shown no sign of communities.
+_IMAGINED_NODES = 4
+
+
+class VectorTerm(NamedTuple):
+    #: Nodes by dimensions, each with mean 0 and variance 1. A missing value is NaN.
+    values: Floats
+    #: By dimension: the variance of the noise, and the members that the prior is worth.
+    noise: Floats
+    firmness: Floats
+    #: Communities by dimensions: the sums of the members' shares times values, and squared shares.
+    sums: Floats
+    masses: Floats
+
+
+def principal_components(vectors: Vectors) -> Floats:
+    """Return the known nodes' values along the main axes, which are not correlated."""
+    known = vectors.values[vectors.is_known]
+    known = known / (np.abs(known).max(initial=0) or 1)
+    known = known - known.mean(axis=0) if len(known) else known
+    spreads, axes = np.linalg.eigh(known.T @ known)
+    kept = np.flatnonzero(spreads > 1e-12 * max(spreads.max(initial=0), 1e-12))[::-1]
+    components = np.zeros((len(vectors.values), len(kept[:MOST_DIMENSIONS])))
+    components[vectors.is_known] = known @ axes[:, kept[:MOST_DIMENSIONS]]
+    return components
+
+
+def vector_term(attributes: list[Vectors], order: Ints) -> VectorTerm:
+    """Return the term for the nodes in `order`, from attributes that hold principal components."""
+    columns = [np.empty((len(order), 0))]
+    for vectors in attributes:
+        standard = vectors.values / vectors.values[vectors.is_known].std(axis=0)
+        columns.append(np.where(vectors.is_known[:, None], standard, np.nan)[order])
+    values = np.ascontiguousarray(np.hstack(columns))
+    ones, none = np.ones(values.shape[1]), np.empty((0, values.shape[1]))
+    return VectorTerm(values, ones / 2, ones, none, none)
+
+
+def counted(term: VectorTerm, memberships: Rows, label_count: int) -> VectorTerm:
+    sums, masses = np.zeros((2, label_count, len(term.noise)))
+    term = term._replace(sums=sums, masses=masses)
+    if len(term.noise):
+        _add_up(term, memberships)
+    return term
+
+
+def with_fitted_priors(term: VectorTerm) -> VectorTerm:
+    """Share out each dimension's variance between the centres and the noise."""
+    count, groups = (~np.isnan(term.values)).sum(axis=0), (term.masses > 0).sum(axis=0)
+    between = (term.sums**2 / np.maximum(term.masses, 1e-9)).sum(axis=0)
+    within = np.maximum(count - between, 0) + _IMAGINED_NODES
+    noise = np.clip(within / (np.maximum(count - groups, 0) + _IMAGINED_NODES), LEAST_NOISE, 1)
+    of_centres = np.maximum((between - groups * noise) / term.masses.sum(axis=0), 1 - noise + 1e-6)
+    return term._replace(noise=noise, firmness=noise / of_centres)
+
+
+def communities_total(term: VectorTerm) -> float:
+    """Return what the communities gain, if each member's share counted by itself."""
+    of_centres = term.sums**2 / (term.noise * (term.masses + term.firmness))
+    of_centres -= np.log1p(term.masses / term.firmness)
+    count = (~np.isnan(term.values)).sum(axis=0)
+    return float(of_centres.sum() + count @ (1 - 1 / term.noise - np.log(term.noise))) / 2
+
+
+def undivided_total(term: VectorTerm) -> float:
+    """Return the log chance of the values without communities, each to a 16th of its spread."""
+    return -np.count_nonzero(~np.isnan(term.values)) * math.log(
+        16 * math.sqrt(2 * math.pi * math.e)
+    )
+
+
+@kernel
+def _add_up(term: VectorTerm, memberships: Rows) -> None:
+    for node in range(len(term.values)):
+        labels = memberships.columns[memberships.starts[node] : memberships.starts[node + 1]]
+        for label in labels:
+            for dimension in range(len(term.noise)):
+                if not math.isnan(term.values[node, dimension]):
+                    term.sums[label, dimension] += term.values[node, dimension] / len(labels)
+                    term.masses[label, dimension] += 1 / len(labels) ** 2
+
+
+@helper
+def width(term: VectorTerm) -> int:
+    return 2 * len(term.noise)
+
+
+@helper
+def foresee(term: VectorTerm, node: int, label: int, place: int, known: int, row: Floats) -> None:
+    """Write the centre that a community's other members give, and the doubt in it."""
+    share = 1 / known if place >= 0 else 0.0
+    for dimension in range(len(term.noise)):
+        mass = term.masses[label, dimension] - share**2 + term.firmness[dimension]
+        row[2 * dimension] = (
+            term.sums[label, dimension] - share * term.values[node, dimension]
+        ) / mass
+        row[2 * dimension + 1] = 1 / mass
+
+
+@helper
+def node_score(
+    term: VectorTerm, node: int, held: Floats, row: Floats, sign: int, known: int
+) -> float:
+    """Return the gain on a node's values from `known` communities: those `held`, and `sign` rows."""
+    score = 0.0
+    for dimension in range(len(term.noise)):
+        value, place = term.values[node, dimension], 2 * dimension
+        if not math.isnan(value):
+            error = value - (held[place] + sign * row[place]) / known
+            doubt = (held[place + 1] + sign * row[place + 1]) / known**2
+            variance = term.noise[dimension] * (1 + doubt)
+            score += value**2 - error**2 / variance - fast_log(variance)
+    return score / 2
+
+
+@helper
+def dealt_score(term: VectorTerm, node: int, row: Floats, known: int) -> float:
+    """Return the part of `communities_total` that one membership brings."""
+    score = 0.0
+    for dimension in range(len(term.noise)):
+        value, noise = term.values[node, dimension], term.noise[dimension]
+        if not math.isnan(value):
+            mass = 1 / row[2 * dimension + 1]
+            others = row[2 * dimension] * mass
+            score += _centre_score(others + value / known, mass + 1 / known**2, noise)
+            score -= _centre_score(others, mass, noise)
+            score += (value**2 * (1 - 1 / noise) - math.log(noise)) / (2 * known)
+    return score
+
+
+@helper
+def _centre_score(total: float, mass: float, noise: float) -> float:
+    return (total**2 / (noise * mass) - math.log(mass)) / 2
+
+
+@helper
+def merge_gain(term: VectorTerm, small: int, large: int) -> float:
+    gain = 0.0
+    for dimension in range(len(term.noise)):
+        noise, firmness = term.noise[dimension], term.firmness[dimension]
+        own, own_mass = term.sums[small, dimension], term.masses[small, dimension]
+        other, other_mass = term.sums[large, dimension], term.masses[large, dimension]
+        gain += _centre_score(own + other, own_mass + other_mass + firmness, noise)
+        gain -= _centre_score(own, own_mass + firmness, noise) + math.log(firmness) / 2
+        gain -= _centre_score(other, other_mass + firmness, noise)
+    return gain

@@ -1,0 +1,42 @@
+"""The evidence of negative links: a community pays for each one between two of its members."""
+
+import numpy as np
+
+from nx_linkcomm.core import algebra
+from nx_linkcomm.core.algebra import Matrix
+from nx_linkcomm.core.links import Links
+from nx_linkcomm.inference.model.constants import CONFLICT_COST
+from nx_linkcomm.inference.model.state import State
+from nx_linkcomm.runtime.arrays import Array, Floats, Rows
+from nx_linkcomm.runtime.compiling.kernels import helper
+
+
+def costs_of(conflicts: Links, ties: Links) -> Links:
+    """Return undirected links with their costs in nats: more, the more links they outweigh."""
+    conflicts = conflicts.either_way()
+    sizes = np.sort(np.append(conflicts.weights, ties.weights))
+    ranks = np.searchsorted(sizes, conflicts.weights, side="right") / max(len(sizes), 1)
+    return conflicts.reweighted(CONFLICT_COST * ranks)
+
+
+def totals(costs: Matrix, cover: Matrix) -> Floats:
+    """Return what each community pays."""
+    cover = algebra.pattern(cover)
+    return algebra.column_sums(algebra.product(costs, cover, mask=cover.S)) / 2
+
+
+def merge_gains(costs: Matrix, cover: Matrix, merges: Array) -> Floats:
+    count = len(merges)
+    ends = np.append(merges["small"], merges["large"]), np.tile(np.arange(count), 2)
+    unions = algebra.product(cover, algebra.from_entries(*ends, 1.0, (cover.ncols, count)))
+    apart = totals(costs, cover)
+    return apart[merges["small"]] + apart[merges["large"]] - totals(costs, unions)
+
+
+@helper
+def add_node_costs(state: State, costs: Rows, entry: int, rival: Array, candidates: Array) -> None:
+    """Charge a negative link to each community of its far end that the visited node may join."""
+    for slot in range(rival["start"], rival["start"] + rival["known"]):
+        place = state.communities[state.slots[slot]["community"]]["place"]
+        if place >= 0:
+            candidates[place]["cost"] += costs.values[entry]
