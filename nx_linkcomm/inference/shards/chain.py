@@ -1,0 +1,293 @@
+"""A chain in two parts: the leader has the cover and its parameters, and the shards the links."""
+
+import copy
+from collections.abc import Callable, Sequence
+from itertools import repeat
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from nx_linkcomm.core import algebra
+from nx_linkcomm.core.algebra import Matrix
+from nx_linkcomm.core.labels import Labels
+from nx_linkcomm.core.links import Links
+from nx_linkcomm.inference.model.chain import Chain
+from nx_linkcomm.inference.model.constants import FIRST_INSIDE, SAMPLED_LINKS
+from nx_linkcomm.inference.model.network import Network, evidence_of
+from nx_linkcomm.inference.model.parameters import set_odds
+from nx_linkcomm.inference.model.state import NODE, SLOT, State, copied
+from nx_linkcomm.inference.observed import Observed
+from nx_linkcomm.inference.shards.blocks import Block, joined, ranks_by_grade
+from nx_linkcomm.inference.shards.cluster import Cluster, Remote, delivered
+from nx_linkcomm.inference.shards.constants import ALWAYS_GATHERED, LARGEST_SAMPLE
+from nx_linkcomm.inference.shards.placing import Placed
+from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, starts_of, sums_by
+from nx_linkcomm.runtime.compiling.kernels import kernel
+from nx_linkcomm.runtime.progress import silent
+from nx_linkcomm.runtime.randomness import Generator
+
+_NO_RATES = np.empty(0)
+
+
+class SampledNetwork(Network):
+    """All the nodes with their true degrees, as one realm, and a sample of the links."""
+
+    def __init__(self, sample: Links, link_counts: Ints) -> None:
+        count = len(link_counts)
+        evidence = evidence_of(Observed(sample), np.zeros(count, np.int32))
+        whole = evidence._replace(ties=sample, component_of=np.zeros(count, np.int32))
+        super().__init__(whole, np.arange(count, dtype=np.int32))
+        self.link_counts, self.arc_count = link_counts, int(link_counts.sum())
+        self.degrees = link_counts.astype(float)
+
+    def new_realms(self) -> Array:
+        """Expect only the sample's share of the links, so that it gives the graph's mixing."""
+        realms = super().new_realms()
+        realms["expected"] *= len(self.arcs.columns) / self.arc_count
+        return realms
+
+
+class Guests(NamedTuple):
+    """By shard: the blocks that it has borrowed, and the request that they answer."""
+
+    blocks: Sequence[list[Remote]]
+    request: Remote
+
+
+class ShardedChain(Chain):
+    """The leader's part. `steps.py` spreads whatever reads links; all else runs here unchanged."""
+
+    def __init__(self, cluster: Cluster, graph: Placed, rng: Generator) -> None:
+        self.cluster, self.graph = cluster, graph
+        network = SampledNetwork(_sample(cluster, graph, rng), graph.link_counts)
+        self._degrees = cluster.share(network.degrees)
+        self._blocks: list[Remote] | None = None
+        count = int(graph.piece_of.max()) + 1
+        hits = algebra.indicator(graph.piece_of, count, FIRST_INSIDE * network.degrees)
+        super().__init__(network, hits, rng)
+        self.bounds = graph.bounds
+
+    def recount(self, rates: Floats = _NO_RATES) -> None:
+        super().recount(rates)
+        self._homes: tuple[Ints, Guests] | None = None
+        self._shared_members: Remote = None
+
+    def learn(self, doubt: float = 0.0) -> None:
+        super().learn(doubt)
+        self._blocks = None
+
+    def blocks(self) -> list[Remote]:
+        """Return each shard's links, with their odds under the present parameters."""
+        if self._blocks is None:
+            empty = {name: getattr(self.state, name)[:0] for name in _BY_NODE + _BY_COMMUNITY}
+            state = _Parameters(self.state._replace(**empty))
+            self._blocks = self.cluster.each(
+                _with_odds, self.graph.blocks, repeat(self._degrees), repeat(state)
+            )
+        return self._blocks
+
+    def borrowed(self, wanted: list[Ints]) -> Guests:
+        """Send each shard the links of some nodes of the others."""
+        cluster, request = self.cluster, self.cluster.share(wanted)
+        lent = cluster.each(_lend, self.blocks(), repeat(request))
+        return Guests(delivered(cluster, lent, len(wanted)), request)
+
+    def homes(self) -> tuple[Ints, Guests]:
+        """Give each community to the shard with most of its members, and lend that the others.
+
+        One that is too large for a shard has the home -1.
+        """
+        if self._homes is None:
+            members, shards = self.members(), len(self.bounds) - 1
+            labels, nodes = members.row_of_entries(), members.columns
+            owners = np.repeat(np.arange(shards, dtype=np.int32), np.diff(self.bounds))[nodes]
+            votes = 1 + self.rng.random(len(nodes)) / 100
+            shape = members.row_count, shards
+            home_of = algebra.summed_rows(labels, owners, votes, shape).largest_columns()
+            volumes = sums_by(labels, self.network.degrees[nodes], members.row_count)
+            home_of[volumes > max(self.network.arc_count / shards, ALWAYS_GATHERED)] = -1
+            hosts = home_of[labels]
+            away = np.flatnonzero((hosts != owners) & (hosts >= 0))
+            ones, shape = np.ones(len(away)), (shards, len(self.network))
+            wanted = algebra.summed_rows(hosts[away], nodes[away], ones, shape)
+            self._homes = home_of, self.borrowed(np.split(wanted.columns, wanted.starts[1:-1]))
+        return self._homes
+
+    def spread(
+        self,
+        step: Callable[..., Any],
+        *columns: Sequence[Any],
+        guests: Guests | None = None,
+        with_members: bool = False,
+    ) -> list[Any]:
+        """Return ``step(shard, *arguments)`` for each `Shard`, as `map` would."""
+        cluster, state, blocks = self.cluster, self.state, self.blocks()
+        used = int(state.nodes[-1]["start"]) + int(state.nodes[-1]["known"])
+        lean = {name: getattr(state, name)[:0] for name in _BY_NODE if name != "nodes"}
+        cover = cluster.share(
+            _Cover(
+                state._replace(slots=state.slots[:used], **lean), self.pace, self.graph.top_grade
+            )
+        )
+        if with_members and self._shared_members is None:
+            self._shared_members = cluster.share(self.members())
+        arguments = cluster.share(list(zip(*columns))) if columns else None
+        tasks = cluster.each(
+            _take_step,
+            repeat(step),
+            range(len(blocks)),
+            blocks,
+            guests.blocks if guests else repeat([]),
+            repeat(self._degrees),
+            repeat(cover),
+            repeat(self._shared_members if with_members else None),
+            repeat(arguments),
+            self.rng.integers(2**63, size=len(blocks)).tolist(),
+        )
+        return cluster.gather(tasks)
+
+
+#: The fields of a state that a shard makes for itself, and `nodes`; those that odds do not need.
+_BY_NODE = ("starts", "neighbors", "grades", "odds", "degrees", "fame", "realm_of", "nodes")
+_BY_COMMUNITY = ("slots", "communities", "accounts")
+
+
+class _Parameters:
+    """A state as it is now, in a form that Dask passes on whole."""
+
+    def __init__(self, state: State) -> None:
+        self.state = state._replace(
+            realms=copied(state.realms), grade_table=copied(state.grade_table)
+        )
+
+
+class _Cover(NamedTuple):
+    state: State
+    pace: Array
+    top_grade: int
+
+
+class _ShardNetwork(Network):
+    def __init__(self, state: State, top_grade: int) -> None:
+        self._state, self._top_grade = state, top_grade
+        self.degrees = self.link_counts = state.degrees
+        self.realm_of = state.realm_of
+
+    def __len__(self) -> int:
+        return len(self.degrees)
+
+    @property
+    def arcs(self) -> Rows:  # type: ignore[override]
+        state = self._state
+        return Rows(state.starts, state.neighbors, ranks_by_grade(self._top_grade)[state.grades])
+
+    def hits_in(self, cover: Matrix) -> Matrix:
+        """Most members' links are elsewhere, so their hits have to stand in."""
+        return cover
+
+
+class Shard(Chain):
+    """A shard's part, for one step: its own links and its guests', under the leader's cover.
+
+    The cover is shared with other tasks. A step that changes it works in a copy.
+    """
+
+    def __init__(
+        self, own: Block, guests: list[Block], degrees: Floats, cover: _Cover, seed: int
+    ) -> None:
+        self.state = _with_links(cover.state, joined([own, *guests]), degrees)
+        self.network = _ShardNetwork(self.state, cover.top_grade)
+        self.rng, self.advance, self.pace = np.random.default_rng(seed), silent, cover.pace
+        self.is_held = np.zeros(len(degrees), bool)
+        self.bounds = [int(own.nodes[0]), int(own.nodes[-1]) + 1]
+        self._matrix = self._members = None
+        #: What the step would make of the memberships.
+        self.assigned: Rows | None = None
+
+    def own_copy(self) -> None:
+        """Copy what a sweep changes, with room for its new slots."""
+        state, used = self.state, len(self.state.slots)
+        slots = np.empty(3 * used + 2 * len(state.nodes), SLOT)
+        slots[:used].view(np.uint8)[:] = state.slots.view(np.uint8)
+        self.state, self.pace = (
+            state._replace(nodes=copied(state.nodes), slots=slots),
+            copied(self.pace),
+        )
+
+    def assign(self, rows: Rows, rates: Floats | None = None, *, rescales: bool = False) -> None:
+        self.assigned = rows
+
+    def wake(self, nodes: Ints | slice) -> None:
+        """Leave that to the leader."""
+
+    def recount(self, rates: Floats = _NO_RATES) -> None:
+        """Leave that to the leader."""
+
+
+def _take_step(
+    step: Callable[..., Any],
+    number: int,
+    own: Block,
+    guests: list[Block],
+    degrees: Floats,
+    cover: _Cover,
+    members: Rows | None,
+    arguments: list[tuple[Any, ...]] | None,
+    seed: int,
+) -> Any:
+    shard = Shard(own, guests, degrees, cover, seed)
+    shard._members = members
+    return step(shard, *(arguments[number] if arguments else ()))
+
+
+def _with_links(state: State, block: Block, degrees: Floats) -> State:
+    """Nodes outside the block have no links. Zeros take no memory until they are written."""
+    count = len(degrees)
+    gaps = np.diff(block.nodes, prepend=-1, append=count)
+    return state._replace(
+        starts=np.repeat(starts_of(block.lengths), gaps),
+        neighbors=block.neighbors,
+        grades=block.grades,
+        odds=block.odds,
+        degrees=degrees,
+        fame=np.zeros(count),
+        realm_of=np.zeros(count, np.int32),
+    )
+
+
+def _with_odds(block: Block, degrees: Floats, parameters: _Parameters) -> Block:
+    block = block._replace(odds=np.empty(len(block.neighbors), np.float32))
+    state = _with_links(parameters.state, block, degrees)
+    realms = copy.copy(state.realms)
+    realms["first"], realms["stop"] = block.nodes[0], block.nodes[-1] + 1
+    _set_odds(state._replace(nodes=np.zeros(len(degrees), NODE), realms=realms))
+    return block
+
+
+@kernel
+def _set_odds(state: State) -> None:
+    set_odds(state, 0)
+
+
+def _lend(block: Block, wanted: list[Ints]) -> list[Block]:
+    return [block.only(nodes) for nodes in wanted]
+
+
+def _sample(cluster: Cluster, graph: Placed, rng: Generator) -> Links:
+    """Draw some links, with ranks as their weights."""
+    share = min(2 * SAMPLED_LINKS / graph.link_counts.sum(), LARGEST_SAMPLE)
+    seeds = rng.integers(2**63, size=len(graph.blocks)).tolist()
+    parts = cluster.gather(cluster.each(_draw_links, graph.blocks, repeat(share), seeds))
+    tails, heads, grades = map(np.concatenate, zip(*parts))
+    ranks = ranks_by_grade(graph.top_grade)[grades]
+    return Links(Labels(range(len(graph.order))), tails, heads, ranks)
+
+
+def _draw_links(block: Block, share: float, seed: int) -> tuple[Ints, Ints, Array]:
+    tails = block.tails()
+    arcs = np.flatnonzero(tails < block.neighbors)
+    is_drawn = np.random.default_rng(seed).random(len(arcs)) < share
+    if len(arcs):  # The table of grades has to reach the top one.
+        is_drawn[block.grades[arcs].argmax()] = True
+    arcs = arcs[is_drawn]
+    return tails[arcs], block.neighbors[arcs], block.grades[arcs]

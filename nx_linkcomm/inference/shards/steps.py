@@ -1,0 +1,196 @@
+"""Each step of the search that reads links: the shards take it, and the leader adds up."""
+
+import numpy as np
+
+from nx_linkcomm.inference.model.state import SLOT, State, shared_rate
+from nx_linkcomm.inference.moves.births import proposed_births
+from nx_linkcomm.inference.moves.deaths import savings
+from nx_linkcomm.inference.moves.hubs import admit_hubs
+from nx_linkcomm.inference.moves.merges import scored_merges
+from nx_linkcomm.inference.moves.partners import closest_pairs
+from nx_linkcomm.inference.moves.splits import shares_in_halves
+from nx_linkcomm.inference.moves.sweep import sweep
+from nx_linkcomm.inference.report.scale import credited_gains, undividing_gains
+from nx_linkcomm.inference.shards.blocks import spans
+from nx_linkcomm.inference.shards.chain import Shard, ShardedChain
+from nx_linkcomm.inference.shards.constants import BORROWED_FOR_BIRTHS
+from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, stacked, starts_of, sums_by
+from nx_linkcomm.runtime.compiling.kernels import kernel
+from nx_linkcomm.runtime.containers.union_find import components
+from nx_linkcomm.runtime.randomness import shuffled
+
+
+@sweep.register
+def _sweep(chain: ShardedChain, inertia: float = 0.0) -> None:
+    """Each shard is one stretch of the sweep."""
+    parts = chain.spread(_sweep_shard, [inertia] * (len(chain.bounds) - 1))
+    nodes, slots, pace = map(np.concatenate, zip(*parts))
+    nodes, chain.pace = nodes.view(chain.state.nodes.dtype), pace.view(chain.pace.dtype)
+    nodes["start"] = starts_of(nodes["known"])[:-1]
+    chain.state = chain.state._replace(nodes=nodes, slots=slots.view(SLOT))
+    chain.recount()
+    chain.advance()
+
+
+def _sweep_shard(shard: Shard, inertia: float) -> list[Array]:
+    """Return the shard's nodes, their slots and their pace, as bytes."""
+    shard.own_copy()
+    sweep(shard, inertia)
+    own = slice(*shard.bounds)
+    nodes = shard.state.nodes[own]
+    slots = shard.state.slots.take(spans(nodes["start"], nodes["known"]))
+    return [part.view(np.uint8).copy() for part in (nodes, slots, shard.pace[own])]
+
+
+def _by_home(chain: ShardedChain, labels: Ints) -> list[Ints]:
+    """Return, for each shard, the positions in `labels` of the communities at home there."""
+    homes = chain.homes()[0][labels]
+    return [np.flatnonzero(homes == shard) for shard in range(len(chain.bounds) - 1)]
+
+
+@closest_pairs.register
+def _closest_pairs(chain: ShardedChain, asking: Ints) -> tuple[Ints, Ints]:
+    shares = [asking[places] for places in _by_home(chain, asking)]
+    parts = chain.spread(closest_pairs, shares, guests=chain.homes()[1], with_members=True)
+    firsts, seconds = map(np.concatenate, zip(*parts))
+    keys = np.minimum(firsts, seconds).astype(np.int64) << 32 | np.maximum(firsts, seconds)
+    distinct = np.unique(keys, return_index=True)[1]
+    return firsts[distinct], seconds[distinct]
+
+
+@scored_merges.register
+def _scored_merges(chain: ShardedChain, firsts: Ints, seconds: Ints) -> Array:
+    """A merge reads the links of its smaller side, so it is scored at that one's home."""
+    members = chain.members()
+    volumes = sums_by(
+        members.row_of_entries(), chain.network.link_counts[members.columns], members.row_count
+    )
+    small = np.where(volumes[firsts] < volumes[seconds], firsts, seconds)
+    places = _by_home(chain, small)
+    pairs = ([side[some] for some in places] for side in (firsts, seconds))
+    parts = chain.spread(scored_merges, *pairs, guests=chain.homes()[1], with_members=True)
+    return np.concatenate(parts)
+
+
+@credited_gains.register
+def _credited_gains(chain: ShardedChain, merges: Array) -> Floats:
+    places, gains = _by_home(chain, merges["small"]), np.empty(len(merges))
+    shares = [merges[some] for some in places]
+    parts = chain.spread(credited_gains, shares, guests=chain.homes()[1], with_members=True)
+    gains[np.concatenate(places)] = np.concatenate(parts)
+    return gains
+
+
+@savings.register
+def _savings(chain: ShardedChain, labels: Ints) -> Floats:
+    """A community without a home is kept."""
+    places, saved = _by_home(chain, labels), np.full(len(labels), np.inf)
+    shares = [labels[some] for some in places]
+    parts = chain.spread(savings, shares, guests=chain.homes()[1], with_members=True)
+    saved[np.concatenate(places)] = np.concatenate(parts)
+    return saved
+
+
+@shares_in_halves.register
+def _shares_in_halves(chain: ShardedChain) -> Floats:
+    """A community without a home stays whole."""
+    members, labels = chain.members(), _by_home(chain, np.arange(chain.label_count))
+    parts = chain.spread(_halve, labels, guests=chain.homes()[1], with_members=True)
+    shares = np.repeat([[1.0], [0.0]], len(members.columns), axis=1)
+    halved = np.concatenate(labels)
+    shares[:, spans(members.starts[halved], members.lengths()[halved])] = np.hstack(parts)
+    return shares
+
+
+def _halve(shard: Shard, labels: Ints) -> Floats:
+    members = shard.members()
+    sizes = members.lengths()[labels]
+    entries = spans(members.starts[labels], sizes)
+    shard._members = Rows(starts_of(sizes), members.columns[entries], members.values[entries])
+    return shares_in_halves(shard) if len(entries) else np.empty((2, 0))
+
+
+@proposed_births.register
+def _proposed_births(chain: ShardedChain) -> Array:
+    """Shards may find the same community. Only the best of those that mostly coincide is kept."""
+    parts = chain.spread(_propose, guests=chain.borrowed(chain.spread(_likely_founders)))
+    keys = np.concatenate([part["seed"] + np.int64(k << 32) for k, part in enumerate(parts)])
+    born = np.concatenate(parts)
+    born["seed"] = np.unique(keys, return_inverse=True)[1]
+    born = born[np.argsort(-born["gain"], kind="stable")]
+    firsts = np.unique(born["node"], return_index=True)[1]
+    sizes = np.bincount(born["seed"])
+    is_new = 2 * np.bincount(born["seed"][firsts], minlength=len(sizes)) > sizes
+    return born[is_new[born["seed"]]]
+
+
+def _likely_founders(shard: Shard) -> Ints:
+    """Return the other shards' nodes that some random own ones have unexplained links to."""
+    state, (first, stop) = shard.state, shard.bounds
+    is_wanted, seeds = np.zeros(len(state.nodes), bool), first + shuffled(stop - first, shard.rng)
+    _mark_strangers(state, seeds, BORROWED_FOR_BIRTHS * len(state.neighbors), is_wanted)
+    return np.flatnonzero(is_wanted).astype(np.int32)
+
+
+@kernel
+def _mark_strangers(state: State, seeds: Ints, budget: float, is_wanted: Array) -> None:
+    for seed in seeds:
+        if budget < 0:
+            return
+        for other in state.neighbors[state.starts[seed] : state.starts[seed + 1]]:
+            is_new = state.starts[other] == state.starts[other + 1] and not is_wanted[other]
+            if is_new and not shared_rate(state, state.nodes[seed], state.nodes[other]):
+                is_wanted[other] = True
+                budget -= state.degrees[other]
+
+
+def _propose(shard: Shard) -> Array:
+    shard.is_held, shard.bounds = np.diff(shard.state.starts) == 0, [0, len(shard.pace)]
+    return proposed_births(shard)
+
+
+@admit_hubs.register
+def _admit_hubs(chain: ShardedChain) -> bool:
+    before, after = chain.memberships(), stacked(chain.spread(_admit_own_hubs))
+    hubs = np.flatnonzero(after.lengths() != before.lengths())
+    if len(hubs):
+        chain.assign(after, chain.state.communities["rate"])
+        chain.wake(hubs)
+    return bool(len(hubs))
+
+
+def _admit_own_hubs(shard: Shard) -> Rows:
+    admit_hubs(shard)
+    rows = (shard.assigned or shard.memberships()).part(slice(*shard.bounds))
+    return Rows(*(part.copy() for part in rows))
+
+
+@undividing_gains.register
+def _undividing_gains(chain: ShardedChain) -> Floats:
+    """The gain is a sum over nodes and links, and one over communities that each shard repeats."""
+    per_arc = chain.state.realms["expected"][0] / len(chain.state.neighbors)
+    gains = sum(chain.spread(_own_gain, [per_arc] * (len(chain.bounds) - 1)))
+    realms, nothing = chain.state.realms.copy(), chain.fork(chain.rng)
+    realms["stop"] = realms["expected"] = 0
+    nothing.state = nothing.state._replace(realms=realms)
+    gains -= (len(chain.bounds) - 2) * undividing_gains.dispatch(object)(nothing)
+    if gains[0] > 0:  # Only then are the components needed.
+        forest = map(np.concatenate, zip(*chain.spread(_spanning_forest)))
+        chain.network.component_of = components(len(chain.network), *forest)[0]
+    return gains
+
+
+def _own_gain(shard: Shard, expected_per_arc: float) -> Floats:
+    realms = shard.state.realms.copy()
+    realms["first"], realms["stop"] = shard.bounds
+    realms["expected"] = expected_per_arc * len(shard.state.neighbors)
+    shard.state = shard.state._replace(realms=realms)
+    return undividing_gains(shard)
+
+
+def _spanning_forest(shard: Shard) -> tuple[Ints, Ints]:
+    arcs = shard.network.arcs
+    component_of, _ = components(arcs.row_count, arcs.row_of_entries(), arcs.columns)
+    roots = np.unique(component_of, return_index=True)[1][component_of]
+    nodes = np.flatnonzero(roots != np.arange(len(roots)))
+    return nodes, roots[nodes]

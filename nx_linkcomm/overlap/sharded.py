@@ -1,0 +1,106 @@
+"""The default method, on one graph that is spread over a Dask cluster."""
+
+import math
+from collections.abc import Hashable
+from functools import partial
+from typing import Any
+
+from nx_linkcomm.core.dispatch import dispatchable
+from nx_linkcomm.core.types import Seed
+from nx_linkcomm.inference.shards.cluster import lead
+from nx_linkcomm.inference.shards.constants import EDGES_PER_SHARD, FEWEST_SHARDS
+from nx_linkcomm.inference.shards.fitting import fit_shards
+from nx_linkcomm.inference.shards.tables import Columns, membership_table, numbered
+from nx_linkcomm.runtime.checks import check_integer, import_extra
+from nx_linkcomm.runtime.progress import progress_bar
+from nx_linkcomm.runtime.randomness import generator
+
+_MOST_SHARDS = 1024
+
+
+@dispatchable
+def sharded_communities(
+    edges: Any,
+    *,
+    source: Hashable = "source",
+    target: Hashable = "target",
+    weight: Hashable = "weight",
+    shards: int | None = None,
+    seed: Seed = None,
+    progress: bool | None = None,
+) -> Any:
+    """Find overlapping communities in a graph whose edges do not fit one machine.
+
+    It is the model and the search of `overlapping_memberships`, run on the workers of the active
+    ``distributed.Client``. The edges are divided into shards, which communities cross freely.
+    The call returns when the work is done, and Ctrl-C cancels it. It needs the ``dask`` extra.
+
+    Parameters
+    ----------
+    edges : dask.dataframe.DataFrame
+        One undirected edge a row, in any order. Repeats count as one link with their summed
+        weight, whichever way they point. Self-loops are not links.
+    source, target : column names
+        The columns with the ids of the two ends: numbers, text or any other that pandas can index.
+    weight : column name or None
+        The column of weights. With None, or if there is no column "weight", every weight is 1.
+    shards : int or None
+        How many parts the edges are divided into. The default is about one for every two million
+        edges, and at least 4. No more workers than this can be busy.
+    seed : int, random generator or None
+        The same edges, seed and shards give the same result on any number of workers.
+    progress : bool or None
+        Whether to show a progress bar; by default ``nx.config.backends.linkcomm.progress``.
+
+    Returns
+    -------
+    dask.dataframe.DataFrame
+        A row for each membership, with the columns ``node``, ``community`` and ``probability``.
+        Communities are numbered from 0, largest first. Every node is in at least one.
+
+    Raises
+    ------
+    ValueError
+        If a column is missing, an id is null, or a weight is negative or no finite number.
+    RuntimeError
+        If there is no active client.
+
+    Examples
+    --------
+    >>> import dask.dataframe as dd
+    >>> from distributed import Client
+    >>> from nx_linkcomm.overlap.sharded import sharded_communities
+    >>> edges = dd.from_pandas(nx.to_pandas_edgelist(nx.windmill_graph(3, 6)), npartitions=2)
+    >>> with Client(processes=False, protocol="tcp", host="127.0.0.1", dashboard_address=None):
+    ...     found = sharded_communities(edges, shards=2, seed=1).compute()
+    >>> found[found["node"] == 0]["community"].tolist()
+    [0, 1, 2]
+    """
+    if not isinstance(edges, import_extra("dask.dataframe", "dask").DataFrame):
+        raise TypeError(
+            f"edges must be a Dask DataFrame, not {type(edges).__module__.partition('.')[0]}'s "
+            f"{type(edges).__name__}. For a graph that fits in memory, use overlapping_memberships"
+        )
+    columns = Columns(edges, source, target, weight)
+    if shards is not None:
+        shards = check_integer("shards", shards, 1, _MOST_SHARDS)
+    first_draw, client = int(generator(seed).integers(2**63)), _active_client()
+    with progress_bar(progress, "Sharded communities", "rounds") as advance:
+        graph = numbered(client, edges, columns)
+        if shards is None:
+            batches = math.ceil(graph.edge_count / (FEWEST_SHARDS * EDGES_PER_SHARD))
+            shards = min(FEWEST_SHARDS * max(batches, 1), _MOST_SHARDS)
+        run = partial(
+            fit_shards, graph.parts, graph.edge_count, graph.node_count, shards, first_draw
+        )
+        cover = lead(client, run, graph.counts, advance)
+        return membership_table(client, cover, graph, shards)
+
+
+def _active_client() -> Any:
+    try:
+        return import_extra("distributed", "dask").get_client()
+    except ValueError:
+        raise RuntimeError(
+            "sharded_communities needs an active Dask client: first call distributed.Client()"
+        ) from None
