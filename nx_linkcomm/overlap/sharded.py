@@ -7,7 +7,7 @@ from typing import Any
 
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.types import Seed
-from nx_linkcomm.inference.shards.cluster import lead
+from nx_linkcomm.inference.shards.cluster import cancel, lead
 from nx_linkcomm.inference.shards.constants import EDGES_PER_SHARD, FEWEST_SHARDS
 from nx_linkcomm.inference.shards.fitting import fit_shards
 from nx_linkcomm.inference.shards.tables import Columns, membership_table, numbered
@@ -69,12 +69,11 @@ def sharded_communities(
     --------
     >>> import dask.dataframe as dd
     >>> from distributed import Client
-    >>> from nx_linkcomm.overlap.sharded import sharded_communities
-    >>> edges = dd.from_pandas(nx.to_pandas_edgelist(nx.windmill_graph(3, 6)), npartitions=2)
+    >>> table = nx.to_pandas_edgelist(nx.ring_of_cliques(800, 10))
     >>> with Client(processes=False, protocol="tcp", host="127.0.0.1", dashboard_address=None):
-    ...     found = sharded_communities(edges, shards=2, seed=1).compute()
-    >>> found[found["node"] == 0]["community"].tolist()
-    [0, 1, 2]
+    ...     found = lc.sharded_communities(dd.from_pandas(table, 2), shards=2, seed=1).compute()
+    >>> found["community"].nunique()
+    800
     """
     if not isinstance(edges, import_extra("dask.dataframe", "dask").DataFrame):
         raise TypeError(
@@ -93,8 +92,11 @@ def sharded_communities(
         run = partial(
             fit_shards, graph.parts, graph.edge_count, graph.node_count, shards, first_draw
         )
-        cover = lead(client, run, graph.counts, advance)
-        return membership_table(client, cover, graph, shards)
+        try:
+            cover = lead(client, run, graph.counts, advance)
+            return membership_table(client, cover, graph, shards)
+        finally:  # A traceback would keep the edges in the workers' memory.
+            cancel([graph.ids, *graph.parts, *graph.counts])
 
 
 def _active_client() -> Any:

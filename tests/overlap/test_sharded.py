@@ -13,6 +13,7 @@ from nx_linkcomm.overlap.sharded import sharded_communities
 from tests.inference.shards.in_process import communities
 
 pd = pytest.importorskip("pandas")
+dask = pytest.importorskip("dask")
 dd = pytest.importorskip("dask.dataframe")
 distributed = pytest.importorskip("distributed")
 
@@ -83,9 +84,9 @@ def test_workers_partitions_and_order_do_not_matter():
     noisy = lc.overlapping_lfr_graph(300, 2, 1, 0.3, overlapping_nodes=60, seed=1)
     table = nx.to_pandas_edgelist(noisy)
     with local_client(1):
-        alone = find(table, 1, shards=3).compute()
-    with local_client(3):
-        shuffled = find(table.sample(frac=1, random_state=0, ignore_index=True), 11, shards=3)
+        alone = find(table, 1).compute()
+    with local_client(2):
+        shuffled = find(table.sample(frac=1, random_state=0, ignore_index=True), 11)
         pd.testing.assert_frame_equal(alone, shuffled.compute())
     assert alone["probability"].min() < 1
 
@@ -182,6 +183,7 @@ def test_killed_workers_change_nothing(monkeypatch):
             kill(is_leader=bool(killed))
 
     on_progress(monkeypatch, listen)
-    with local_client(2, processes=True) as client:
+    impatient = dask.config.set({"distributed.comm.timeouts.connect": "2s"})
+    with impatient, local_client(2, processes=True) as client:
         assert sets(find(nx.to_pandas_edgelist(graph))) == expected
     assert len(killed) == 2

@@ -11,6 +11,7 @@ from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.core.labels import Labels
 from nx_linkcomm.core.links import Links
+from nx_linkcomm.inference.model.attributes import term
 from nx_linkcomm.inference.model.chain import Chain
 from nx_linkcomm.inference.model.constants import FIRST_INSIDE, SAMPLED_LINKS
 from nx_linkcomm.inference.model.network import Network, evidence_of
@@ -171,7 +172,10 @@ class _ShardNetwork(Network):
     def __init__(self, state: State, top_grade: int) -> None:
         self._state, self._top_grade = state, top_grade
         self.degrees = self.link_counts = state.degrees
-        self.realm_of = state.realm_of
+        self.realm_of, self.conflicts = state.realm_of, None
+        self.profiles = term.new_profiles((), np.empty(0, np.int32))
+        no_starts = np.zeros(len(state.starts), np.int64)
+        self.conflict_rows = Rows(no_starts, state.neighbors[:0], np.empty(0))
 
     def __len__(self) -> int:
         return len(self.degrees)
@@ -201,6 +205,7 @@ class Shard(Chain):
         self.is_held = np.zeros(len(degrees), bool)
         self.bounds = [int(own.nodes[0]), int(own.nodes[-1]) + 1]
         self._matrix = self._members = None
+        self._profiles = self.network.profiles
         #: What the step would make of the memberships.
         self.assigned: Rows | None = None
 

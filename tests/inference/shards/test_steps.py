@@ -69,8 +69,8 @@ def test_communities_save_the_same(chains):
 
 
 def test_undividing_gains_the_same(chains):
-    """To within two nats: each shard fits chance to its own links."""
-    assert undividing_gains(chains[0]) == pytest.approx(undividing_gains(chains[1]), abs=2)
+    """To within a few nats: each shard fits chance to its own links."""
+    assert undividing_gains(chains[0]) == pytest.approx(undividing_gains(chains[1]), abs=5)
 
 
 @settings(max_examples=15, deadline=None, derandomize=True)

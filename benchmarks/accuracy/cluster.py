@@ -1,0 +1,48 @@
+"""`sharded_communities` against one machine, by cover F1 with the known groups."""
+
+import re
+
+import networkx as nx
+import numpy as np
+
+import nx_linkcomm as lc
+from benchmarks.harness import DBLP, MEME, SURVEY, load, print_table, run_study
+from benchmarks.speed.cluster import as_sets, local_client, scrambled_table
+
+SHARDS = (4, 16)
+NETWORKS = [
+    SURVEY,
+    "lfr/survey-big-on10-om4",
+    "lfr/survey-small-on10-om6",
+    "lfr/survey-small-on50-om2",
+    MEME,
+    *(f"known/affiliation/{name}" for name in ("cliques", "heavy", "large", "light")),
+    DBLP,
+]
+
+
+def against_one_machine(options):
+    import dask.dataframe as dd
+
+    def row(name):
+        G, seeds = load(options.data, name), [1] if name == DBLP or options.quick else [1, 2, 3]
+        table, truth = scrambled_table(G)
+        G, edges = nx.from_pandas_edgelist(table), dd.from_pandas(table, npartitions=4)
+        covers = [[lc.overlapping_communities(G, seed=seed) for seed in seeds]]
+        covers += [
+            [as_sets(lc.sharded_communities(edges, shards=shards, seed=seed)) for seed in seeds]
+            for shards in SHARDS
+        ]
+        return [name, *(np.mean([lc.cover_f1(each, truth) for each in runs]) for runs in covers)]
+
+    names = ["generated-5000"] if options.quick else NETWORKS
+    with local_client(2):
+        print_table(
+            "Cover F1, with the ids and the rows shuffled",
+            ["Graph", "One machine", *(f"{shards} shards" for shards in SHARDS)],
+            (row(name) for name in names if re.search(options.only, name)),
+        )
+
+
+if __name__ == "__main__":
+    run_study(__doc__, against_one_machine)
