@@ -68,6 +68,7 @@ def sharded_communities(
     Examples
     --------
     >>> import dask.dataframe as dd
+    >>> import nx_linkcomm as lc
     >>> from distributed import Client
     >>> table = nx.to_pandas_edgelist(nx.ring_of_cliques(800, 10))
     >>> with Client(processes=False, protocol="tcp", host="127.0.0.1", dashboard_address=None):
