@@ -124,6 +124,13 @@ def bad_weight(edge: tuple[Node, Node], value: Any) -> ValueError:
     return BadWeight(f"edge {edge!r} has weight {value!r}; weights must be finite numbers >= 0")
 
 
+def negative_weight(edge: tuple[Node, Node], value: float) -> ValueError:
+    return BadWeight(
+        f"{bad_weight(edge, value)}. To take a negative one as evidence against sharing a "
+        "community, pass signed=True to overlapping_communities, and to whatever makes a Graph"
+    )
+
+
 def overflowing_weight(edge: tuple[Node, Node]) -> ValueError:
     return BadWeight(f"edge {edge!r} is listed with weights whose sum is too large for a float")
 

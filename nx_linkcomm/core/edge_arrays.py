@@ -8,7 +8,7 @@ import numpy as np
 
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
-from nx_linkcomm.core.arcs import as_weights, bad_weight
+from nx_linkcomm.core.arcs import as_weights, bad_weight, negative_weight
 from nx_linkcomm.core.given_tables import is_pandas
 from nx_linkcomm.core.labels import UNKNOWN, Labels, is_nan
 from nx_linkcomm.core.types import Node
@@ -17,11 +17,18 @@ from nx_linkcomm.runtime.checks import LARGEST_COUNT
 
 
 def read_edges(
-    sources: Any, targets: Any, weights: Any, nodes: Iterable[Node] | None, directed: bool
+    sources: Any,
+    targets: Any,
+    weights: Any,
+    nodes: Iterable[Node] | None,
+    directed: bool,
+    signed: bool,
 ) -> tuple[Labels, Matrix]:
     labels, ends = _number_the_ends(_all_ends(sources, targets), nodes)
     rows, columns = np.split(ends, 2)
-    values = np.ones(len(rows)) if weights is None else _weights(weights, labels, rows, columns)
+    values = (
+        np.ones(len(rows)) if weights is None else _weights(weights, labels, rows, columns, signed)
+    )
     matrix = algebra.from_entries(rows, columns, values, (len(labels), len(labels)))
     if not directed:
         mirrored = algebra.transposed(algebra.off_diagonal(matrix))
@@ -29,7 +36,9 @@ def read_edges(
     return labels, matrix
 
 
-def read_scipy(A: Any, nodes: Iterable[Node] | None, directed: bool) -> tuple[Labels, Matrix]:
+def read_scipy(
+    A: Any, nodes: Iterable[Node] | None, directed: bool, signed: bool
+) -> tuple[Labels, Matrix]:
     import scipy.sparse
 
     if not (scipy.sparse.issparse(A) or isinstance(A, np.ndarray)):
@@ -38,22 +47,41 @@ def read_scipy(A: Any, nodes: Iterable[Node] | None, directed: bool) -> tuple[La
     if isinstance(A, np.ndarray):
         values = np.asarray(np.ma.filled(A, 0))
         rows, columns = np.nonzero(values != 0)
-        return labels, _adjacency(labels, rows, columns, values[rows, columns], directed)
+        return labels, _adjacency(labels, rows, columns, values[rows, columns], directed, signed)
     # SciPy adds repeated entries in their own type, even in `astype`, and narrow ones wrap around.
     stored = scipy.sparse.coo_array(A)
     wide = stored.data.astype(np.promote_types(stored.dtype, np.float64))
     summed = scipy.sparse.csr_array((wide, (stored.row, stored.col)), A.shape)
     summed.sum_duplicates()  # SciPy 1.13.0 does not do so by itself.
     listed = summed.tocoo()
-    return labels, _adjacency(labels, listed.row, listed.col, listed.data, directed)
+    return labels, _adjacency(labels, listed.row, listed.col, listed.data, directed, signed)
 
 
-def read_graphblas(A: Any, nodes: Iterable[Node] | None, directed: bool) -> tuple[Labels, Matrix]:
+def read_square_table(table: Any, directed: bool, signed: bool) -> tuple[Labels, Matrix]:
+    if not is_pandas(table, "DataFrame"):
+        raise TypeError(f"table must be a pandas DataFrame; got {type(table)}")
+    labels = _row_labels(table.shape, table.index.tolist())
+    places = labels.positions_of(_distinct_labels(table.columns.tolist()).nodes)
+    if (places == UNKNOWN).any():
+        raise ValueError(
+            f"column {table.columns[int(np.argmin(places))]!r} names no row; the index and the "
+            "columns must list the same nodes"
+        )
+    values = table.to_numpy(na_value=np.nan)
+    rows, columns = np.nonzero((values != 0) & (places != np.arange(len(places))[:, None]))
+    return labels, _adjacency(
+        labels, rows, places[columns], values[rows, columns], directed, signed
+    )
+
+
+def read_graphblas(
+    A: Any, nodes: Iterable[Node] | None, directed: bool, signed: bool
+) -> tuple[Labels, Matrix]:
     if not isinstance(A, Matrix):
         raise TypeError(f"A must be a graphblas.Matrix; got {type(A)}")
     labels = _row_labels(A.shape, nodes)
     rows, columns, values = algebra.foreign_entries(A)
-    return labels, _adjacency(labels, rows, columns, values, directed)
+    return labels, _adjacency(labels, rows, columns, values, directed, signed)
 
 
 def _all_ends(sources: Any, targets: Any) -> Array:
@@ -127,7 +155,7 @@ def _row_labels(shape: tuple[int, ...], nodes: Iterable[Node] | None) -> Labels:
     return labels
 
 
-def _weights(given: Any, labels: Labels, rows: Ints, columns: Ints) -> Floats:
+def _weights(given: Any, labels: Labels, rows: Ints, columns: Ints, signed: bool) -> Floats:
     def edge_at(entry: int) -> tuple[Node, Node]:
         return labels.nodes[int(rows[entry])], labels.nodes[int(columns[entry])]
 
@@ -138,17 +166,20 @@ def _weights(given: Any, labels: Labels, rows: Ints, columns: Ints) -> Floats:
         weights = values.astype(np.float64)
     else:
         weights = as_weights(list(given), edge_at)
-    valid = np.isfinite(weights) & (weights >= 0)
+    valid = np.isfinite(weights) & (signed | (weights >= 0))
     if not valid.all():
         first = int(np.argmin(valid))
-        raise bad_weight(edge_at(first), float(weights[first]))
+        error = negative_weight if np.isfinite(weights[first]) else bad_weight
+        raise error(edge_at(first), float(weights[first]))
     return weights
 
 
-def _adjacency(labels: Labels, rows: Ints, columns: Ints, values: Array, directed: bool) -> Matrix:
-    weights = _weights(values, labels, rows, columns)
+def _adjacency(
+    labels: Labels, rows: Ints, columns: Ints, values: Array, directed: bool, signed: bool
+) -> Matrix:
+    weights = _weights(values, labels, rows, columns, signed)
     if not weights.all():
-        rows, columns, weights = (part[weights > 0] for part in (rows, columns, weights))
+        rows, columns, weights = (part[weights != 0] for part in (rows, columns, weights))
     matrix = algebra.from_entries(rows, columns, weights, (len(labels), len(labels)))
     if directed or algebra.is_symmetric(matrix):
         return matrix

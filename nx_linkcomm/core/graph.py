@@ -11,8 +11,9 @@ import numpy as np
 
 from nx_linkcomm.core import algebra, edge_arrays
 from nx_linkcomm.core.algebra import Matrix
-from nx_linkcomm.core.arcs import Arcs, bad_weight, overflowing_weight, read_arcs, read_weights
+from nx_linkcomm.core.arcs import Arcs, negative_weight, overflowing_weight, read_arcs, read_weights
 from nx_linkcomm.core.dispatch import check_weight_name
+from nx_linkcomm.core.given_tables import is_pandas
 from nx_linkcomm.core.labels import Labels
 from nx_linkcomm.core.subclasses import has_own_edges
 from nx_linkcomm.core.types import Link, Node, Weight
@@ -24,9 +25,9 @@ class Graph:
     """A graph that cannot change, for repeated calls or for sizes beyond NetworkX.
 
     Every function of the backend takes one in place of a NetworkX graph, with no ``backend=``.
-    Make one with `from_networkx`, `from_edges`, `from_scipy` or `from_graphblas`. It holds one
-    weight per edge, which a call uses unless it passes ``weight=None``. It has only the methods
-    listed here; for the rest of NetworkX, call `to_networkx`.
+    Make one with `from_networkx`, `from_edges`, `from_scipy`, `from_pandas` or `from_graphblas`.
+    It holds one weight per edge, which a call uses unless it passes ``weight=None``. It has only
+    the methods listed here; for the rest of NetworkX, call `to_networkx`.
 
     Examples
     --------
@@ -58,10 +59,10 @@ class Graph:
         self._weight_name = weight_name
 
     @staticmethod
-    def from_networkx(G: nx.Graph, *, weight: Weight = "weight") -> Graph:
+    def from_networkx(G: nx.Graph, *, weight: Weight = "weight", signed: bool = False) -> Graph:
         """Copy a NetworkX graph of any class, with the edge attribute `weight` as its weights."""
         check_weight_name(G, weight)
-        return as_graph(G, weight)
+        return as_graph(G, weight, allow_negative=check_flag("signed", signed))
 
     @staticmethod
     def from_edges(
@@ -71,6 +72,7 @@ class Graph:
         *,
         nodes: Iterable[Node] | None = None,
         directed: bool = False,
+        signed: bool = False,
     ) -> Graph:
         """Build a graph from arrays of integers or strings, with no Python loop per edge.
 
@@ -84,29 +86,48 @@ class Graph:
         nodes : iterable, optional
             Every node, those without edges included. By default, the ends in sorted order.
         directed : bool
+        signed : bool
+            Whether to keep negative weights, for functions that are called with ``signed=True``.
         """
         labels, matrix = edge_arrays.read_edges(
-            sources, targets, weights, nodes, check_flag("directed", directed)
+            sources, targets, weights, nodes, *_flags(directed, signed)
         )
         return _from_matrix(labels, matrix, directed)
 
     @staticmethod
-    def from_scipy(A: Any, *, nodes: Iterable[Node] | None = None, directed: bool = False) -> Graph:
+    def from_scipy(
+        A: Any, *, nodes: Iterable[Node] | None = None, directed: bool = False, signed: bool = False
+    ) -> Graph:
         """Build a graph from a SciPy or NumPy adjacency matrix, symmetric unless `directed`.
 
         `nodes` names the rows; by default they are 0, 1, 2, ... Opposite entries may differ by
         rounding, up to one part in a million. The matrix means its values: a stored 0 is no edge,
-        and entries at one position are added up.
+        and entries at one position are added up. A DataFrame is read by `from_pandas`.
         """
-        labels, matrix = edge_arrays.read_scipy(A, nodes, check_flag("directed", directed))
+        if is_pandas(A, "DataFrame") and nodes is None:
+            return Graph.from_pandas(A, directed=directed, signed=signed)
+        labels, matrix = edge_arrays.read_scipy(A, nodes, *_flags(directed, signed))
+        return _from_matrix(labels, matrix, directed)
+
+    @staticmethod
+    def from_pandas(table: Any, *, directed: bool = False, signed: bool = False) -> Graph:
+        """Build a graph from a square DataFrame, such as ``data.corr()``, less its diagonal.
+
+        The index and the columns name the nodes, in any order. A 0 is no edge.
+        """
+        labels, matrix = edge_arrays.read_square_table(table, *_flags(directed, signed))
         return _from_matrix(labels, matrix, directed)
 
     @staticmethod
     def from_graphblas(
-        A: Matrix, *, nodes: Iterable[Node] | None = None, directed: bool = False
+        A: Matrix,
+        *,
+        nodes: Iterable[Node] | None = None,
+        directed: bool = False,
+        signed: bool = False,
     ) -> Graph:
         """Build a graph from a copy of a GraphBLAS adjacency matrix, as `from_scipy` does."""
-        labels, matrix = edge_arrays.read_graphblas(A, nodes, check_flag("directed", directed))
+        labels, matrix = edge_arrays.read_graphblas(A, nodes, *_flags(directed, signed))
         return _from_matrix(labels, matrix, directed)
 
     def to_networkx(self) -> nx.Graph:
@@ -270,6 +291,20 @@ class Graph:
             weight_name=self._weight_name,
         )
 
+    @cached_property
+    def _first_negative_arc(self) -> tuple[int, float] | None:
+        if self._weights is None or self._weights.min(initial=0) >= 0:
+            return None
+        arc = int(np.argmax(self._weights < 0))
+        return arc, float(self._weights[arc])
+
+    def _without_negative_weights(self) -> Graph:
+        """Return this graph, or say which edge is negative."""
+        if self._first_negative_arc is not None:
+            arc, weight = self._first_negative_arc
+            raise negative_weight(self._arcs.edge_at(arc), weight)
+        return self
+
     def _with_summable_weights(self) -> Graph:
         """Scale huge weights down by a power of two, for results that the scale cannot change."""
         if self._weights is None or np.abs(self._weights).max(initial=0) < 2.0**900:
@@ -284,6 +319,10 @@ class Graph:
             multigraph=self._multigraph,
             weight_name=self._weight_name,
         )
+
+
+def _flags(directed: object, signed: object) -> tuple[bool, bool]:
+    return check_flag("directed", directed), check_flag("signed", signed)
 
 
 def _from_matrix(
@@ -318,17 +357,16 @@ def as_graph(G: nx.Graph | Graph, weight: Weight, *, allow_negative: bool = Fals
                 f"this Graph does not hold the edge attribute {weight!r}; "
                 f"build it with Graph.from_networkx(G, weight={weight!r})"
             )
-        return G
+        return G if allow_negative else G._without_negative_weights()
     if not isinstance(G, nx.Graph):
         raise TypeError(f"G must be a NetworkX graph or an nx_linkcomm.Graph; got {type(G)}")
     arcs = read_arcs(G)
     weights = read_weights(G, arcs, weight)
-    if weights is not None and not allow_negative and (weights < 0).any():
-        first = int(np.argmax(weights < 0))
-        raise bad_weight(arcs.edge_at(first), float(weights[first]))
     graph = Graph(
         arcs, weights, directed=G.is_directed(), multigraph=G.is_multigraph(), weight_name=weight
     )
+    if not allow_negative:
+        graph._without_negative_weights()
     # In a view or a subclass the ends of an edge can disagree, and kernels rely on them to agree.
     is_plain = type(G._adj) is dict and not has_own_edges(G)
     if not is_plain and not G.is_directed() and not graph._is_symmetric():

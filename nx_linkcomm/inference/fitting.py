@@ -8,9 +8,10 @@ import numpy as np
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.core.links import Links
-from nx_linkcomm.inference.model import direction
+from nx_linkcomm.inference.model import direction, signs
 from nx_linkcomm.inference.model.attributes import term
 from nx_linkcomm.inference.model.chain import Chain
+from nx_linkcomm.inference.model.constants import THEME_COUNTS
 from nx_linkcomm.inference.model.network import Evidence, Network, evidence_of
 from nx_linkcomm.inference.observed import Observed
 from nx_linkcomm.inference.report.samples import likely_memberships
@@ -18,7 +19,7 @@ from nx_linkcomm.inference.report.scale import join_parts, undivide, without_cor
 from nx_linkcomm.inference.search.given_start import from_given_start
 from nx_linkcomm.inference.search.schedule import settle
 from nx_linkcomm.inference.search.start import chain_from_cover, chain_from_links
-from nx_linkcomm.inference.search.themes import attribute_savings, theme_chain
+from nx_linkcomm.inference.search.themes import explains_attributes_better, theme_chain
 from nx_linkcomm.runtime.arrays import Ints
 from nx_linkcomm.runtime.containers.union_find import components
 from nx_linkcomm.runtime.progress import Advance, silent
@@ -45,7 +46,6 @@ def fit(
     *,
     initial: Matrix | None = None,
     link_labels: Ints | None = None,
-    theme_count: int | None = None,
     advance: Advance = silent,
 ) -> Fit:
     """Start, search, go to the scale that is reported, and sample.
@@ -64,10 +64,10 @@ def fit(
         settle(chain)
     else:
         chain, inertia = from_given_start(chain, chain.network.in_own_order(initial))
-    themes = _themes_in_place_of(chain, evidence, theme_count) if initial is None else None
-    if themes is not None:
-        found = chain.network.in_graph_order(likely_memberships(themes, brief=True))
-        return Fit(found, themes, themes.fork(rng.spawn(1)[0]))
+    if evidence.attributes and initial is None:
+        themes = theme_chain(evidence, chain.network, rng.spawn(1)[0])
+        if themes is not None and explains_attributes_better(themes, chain):
+            return _fit_of_themes(themes)
     # Spawning draws nothing, so what callers do with the fork cannot change the result.
     finest = chain.fork(rng.spawn(1)[0])
     if not inertia:
@@ -79,12 +79,27 @@ def fit(
     return Fit(chain.network.in_graph_order(found), chain, finest)
 
 
+def fit_themes(observed: Observed, count: int, rng: Generator) -> Fit | None:
+    """Fit about `count` communities, from the attributes. Return None if those cannot lead."""
+    evidence = evidence_of(observed)
+    if not evidence.attributes or not 1 < count <= min(THEME_COUNTS[-1], len(evidence.described)):
+        return None
+    themes = theme_chain(evidence, Network(evidence, evidence.described), rng, count)
+    return None if themes is None else _fit_of_themes(themes)
+
+
+def _fit_of_themes(themes: Chain) -> Fit:
+    found = themes.network.in_graph_order(likely_memberships(themes))
+    return Fit(found, themes, themes.fork(themes.rng.spawn(1)[0]))
+
+
 def fit_cover(observed: Observed, cover: Matrix, realm_of: Ints | None = None) -> Chain:
     """Fit the parameters to a matrix of nodes by communities. The graph must have a link.
 
     By default, components that the cover joins are one realm.
     """
-    realm_of = _joined_by(cover, observed.links) if realm_of is None else realm_of
+    if realm_of is None:
+        realm_of = _joined_by(cover, signs.with_conflicts(observed.links, observed.conflicts))
     evidence = evidence_of(observed, realm_of)
     network = Network(evidence, evidence.described)
     chain = chain_from_cover(network, network.in_own_order(cover), np.random.default_rng(0))
@@ -101,19 +116,6 @@ def bits(links: Links, chain: Chain) -> float:
     nats -= chain.scores().sum() + direction.total(links, lean)
     nats -= term.undivided_total(network.profiles)
     return float(nats / math.log(2))
-
-
-def _themes_in_place_of(chain: Chain, evidence: Evidence, count: int | None) -> Chain | None:
-    """Return a few large themes, if the attributes pay for those, and better than for `chain`."""
-    if not evidence.attributes:
-        return None
-    themes = theme_chain(evidence, chain.network, chain.rng.spawn(1)[0], count)
-    if themes is None or count:
-        return themes
-    own, other = (
-        attribute_savings(each.profiles(), each.memberships()) for each in (themes, chain)
-    )
-    return themes if own > max(other, 0) else None
 
 
 def _by_tie(links: Links, evidence: Evidence, labels: Ints | None) -> Ints | None:

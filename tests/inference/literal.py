@@ -33,7 +33,7 @@ def planted(kind):
 def fitted_chain(G, groups=GROUPS, **options):
     labels, nodes = np.array([(i, node) for i, group in enumerate(groups) for node in group]).T
     cover = algebra.from_entries(nodes, labels, 1.0, (len(G), len(groups)))
-    chain = fit_cover(observe(G, "weight"), cover, **options)
+    chain = fit_cover(observe(G, "weight", **options), cover)
     parameters.refit_nodes(chain.state, False)  # So that the hits are those of these very rates.
     chain.recount(chain.state.communities["rate"].copy())
     return chain

@@ -42,3 +42,27 @@ def two_levels(seed, kind=nx.Graph):
     densities = [0.7] * len(fine) + [0.06] * len(coarse)
     G = graph_of_groups(fine + coarse, densities, np.random.default_rng(seed), 0.002, kind)
     return G, fine, coarse
+
+
+def sparse_groups_with_attributes(count, size, seed, degree=3):
+    """Groups with too few links to show them. A quarter of the nodes are in two.
+
+    A node has four `tags` of each of its groups and three of anyone's, and a `vector` around the
+    mean of its groups' centres.
+    """
+    rng, node_count = np.random.default_rng(seed), count * size
+    homes = [{node // size} for node in range(node_count)]
+    for node in rng.choice(node_count, node_count // 4, replace=False):
+        homes[node].add(int(rng.integers(count)))
+    groups = [set() for _ in range(count)]
+    G, centres = nx.empty_graph(node_count), rng.normal(size=(count, 32))
+    for node, own in enumerate(homes):
+        tags = [8 * home + tag for home in own for tag in rng.choice(8, 4, replace=False)]
+        G.nodes[node]["tags"] = [f"t{tag}" for tag in [*tags, *rng.integers(8 * count, size=3)]]
+        G.nodes[node]["vector"] = centres[list(own)].mean(axis=0) + rng.normal(0, 0.7, 32)
+        for home in own:
+            groups[home].add(node)
+    for group in groups:
+        G.add_edges_from(rng.choice(list(group), (round(0.3 * degree * len(group)), 2)).tolist())
+    G.add_edges_from(rng.integers(node_count, size=(degree * node_count // 8, 2)).tolist())
+    return G, groups

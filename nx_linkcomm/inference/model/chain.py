@@ -198,7 +198,7 @@ class Chain:
         return np.where(is_divided, self.divided_scores(), self.undivided_scores())
 
     def divided_scores(self, refund: float = 0.0) -> Floats:
-        """Return `scores` with a rate for every community, and a share of memberships' cost back."""
+        """Return `scores` with a rate for every community, and some of memberships' cost back."""
         realms, conflicts = self.state.realms.copy(), self.network.conflicts
         realms["price"] *= 1 - refund
         result = score.scores(self.state._replace(realms=realms))

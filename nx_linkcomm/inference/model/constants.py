@@ -30,7 +30,7 @@ LEAST_NOISE = 0.01
 #: it is known at both ends of fewer than `FEW_LINKS` links.
 CLEAR_AGREEMENT, FEW_LINKS = 3, 30
 #: The nats that the strongest negative link costs a community that holds both of its ends.
-CONFLICT_COST = 4.0
+CONFLICT_COST = 1.0
 
 # The search.
 
@@ -38,6 +38,8 @@ CONFLICT_COST = 4.0
 LOOKALIKES = 2
 #: The numbers of themes that are tried, and the sweeps that refine each start from attributes.
 THEME_COUNTS, THEME_ROUNDS = (2, 3, 4, 5, 6, 8, 10, 13, 16, 20, 26, 32, 40, 50, 64), 6
+#: The fewest themes are taken that save this share of the most that any number does.
+THEME_SHARE = 0.85
 MOST_MEMBERSHIPS = 1000
 #: What all nodes share is learnt from about this many links.
 SAMPLED_LINKS = 20_000

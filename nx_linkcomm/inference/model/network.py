@@ -49,8 +49,8 @@ def evidence_of(observed: Observed, realm_of: Ints | None = None) -> Evidence:
 
     Attributes may join any nodes, so with them the whole graph counts as one component.
     """
-    links, ties = observed.links, observed.links.either_way()
-    attributes = likeness.telling(observed.attributes, ties)
+    links = signs.with_conflicts(observed.links, observed.conflicts)
+    ties, attributes = links.either_way(), likeness.telling(observed.attributes, observed.links)
     component_of, _ = components(links.node_count, ties.tails, ties.heads)
     degrees, is_described = ties.degrees, ties.degrees > 0
     for attribute in attributes:
@@ -59,7 +59,7 @@ def evidence_of(observed: Observed, realm_of: Ints | None = None) -> Evidence:
     realm_of = component_of if realm_of is None else realm_of
     is_small = np.bincount(realm_of)[realm_of] < SMALLEST_REALM
     realm_of = renumbered(np.where(is_small, 0, realm_of + 1))[0]
-    conflicts = observed.conflicts and signs.costs_of(observed.conflicts, ties)
+    conflicts = observed.conflicts and signs.costs_of(observed.conflicts, observed.links)
     return Evidence(
         ties.reweighted(ranks_within(ties.weights, realm_of[ties.tails])),
         directions_of(links, degrees, realm_of),

@@ -1,4 +1,10 @@
-"""The evidence of negative links: a community pays for each one between two of its members."""
+"""The evidence of negative links: a community pays for each one between two of its members.
+
+They are links too, of the lightest grades. Otherwise the bare sign of a faint correlation would
+make the difference between a link and none.
+"""
+
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,10 +17,23 @@ from nx_linkcomm.runtime.arrays import Array, Floats, Rows
 from nx_linkcomm.runtime.compiling.kernels import helper
 
 
-def costs_of(conflicts: Links, ties: Links) -> Links:
+def with_conflicts(links: Links, conflicts: Links | None) -> Links:
+    """Add the negative links, but for those of nodes that have no other, and so stand alone."""
+    if not conflicts:
+        return links
+    has_friend = links.degrees > 0
+    conflicts = conflicts.only(
+        np.flatnonzero(has_friend[conflicts.tails] & has_friend[conflicts.heads])
+    )
+    both = links.tails_by_heads(), conflicts.tails_by_heads(-conflicts.weights)
+    tails, heads, weights = algebra.entries(algebra.evaluate(both[0].ewise_add(both[1])))
+    return replace(links, tails=tails, heads=heads, weights=weights)
+
+
+def costs_of(conflicts: Links, positive: Links) -> Links:
     """Return undirected links with their costs in nats: more, the more links they outweigh."""
     conflicts = conflicts.either_way()
-    sizes = np.sort(np.append(conflicts.weights, ties.weights))
+    sizes = np.sort(np.append(conflicts.weights, positive.weights))
     ranks = np.searchsorted(sizes, conflicts.weights, side="right") / max(len(sizes), 1)
     return conflicts.reweighted(CONFLICT_COST * ranks)
 

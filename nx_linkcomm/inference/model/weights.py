@@ -23,7 +23,9 @@ def ranks_within(weights: Floats, realm_of_link: Ints) -> Floats:
     if (weights == weights[:1]).all():
         return np.ones(len(weights))
     # Weights that differ by rounding alone, as sums and rescaled ones do, share a rank.
-    levels = np.unique(np.log2(weights).astype(np.float32), return_inverse=True)[1]
+    logs = np.log2(np.maximum(np.abs(weights), 5e-324))
+    signed = np.where(weights < 0, -2200 - logs, logs)  # No logarithm is below -1100.
+    levels = np.unique(signed.astype(np.float32), return_inverse=True)[1]
     keys, inverse, counts = np.unique(
         realm_of_link.astype(np.int64) << 32 | levels, return_inverse=True, return_counts=True
     )

@@ -8,7 +8,7 @@ from nx_linkcomm.core import algebra
 from nx_linkcomm.inference.model.attributes import term
 from nx_linkcomm.inference.model.attributes.likeness import sketch
 from nx_linkcomm.inference.model.chain import Chain
-from nx_linkcomm.inference.model.constants import THEME_COUNTS, THEME_ROUNDS
+from nx_linkcomm.inference.model.constants import THEME_COUNTS, THEME_ROUNDS, THEME_SHARE
 from nx_linkcomm.inference.model.network import Evidence, Network
 from nx_linkcomm.inference.search.schedule import refit
 from nx_linkcomm.inference.search.start import chain_from_cover
@@ -36,12 +36,35 @@ def theme_chain(
         chains[-1].fit_parameters(2)
         for _ in range(THEME_ROUNDS):
             refit(chains[-1], 1)
-    return max(chains, key=lambda chain: chain.divided_scores().sum())
+    best = max(chains, key=lambda chain: chain.divided_scores().sum())
+    for _ in range(THEME_ROUNDS):
+        refit(best, 2)
+    return best
 
 
-def attribute_savings(profiles: term.Profiles, memberships: Rows) -> float:
-    """Return what a cover saves on the attributes alone, less the entropy of its memberships."""
-    sizes = np.bincount(memberships.columns)
+def explains_attributes_better(themes: Chain, other: Chain) -> bool:
+    """Tell whether the attributes pay for the themes, and better than for another cover."""
+    own, rival = (
+        _attribute_savings(each.profiles(), _main_labels(each)) for each in (themes, other)
+    )
+    return own > max(rival, 0)
+
+
+def _main_labels(chain: Chain) -> Ints:
+    """Return, for each node, its community that does most for its attributes."""
+    rows = chain.memberships()
+    return rows._replace(values=term.by_membership(chain.profiles(), rows)[1]).largest_columns()
+
+
+def _attribute_savings(profiles: term.Profiles, labels: Ints) -> float:
+    """Return what a partition saves on the attributes alone, less the entropy of its labels."""
+    memberships, sizes = (
+        Rows(np.arange(len(labels) + 1), labels, np.ones(len(labels))),
+        np.bincount(labels),
+    )
+    profiles = term.counted(profiles, memberships, len(sizes))
+    for _ in range(3):
+        profiles = term.with_fitted_priors(profiles)
     sizes = sizes[sizes > 0]
     return term.total(profiles, memberships) + float(sizes @ np.log(sizes / sizes.sum()))
 
@@ -58,19 +81,18 @@ def _views(points: Floats, network: Network) -> Iterator[Floats]:
 
 
 def _best_count(points: Floats, network: Network, rng: Generator) -> int:
-    savings, starts = {0: 0.0}, np.arange(len(points) + 1)
-    for place, count in enumerate(THEME_COUNTS):
-        # Two steps past the best number so far, more will not do better.
-        if count >= len(points) or (
-            place > 3 and max(savings, key=savings.__getitem__) < THEME_COUNTS[place - 2]
-        ):
+    """Attributes come in bunches, so more themes always gain a little. Take few that gain most."""
+    savings, profiles = {0: 0.0}, network.profiles
+    for count in THEME_COUNTS:
+        if count >= len(points) or count > max(2 * _fewest_near_best(savings), 8):
             break
-        rows = Rows(starts, _k_means(points, count, rng, 1), np.ones(len(points)))
-        profiles = term.counted(network.profiles, rows, count)
-        for _ in range(3):
-            profiles = term.with_fitted_priors(profiles)
-        savings[count] = attribute_savings(profiles, rows)
-    return max(savings, key=savings.__getitem__)
+        savings[count] = _attribute_savings(profiles, _k_means(points, count, rng, 1))
+    return _fewest_near_best(savings)
+
+
+def _fewest_near_best(savings: dict[int, float]) -> int:
+    enough = THEME_SHARE * max(savings.values())
+    return min(count for count, saved in savings.items() if saved >= enough)
 
 
 def _k_means(points: Floats, count: int, rng: Generator, restarts: int) -> Ints:

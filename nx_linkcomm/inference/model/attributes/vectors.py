@@ -117,7 +117,7 @@ def foresee(term: VectorTerm, node: int, label: int, place: int, known: int, row
 def node_score(
     term: VectorTerm, node: int, held: Floats, row: Floats, sign: int, known: int
 ) -> float:
-    """Return the gain on a node's values from `known` communities: those `held`, and `sign` rows."""
+    """Return the gain on a node's values from `known` communities: `held`, and `sign` rows."""
     score = 0.0
     for dimension in range(len(term.noise)):
         value, place = term.values[node, dimension], 2 * dimension
