@@ -93,5 +93,6 @@ from nx_linkcomm.overlap.fuzzy.spectral_belonging.method import (
 from nx_linkcomm.overlap.fuzzy.spectral_belonging.method import (
     spectral_belonging_memberships as spectral_belonging_memberships,
 )
+from nx_linkcomm.overlap.sharded import sharded_communities as sharded_communities
 
 __version__: str

@@ -74,6 +74,7 @@ PUBLIC_NAMES = COMMUNITY_NAMES | _module_of_each(
         "export.overview": "community_table",
         "export.tables": "set_community_attributes to_pandas",
         "generators.lfr": "overlapping_lfr_graph",
+        "overlap.sharded": "sharded_communities",
     }
 )
 

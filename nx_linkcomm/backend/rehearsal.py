@@ -56,12 +56,12 @@ def _worker_count() -> int:
 
 
 def rehearsed_names() -> list[str]:
-    """Leave out functions of files, and those whose extra is not installed."""
+    """Leave out functions of files or of a cluster, and those whose extra is not installed."""
     return [
         name
         for name in BACKEND_FUNCTIONS
         if (name in PUBLIC_NAMES or name in NETWORKX_NAMES)
-        and "path" not in parameters(name)
+        and not {"path", "edges"} & set(parameters(name))
         and ("ax" not in parameters(name) or find_spec("matplotlib"))
     ]
 
