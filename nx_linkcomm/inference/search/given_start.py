@@ -5,9 +5,9 @@ import numpy as np
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.inference.model.chain import Chain
-from nx_linkcomm.inference.model.constants import INERTIA, POOR_START
-from nx_linkcomm.inference.model.score import undivided_scores
-from nx_linkcomm.inference.search.schedule import settle
+from nx_linkcomm.inference.search.parts import constants
+from nx_linkcomm.inference.search.parts.revision import Revision
+from nx_linkcomm.inference.search.schedule import merge, refit, settle
 from nx_linkcomm.inference.search.start import chain_from_cover
 
 
@@ -17,18 +17,28 @@ def from_given_start(fresh: Chain, cover: Matrix) -> tuple[Chain, float]:
     `fresh` is where the search would start without `cover`, and has the nodes that it leaves out.
     """
     pieces, given = fresh.memberships(), algebra.to_rows(cover)
-    pieces = pieces.only((given.lengths() == 0)[pieces.row_of_entries()])
+    is_new = given.lengths() == 0
+    pieces = pieces.only(is_new[pieces.row_of_entries()])
     nodes = np.append(given.row_of_entries(), pieces.row_of_entries())
     labels = np.append(given.columns, cover.ncols + pieces.columns)
     both = algebra.from_entries(nodes, labels, 1.0, (cover.nrows, cover.ncols + fresh.label_count))
     kept = chain_from_cover(fresh.network, both, fresh.rng)
     kept.advance = fresh.advance
-    kept.fit_parameters()
-    searched = kept.fork(kept.rng)
-    for chain in (searched, fresh):
+    kept.fit_parameters(constants.FITTING_STEPS)
+    if not is_poor(kept, fresh):
+        Revision(kept, np.ones(len(is_new), bool), is_new, constants.START_INERTIA).run()
+        return kept, constants.START_INERTIA
+    for chain in (kept, fresh):
         settle(chain)
-    best = max(searched, fresh, key=lambda chain: chain.scores().sum())
-    at_best = best.scores().sum()
-    if at_best - kept.scores().sum() > POOR_START * (at_best - undivided_scores(kept.state).sum()):
-        return best, 0.0
-    return kept, INERTIA
+    return max(kept, fresh, key=lambda chain: chain.scores().sum()), 0.0
+
+
+def is_poor(given: Chain, fresh: Chain) -> bool:
+    """Tell whether a few rounds from a fresh start save clearly more bits than a cover does."""
+    rival = fresh.fork(fresh.rng)
+    for round_ in range(constants.RIVAL_ROUNDS):
+        if round_:
+            merge(rival)
+        refit(rival, 3, (1 - (round_ + 1) / constants.RIVAL_ROUNDS) ** 2 / 2)
+    score, undivided = rival.scores().sum(), given.undivided_scores().sum()
+    return bool(score - given.scores().sum() > constants.POOR_START * abs(score - undivided))

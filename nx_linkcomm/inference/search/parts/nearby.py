@@ -1,0 +1,87 @@
+"""One node's communities, from a region that grows until it holds them and their neighbours."""
+
+import numpy as np
+
+from nx_linkcomm.core import algebra
+from nx_linkcomm.inference.model.chain import Chain
+from nx_linkcomm.inference.model.network import Outside
+from nx_linkcomm.inference.report.samples import likely_memberships
+from nx_linkcomm.inference.report.scale import join_parts, undivide, without_cores
+from nx_linkcomm.inference.search.parts import constants
+from nx_linkcomm.inference.search.parts.readers import Reader, ties_of
+from nx_linkcomm.inference.search.parts.region import Region, places_in
+from nx_linkcomm.inference.search.schedule import settle
+from nx_linkcomm.inference.search.start import chain_from_links
+from nx_linkcomm.runtime.arrays import Ints, sums_by
+from nx_linkcomm.runtime.randomness import Generator
+
+_WALK_STEPS, _MOST_RINGS = 4, 12
+
+
+def communities_of(reader: Reader, node: int, node_count: int, rng: Generator) -> list[Ints]:
+    """Return the members of each community of a node, as the reader numbers them."""
+    nodes, members = np.array([node], np.int32), np.zeros(1, np.int32)
+    volume = constants.FIRST_VOLUME
+    # No fit could do without the neighbours, so do not try one.
+    around = ties_of(reader, nodes, constants.MOST_LINKS_READ)[1]
+    if not len(around):
+        return [nodes]
+    while volume < min(2 * _costs(reader, around).sum(), constants.MOST_VOLUME):
+        volume *= constants.GROWTH
+    while True:
+        nodes = _grown(reader, nodes, members, volume)
+        region = Region(reader, nodes, most=constants.MOST_LINKS_READ)
+        communities = _fit(region, node_count, rng)
+        members = np.unique(np.concatenate(communities))
+        if volume >= constants.MOST_VOLUME or all(map(region.encloses, communities)):
+            return [nodes[places] for places in communities]
+        volume *= constants.GROWTH
+
+
+def _costs(reader: Reader, nodes: Ints) -> Ints:
+    return np.minimum(reader.degrees(nodes), constants.MOST_LINKS_READ)
+
+
+def _grown(reader: Reader, nodes: Ints, sources: Ints, volume: int) -> Ints:
+    """Add, ring by ring, the nodes on which short walks from some places end most, per link."""
+    spent = _costs(reader, nodes).sum()
+    places, ends = ties_of(reader, nodes, constants.MOST_LINKS_READ)
+    for _ in range(_MOST_RINGS):
+        targets, others = places_in(nodes, ends)
+        count = len(nodes) + len(others)
+        start = np.bincount(sources, minlength=count).astype(float)
+        mass, shares = start, 1 / np.bincount(places)[places]
+        for _ in range(_WALK_STEPS):
+            mass = start + sums_by(targets, mass[places] * shares, count)
+        costs = _costs(reader, others)
+        order = np.argsort(-mass[len(nodes) :] / np.sqrt(costs), kind="stable")
+        room = min(volume - spent, max(spent, volume // 4))
+        chosen = order[np.cumsum(costs[order]) <= room]
+        if not len(chosen):
+            break
+        more_places, more_ends = ties_of(reader, others[chosen], constants.MOST_LINKS_READ)
+        places, ends = np.append(places, len(nodes) + more_places), np.append(ends, more_ends)
+        nodes, spent = np.append(nodes, others[chosen]), spent + costs[chosen].sum()
+        if spent > 0.95 * volume:
+            break
+    return nodes
+
+
+def _fit(region: Region, node_count: int, rng: Generator) -> list[Ints]:
+    """Run the default method on a region. Return the communities of its first node, by place."""
+    evidence, degrees = region.evidence(), region.degrees
+    rest = node_count - len(degrees) if (evidence.ties.degrees < degrees).any() else 0
+    # Links lead to nodes in proportion to their degrees, which the harmonic mean undoes.
+    outside = Outside(rest / np.mean(1 / degrees), rest / constants.USUAL_SIZE, rest)
+    start = chain_from_links(evidence, rng)
+    network = start.network
+    region.place(network, outside)
+    chain = Chain(network, start.matrix(), rng)
+    settle(chain)
+    join_parts(chain)
+    if not rest:  # Else its links would count as chance, and yet be far more than chance makes.
+        undivide(chain)
+    likely = without_cores(likely_memberships(chain), network.realm_of)
+    found = algebra.to_rows(algebra.transposed(network.in_graph_order(likely)))
+    labels = found.row_of_entries()[found.columns == 0]
+    return [found.columns[found.starts[label] : found.starts[label + 1]] for label in labels]

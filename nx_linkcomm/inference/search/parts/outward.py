@@ -1,0 +1,243 @@
+"""Updating a cover outward from the nodes whose links changed, one region after another."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from nx_linkcomm.core import algebra
+from nx_linkcomm.core.algebra import Matrix
+from nx_linkcomm.core.attributes import Attribute
+from nx_linkcomm.core.results import with_loners
+from nx_linkcomm.inference.fitting import fit
+from nx_linkcomm.inference.model.chain import Chain
+from nx_linkcomm.inference.model.network import Network, Outside, evidence_of
+from nx_linkcomm.inference.report.samples import likely_memberships
+from nx_linkcomm.inference.search.given_start import is_poor
+from nx_linkcomm.inference.search.parts import constants
+from nx_linkcomm.inference.search.parts.readers import ArrayReader, ties_of
+from nx_linkcomm.inference.search.parts.region import Region
+from nx_linkcomm.inference.search.parts.revision import Revision
+from nx_linkcomm.inference.search.start import chain_from_cover, chain_from_links
+from nx_linkcomm.runtime.arrays import Array, Ints
+from nx_linkcomm.runtime.progress import Advance, silent
+from nx_linkcomm.runtime.randomness import Generator
+
+
+class Pairs(NamedTuple):
+    """Memberships, in any order."""
+
+    nodes: Ints
+    labels: Ints
+
+    def only(self, kept: Array) -> "Pairs":
+        return Pairs(self.nodes[kept], self.labels[kept])
+
+    def plus(self, other: "Pairs") -> "Pairs":
+        return Pairs(np.append(self.nodes, other.nodes), np.append(self.labels, other.labels))
+
+    def keys(self) -> Ints:
+        return self.nodes.astype(np.int64) << 32 | self.labels
+
+    def distinct(self) -> "Pairs":
+        return self.only(np.unique(self.keys(), return_index=True)[1])
+
+    def without(self, other: "Pairs") -> "Pairs":
+        return self.only(~np.isin(self.keys(), other.keys(), assume_unique=True))
+
+
+@dataclass
+class Update:
+    """A cover of a graph's positions. A community keeps its label, and a new one gets the next."""
+
+    reader: ArrayReader
+    attributes: Sequence[Attribute]
+    node_count: int
+    cover: Pairs
+    #: Those of `cover` that stay.
+    fixed: Pairs
+    label_count: int
+    rng: Generator
+    advance: Advance = silent
+    inertia: float = constants.INERTIA
+    #: The labels of the communities that members have joined or left.
+    stirred: list[int] = field(default_factory=list)
+
+    def run(self, changed: Ints) -> None:
+        """Revise around some nodes and those in no community, then around each that moves."""
+        is_new = ~self._marked(self.cover.nodes)
+        is_changed = is_free = self._marked(changed) | is_new
+        given = self.cover
+        self._set_apart(np.flatnonzero(is_changed), is_new)
+        share = is_changed.sum() / max(self.node_count, 1)
+        self.inertia *= max(1 - share / constants.SWEEPING_CHANGE, 0.0)
+        was_free, stirred = np.zeros(self.node_count, bool), None
+        while (is_free & ~was_free).any():
+            was_free |= is_free
+            moves = self._revise(is_free, is_changed, is_new, stirred)
+            self.stirred += np.unique(moves.labels).tolist()
+            stirred, is_new = moves.labels, np.zeros(self.node_count, bool)
+            is_changed = is_changed & self._marked(moves.nodes)
+            is_free = self._affected_by(moves)
+        if share >= constants.SWEEPING_CHANGE and not len(self.fixed.nodes):
+            self._replace_if_poor(given)
+
+    def _replace_if_poor(self, given: Pairs) -> None:
+        """Go on from the whole search, if small steps could not keep up with the graph."""
+        observed = Region(self.reader, np.arange(self.node_count), self.attributes).observed
+        if observed.is_empty():
+            return
+        shape = self.node_count, self.label_count
+        fresh = chain_from_links(evidence_of(observed), self.rng)
+        cover = fresh.network.in_own_order(algebra.from_entries(*self.cover, 1.0, shape))
+        revised = chain_from_cover(fresh.network, cover, self.rng)
+        revised.fit_parameters(constants.FITTING_STEPS)
+        if is_poor(revised, fresh):
+            rows = with_loners(fit(observed, self.rng, advance=self.advance).memberships)
+            found = algebra.pattern(algebra.transposed(algebra.from_rows(rows, self.node_count)))
+            heirs = _heirs(algebra.from_entries(*given, 1.0, shape), found, 0)
+            heirs[heirs < 0] = self._new_labels(int((heirs < 0).sum()))
+            self.cover = Pairs(rows.columns, heirs[rows.row_of_entries()])
+            self.stirred += heirs.tolist()
+
+    def _affected_by(self, moves: Pairs) -> Array:
+        """Mark the neighbours of nodes that moved, if those are a fair share of theirs."""
+        is_near = self._marked(ties_of(self.reader, np.unique(moves.nodes))[1])
+        is_near[moves.nodes] = True
+        near = np.flatnonzero(is_near)
+        places, ends = ties_of(self.reader, near)
+        degrees = np.bincount(places, minlength=len(near))
+        to_moved = np.bincount(places[self._marked(moves.nodes)[ends]], minlength=len(near))
+        return self._marked(near[to_moved >= constants.AFFECTED_SHARE * degrees])
+
+    def _marked(self, nodes: Ints) -> Array:
+        return _marked(nodes, self.node_count)
+
+    def _set_apart(self, changed: Ints, is_new: Array) -> None:
+        """Let each new node stand alone, and each that has lost its last link."""
+        is_linked = _marked(ties_of(self.reader, changed)[0], len(changed))
+        is_alone = is_new.copy()
+        if not self.attributes and not is_linked.all():
+            is_alone[changed[~is_linked]] = True
+            has_company = np.bincount(self.cover.labels)[self.cover.labels] > 1
+            is_alone[self.cover.nodes[~has_company]] = False
+            gone = self.cover.only(is_alone[self.cover.nodes]).without(self.fixed)
+            self.cover = self.cover.without(gone)
+            is_alone[self.fixed.nodes] = False
+        alone = np.flatnonzero(is_alone)
+        self.cover = self.cover.plus(Pairs(alone, self._new_labels(len(alone))))
+
+    def _new_labels(self, count: int) -> Ints:
+        self.label_count += count
+        return np.arange(self.label_count - count, self.label_count)
+
+    def _around(self, is_free: Array, is_new: Array) -> Array:
+        """Mark the free nodes, their neighbours, and all of each community that one may be in."""
+        cover, free = self.cover, np.flatnonzero(is_free)
+        places, ends = ties_of(self.reader, free)
+        if self.attributes and len(np.unique(places)) < len(free):
+            return np.ones(self.node_count, bool)  # A node without links may belong anywhere.
+        is_in = is_free | self._marked(ends)
+        near = cover.only(is_in[cover.nodes])
+        # One link will not draw a node into a community, unless it has little else.
+        has_little = is_new[free] | (np.bincount(places, minlength=len(free)) <= 2)
+        links = algebra.from_entries(
+            places, ends, 1.0 + has_little[places], (len(free), len(is_in))
+        )
+        members = algebra.from_entries(*near, 1.0, (len(is_in), self.label_count))
+        pulls = algebra.to_rows(algebra.product(links, members, order_free=True))
+        is_whole = _marked(pulls.columns[pulls.values > 1], self.label_count)
+        is_whole[near.labels[is_free[near.nodes]]] = True
+        return is_in | self._marked(cover.nodes[is_whole[cover.labels]])
+
+    def _revise(
+        self, is_free: Array, is_changed: Array, is_new: Array, stirred: Ints | None
+    ) -> Pairs:
+        """Search the region around the free nodes. Return the memberships that came or went."""
+        is_in = self._around(is_free, is_new)
+        nodes = np.flatnonzero(is_in)
+        region = Region(self.reader, nodes, self.attributes)
+        if region.observed.is_empty():
+            return Pairs(nodes[:0], nodes[:0])
+        is_inner = is_in[self.cover.nodes]
+        before, rest = self.cover.only(is_inner), self.cover.only(~is_inner)
+        fixed = self.fixed.only(is_in[self.fixed.nodes])
+        is_present, is_cut = (_marked(part.labels, self.label_count) for part in (before, rest))
+        is_protected = is_present & (is_cut | _marked(fixed.labels, self.label_count))
+        protected = np.flatnonzero(is_protected)
+        labels = np.append(protected, np.flatnonzero(is_present & ~is_protected))
+        own_labels = np.empty(self.label_count, np.int32)
+        own_labels[labels] = np.arange(len(labels))
+
+        def matrix(pairs: Pairs) -> Matrix:
+            places = np.searchsorted(nodes, pairs.nodes)
+            return algebra.from_entries(
+                places, own_labels[pairs.labels], 1.0, (len(nodes), len(labels))
+            )
+
+        network = Network(region.evidence(), np.arange(len(nodes)))
+        volume = max(self.reader.volume - region.degrees.sum(), 0)
+        others = int(np.count_nonzero(is_cut & ~is_present))
+        region.place(network, Outside(volume, others, len(rest.nodes)) if volume else Outside())
+        given = matrix(before)
+        chain = Chain(network, network.hits_in(given), self.rng)
+        chain.advance = self.advance
+        chain.is_held = ~is_free[nodes] | ((region.degrees == 0) & (not network.profiles))
+        chain.fit_parameters(constants.FITTING_STEPS)
+        pinned = matrix(fixed) if len(fixed.nodes) else None
+        Revision(
+            chain, is_changed[nodes], is_new[nodes], self.inertia, len(protected), pinned
+        ).run()
+        found = _sampled(chain, self.inertia)
+        places, columns, _ = algebra.entries(found)
+        heirs = _heirs(given, algebra.pattern(found), len(protected))
+        lasting, is_born = labels[heirs], heirs < 0
+        lasting[is_born] = self._new_labels(int(is_born.sum()))
+        after = Pairs(nodes[places], lasting[columns])
+        after = after.plus(fixed.without(after))
+        # The region knows too little of a community that it cuts to let a node in.
+        joined = after.without(before)
+        after = after.without(joined.only(np.isin(joined.labels, np.flatnonzero(is_cut))))
+        after = after.plus(before.only(~self._marked(after.nodes)[before.nodes]))
+        moves = after.without(before).plus(before.without(after))
+        if (
+            stirred is not None
+        ):  # What else a node would rather do has nothing to do with the change.
+            causes = np.append(stirred, moves.labels[is_changed[moves.nodes]])
+            has_cause = self._marked(moves.nodes[np.isin(moves.labels, causes)])
+            after = after.only(has_cause[after.nodes]).plus(before.only(~has_cause[before.nodes]))
+            moves = moves.only(has_cause[moves.nodes])
+        self.cover = rest.plus(after)
+        return moves
+
+
+def _sampled(chain: Chain, inertia: float) -> Matrix:
+    """Return the likely memberships of free nodes, and all those of held ones."""
+    likely = algebra.to_rows(likely_memberships(chain, brief=True, inertia=inertia))
+    free, held = (
+        algebra.from_rows(rows.only(is_kept[rows.row_of_entries()]), chain.label_count)
+        for rows, is_kept in ((likely, ~chain.is_held), (chain.memberships(), chain.is_held))
+    )
+    return algebra.evaluate(free.ewise_add(held), order_free=True)
+
+
+def _marked(chosen: Ints, count: int) -> Array:
+    is_chosen = np.zeros(count, bool)
+    is_chosen[chosen] = True
+    return is_chosen
+
+
+def _heirs(before: Matrix, after: Matrix, protected: int) -> Ints:
+    """Return the column of `before` that each of `after` continues, or -1: most alike first."""
+    olds, news, shared = algebra.entries(algebra.product(before.T, after, order_free=True))
+    sizes = algebra.column_sums(before)[olds], algebra.column_sums(after)[news]
+    is_alike = (2 * shared >= np.minimum(*sizes)) & (np.minimum(olds, news) >= protected)
+    order = np.argsort(-shared / (sizes[0] + sizes[1] - shared), kind="stable")
+    order = order[is_alike[order]]
+    heirs, taken = [*range(protected), *[-1] * (after.ncols - protected)], set()
+    for old, new in zip(olds[order].tolist(), news[order].tolist()):
+        if heirs[new] < 0 and old not in taken:
+            heirs[new] = old
+            taken.add(old)
+    return np.array(heirs)

@@ -1,0 +1,145 @@
+"""Revising a cover that is at the reported scale, only where changed nodes call for it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nx_linkcomm.core import algebra
+from nx_linkcomm.core.algebra import Matrix
+from nx_linkcomm.inference.model.chain import Chain
+from nx_linkcomm.inference.moves.births import apply_births, proposed_births
+from nx_linkcomm.inference.moves.deaths import remove, savings
+from nx_linkcomm.inference.moves.merges import apply_merges, scored_merges
+from nx_linkcomm.inference.moves.partners import closest_pairs
+from nx_linkcomm.inference.moves.splits import Halves
+from nx_linkcomm.inference.moves.sweep import sweep
+from nx_linkcomm.inference.report.scale import credited_gains
+from nx_linkcomm.inference.search.parts import constants
+from nx_linkcomm.runtime.arrays import Array, Floats, sums_by
+
+
+@dataclass
+class Revision:
+    """The model's moves, each made only near a change and for a clear gain."""
+
+    chain: Chain
+    #: By node. Those that are new have no memberships worth keeping.
+    is_changed: Array
+    is_new: Array
+    inertia: float
+    #: The first communities are neither merged, split nor removed. Each has a held or fixed member.
+    protected: int = 0
+    #: Nodes by protected communities: memberships that stay.
+    fixed: Matrix | None = None
+
+    def run(self) -> None:
+        chain = self.chain
+        if self.is_new.any():
+            is_held, chain.is_held = chain.is_held, chain.is_held | ~self.is_new
+            self._refit(3, 0.0)
+            chain.is_held = is_held
+            chain.wake(slice(None))
+        for _ in range(constants.MOST_ROUNDS):
+            self._refit(2, self.inertia)
+            if not self._merge() + self._split() + self._remove() + self._found():
+                return
+
+    def restore_fixed(self) -> None:
+        if self.fixed is not None:
+            chain = self.chain
+            fixed = algebra.from_rows(algebra.to_rows(self.fixed), chain.label_count)
+            both = algebra.evaluate(chain.matrix().ewise_add(fixed, algebra.binary.first))
+            if both.nvals > chain.matrix().nvals:
+                chain.assign(algebra.to_rows(both), chain.state.communities["rate"])
+
+    def _refit(self, sweeps: int, inertia: float) -> None:
+        for _ in range(sweeps):
+            sweep(self.chain, inertia)
+            self.restore_fixed()
+        self.chain.learn()
+
+    def _count(self, is_counted: Array) -> Floats:
+        """Count some nodes in each community that is not protected."""
+        rows = self.chain.memberships()
+        counts = sums_by(rows.columns, is_counted[rows.row_of_entries()], self.chain.label_count)
+        counts[: self.protected] = 0
+        return counts
+
+    def _margins(self) -> Floats:
+        """A community of new nodes is nobody's yet, and so has no margin."""
+        return np.where(self._count(~self.is_new) > 1, constants.MARGIN, 0.0)
+
+    def _merge(self) -> int:
+        chain, is_open = self.chain, self._count(self.is_changed) > 0
+        firsts, seconds = closest_pairs(chain, np.flatnonzero(is_open))
+        is_tried = is_open[seconds]
+        merges = scored_merges(chain, firsts[is_tried], seconds[is_tried])
+        gains = credited_gains(chain, merges) - self._margins()[merges["small"]]
+        best_first = np.argsort(-gains, kind="stable")[: np.count_nonzero(gains > 0)]
+        return apply_merges(chain, merges[best_first])
+
+    def _split(self) -> int:
+        """Keep the halves that the report would not join again."""
+        chain = self.chain
+        is_open = self._count(self.is_changed) >= constants.FEWEST_CHANGED
+        if not is_open.any():
+            return 0
+        is_open = is_open[chain.state.communities["members"] > 0]
+        halves = Halves(chain)
+        wholes = np.minimum(halves.merges["small"], halves.merges["large"])
+        tried = np.flatnonzero(is_open[wholes] & (halves.merges["gain"] < 0))
+        return halves.keep(
+            tried[credited_gains(halves.trial, halves.merges[tried]) < -constants.MARGIN]
+        )
+
+    def _remove(self) -> int:
+        chain = self.chain
+        is_open = (self._count(self.is_changed) > 0) & (chain.state.communities["members"] > 1)
+        labels = np.flatnonzero(is_open)
+        saved = savings(chain, labels) + self._margins()[labels]
+        worst_first = labels[np.argsort(saved, kind="stable")[: np.count_nonzero(saved < 0)]]
+        if not len(worst_first):
+            return 0
+        is_gone, is_touched = np.zeros(chain.label_count, bool), np.zeros(len(chain.pace), bool)
+        starts, members, _ = chain.members()
+        for label in worst_first:  # Two that meet may each be worthless only beside the other.
+            nodes = members[starts[label] : starts[label + 1]]
+            if not is_touched[nodes].any():
+                is_gone[label] = is_touched[nodes] = True
+        remove(chain, is_gone)
+        return int(is_gone.sum())
+
+    def _found(self) -> int:
+        """Found communities on changed nodes, but no cores, which the report leaves to hosts."""
+        chain = self.chain
+        # Until it is founded, a community's links count as chance, which makes them look cheap.
+        trial = chain.fork(chain.rng)
+        trial.is_held = self._is_far()
+        trial.learn(constants.FOUNDING_DOUBT)
+        trial.state.odds[:] *= constants.FOUNDING_ODDS
+        born = proposed_births(trial)
+        if not len(born):
+            return 0
+        labels = np.unique(born["seed"], return_inverse=True)[1]
+        sizes = np.bincount(labels)
+        founders = algebra.from_entries(labels, born["node"], 1.0, (len(sizes), len(chain.pace)))
+        shared = algebra.to_rows(algebra.product(founders, algebra.pattern(chain.matrix())))
+        own = sizes[shared.row_of_entries()]
+        is_host = (2 * shared.values > own) & (chain.members().lengths()[shared.columns] >= own)
+        is_kept = shared.only(is_host).lengths() == 0
+        is_kept &= sums_by(labels, self.is_changed[born["node"]]) >= constants.FEWEST_CHANGED
+        born, trial = born[is_kept[labels]], chain.fork(chain.rng)
+        if not (count := apply_births(trial, born)):
+            return 0
+        trial.fit_parameters(2)
+        saved = savings(trial, np.arange(trial.label_count - count, trial.label_count))
+        labels = np.unique(born["seed"], return_inverse=True)[1]
+        if count := apply_births(chain, born[saved[labels] > constants.MARGIN]):
+            chain.fit_parameters(1)
+        return count
+
+    def _is_far(self) -> Array:
+        """Tell which nodes neither changed nor have a neighbour that did."""
+        arcs, is_far = self.chain.network.arcs, ~self.is_changed
+        is_far[arcs.columns[np.repeat(self.is_changed, arcs.lengths())]] = False
+        return is_far

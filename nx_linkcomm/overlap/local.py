@@ -1,0 +1,69 @@
+"""One node's communities, without reading the whole graph."""
+
+import networkx as nx
+import numpy as np
+
+from nx_linkcomm.core.dispatch import dispatchable
+from nx_linkcomm.core.graph import Graph, as_graph
+from nx_linkcomm.core.types import Communities, Node, Seed, Weight
+from nx_linkcomm.inference.search.parts.nearby import communities_of
+from nx_linkcomm.inference.search.parts.readers import ArrayReader, DictReader, Reader
+from nx_linkcomm.runtime.checks import check_flag
+from nx_linkcomm.runtime.randomness import generator
+
+
+@dispatchable
+def local_communities(
+    G: nx.Graph | Graph,
+    node: Node,
+    *,
+    weight: Weight = "weight",
+    signed: bool = False,
+    seed: Seed = None,
+) -> Communities:
+    """Find all the communities of one node, from the part of the graph around it.
+
+    This fits the model of `overlapping_communities` to a region, which grows until the members of
+    the node's communities have nearly all their neighbours in it. The rest of the graph is not
+    read, so the time does not depend on its size.
+
+    A region has at most 256,000 ends of links, and at most 2,000 of any node's links are read. So
+    a hub's communities, or very large ones, may be incomplete. For many nodes, one run of
+    `overlapping_communities` is faster, and its answers agree with each other.
+
+    Parameters
+    ----------
+    G : graph
+        Undirected or directed.
+    node : node
+    weight, signed, seed
+        As for `overlapping_communities`.
+
+    Returns
+    -------
+    list of sets of nodes
+        Largest first. Each holds `node`, and there is at least one.
+
+    Raises
+    ------
+    NodeNotFound
+        If `node` is not in `G`.
+
+    Examples
+    --------
+    >>> G = nx.ring_of_cliques(1000, 5)
+    >>> G.add_edges_from((2, other) for other in range(50, 55))
+    >>> [sorted(community) for community in nx.community.local_communities(G, 2, seed=1)]
+    [[2, 50, 51, 52, 53, 54], [0, 1, 2, 3, 4]]
+    """
+    signed, rng = check_flag("signed", signed), generator(seed)
+    reader: Reader = (
+        DictReader(G, weight, signed)
+        if isinstance(G, nx.Graph)
+        else ArrayReader(as_graph(G, "weight"), weight)
+    )
+    if node not in G:
+        raise nx.NodeNotFound(f"node {node!r} is not in the graph")
+    found = communities_of(reader, reader.number_of(node), len(G), rng)
+    distinct = {np.sort(members).tobytes(): members for members in found}.values()
+    return [set(reader.nodes_at(members)) for members in sorted(distinct, key=len, reverse=True)]

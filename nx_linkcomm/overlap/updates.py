@@ -1,0 +1,273 @@
+"""Keeping communities, and their ids, as a graph changes."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import compress, count
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from nx_linkcomm.core import algebra
+from nx_linkcomm.core.attributes import read_attributes
+from nx_linkcomm.core.dispatch import check_weight_name, dispatchable
+from nx_linkcomm.core.graph import Graph, as_graph
+from nx_linkcomm.core.groups import Flattened, InvalidCommunities, flatten
+from nx_linkcomm.core.labels import UNKNOWN, Labels, collector_paused, sets_of
+from nx_linkcomm.core.types import Groups, Node, Seed, Weight
+from nx_linkcomm.inference.search.parts.outward import Pairs, Update
+from nx_linkcomm.inference.search.parts.readers import ArrayReader
+from nx_linkcomm.overlap.default import overlapping_communities
+from nx_linkcomm.runtime.arrays import Ints, starts_of
+from nx_linkcomm.runtime.cautions import caution
+from nx_linkcomm.runtime.checks import check_flag
+from nx_linkcomm.runtime.progress import progress_bar
+from nx_linkcomm.runtime.randomness import generator
+
+Lasting = dict[Any, set[Node]]
+
+
+@dispatchable
+def update_communities(
+    G: nx.Graph | Graph,
+    communities: Groups,
+    previous: nx.Graph | Graph | Iterable[Node],
+    *,
+    fixed: Mapping[Any, Iterable[Node]] | None = None,
+    weight: Weight = "weight",
+    attributes: Any = None,
+    signed: bool = False,
+    seed: Seed = None,
+    progress: bool | None = None,
+) -> Lasting:
+    """Bring communities up to date with a changed graph, and leave the rest of them alone.
+
+    The search starts at the links that changed, and works outward for as long as the score of
+    `overlapping_communities` clearly gains. New nodes join, new communities are born, and old ones
+    split, merge or go. If nothing changed, the result is what was given.
+
+    Parameters
+    ----------
+    G : graph
+        The graph as it is now, undirected or directed.
+    communities : dict from id to set, or iterable of sets of nodes
+        Those of the earlier graph. In a list, a community's id is its place. Nodes that have left
+        the graph are dropped, and a node that is in no community is taken for new.
+    previous : graph, or iterable of nodes
+        The earlier graph; or the nodes whose links or attributes changed, which saves comparing
+        the two. A link that came, went or changed its weight counts for both its ends.
+    fixed : dict from id to nodes, or None
+        Memberships that stay, or are added, whatever the links say. Their communities may gain and
+        lose other members, but do not merge, split or go.
+    weight, attributes, signed, seed, progress
+        As for `overlapping_communities`.
+
+    Returns
+    -------
+    dict from id to set of nodes
+        Every node is in at least one. A community that continues keeps its id; in a merger or a
+        split, the largest part does. New ids are the integers after the largest given one.
+
+    Raises
+    ------
+    NodeNotFound
+        If `previous` or `fixed` names a node that is neither in `G` nor in `communities`.
+    ValueError
+        If `fixed` names an id that `communities` has not.
+
+    See Also
+    --------
+    track_communities : for a series of graphs.
+    community_events : what happened between two results.
+
+    Examples
+    --------
+    >>> G = nx.ring_of_cliques(3, 4)
+    >>> teams = {"red": {0, 1, 2, 3}, "green": {4, 5, 6, 7}, "blue": {8, 9, 10, 11}}
+    >>> G.add_edges_from([(12, 5), (12, 6), (12, 7)])
+    >>> teams = nx.community.update_communities(G, teams, [12, 5, 6, 7], seed=1)
+    >>> {name: sorted(team) for name, team in teams.items()}
+    {'red': [0, 1, 2, 3], 'green': [4, 5, 6, 7, 12], 'blue': [8, 9, 10, 11]}
+    """
+    graph = as_graph(G, weight, allow_negative=check_flag("signed", signed))
+    given = flatten(communities)
+    if isinstance(previous, nx.Graph | Graph):
+        changed = _changed_nodes(as_graph(previous, weight, allow_negative=signed), graph)
+    else:
+        changed = _positions(graph._labels, given, previous, "previous")
+    update = _start(G, graph, given, fixed, attributes, seed)
+    return _finish(update, graph, given, changed, _unused_ids(given.ids), progress)
+
+
+@dispatchable
+def track_communities(
+    snapshots: Iterable[nx.Graph | Graph],
+    *,
+    weight: Weight = "weight",
+    attributes: Any = None,
+    signed: bool = False,
+    seed: Seed = None,
+    progress: bool | None = None,
+) -> Iterator[Lasting]:
+    """Follow communities through a series of graphs.
+
+    The first graph gets `overlapping_communities`, and each later one `update_communities`. An id
+    is never used again once its community has gone.
+
+    Parameters
+    ----------
+    snapshots : iterable of graphs
+        In order of time. They are read one at a time, so a generator may yield one graph that it
+        keeps changing.
+    weight, attributes, signed, seed, progress
+        As for `overlapping_communities`. A change in attributes alone starts no search.
+
+    Yields
+    ------
+    dict from integer id to set of nodes
+        One for each graph.
+
+    See Also
+    --------
+    community_events, draw_timeline : what happened, in words and as a picture.
+
+    Examples
+    --------
+    >>> apart = nx.disjoint_union(nx.complete_graph(5), nx.complete_graph(4))
+    >>> for cover in nx.community.track_communities([apart, nx.complete_graph(9), apart], seed=1):
+    ...     print({key: len(community) for key, community in cover.items()})
+    {0: 5, 1: 4}
+    {0: 9}
+    {0: 5, 2: 4}
+    """
+    if isinstance(snapshots, nx.Graph | Graph | Mapping) or not isinstance(snapshots, Iterable):
+        raise TypeError(
+            "snapshots must be an iterable of graphs, such as a list, or a dict's values(); "
+            f"got {type(snapshots).__name__}"
+        )
+    seeds, signed = generator(seed), check_flag("signed", signed)
+
+    def covers() -> Iterator[Lasting]:
+        ids, earlier, cover = count(), None, Lasting()
+        for G in snapshots:
+            check_weight_name(G, weight)
+            graph = as_graph(G, weight, allow_negative=signed)
+            own_seed = int(seeds.integers(2**63))
+            if earlier is None:
+                options = {"attributes": attributes, "signed": signed, "progress": progress}
+                found = overlapping_communities(G, weight=weight, seed=seed, **options)
+                cover = {next(ids): community for community in found}
+            else:
+                given = flatten(cover)
+                update = _start(G, graph, given, None, attributes, own_seed)
+                cover = _finish(update, graph, given, _changed_nodes(earlier, graph), ids, progress)
+            earlier = graph
+            yield {key: set(community) for key, community in cover.items()}
+
+    return covers()
+
+
+def _start(
+    G: nx.Graph | Graph, graph: Graph, given: Flattened, fixed: Any, attributes: Any, seed: Seed
+) -> Update:
+    labels = graph._labels
+    try:
+        cover = Pairs(labels.positions_of(given.members), given.group_of)
+    except TypeError as error:
+        raise TypeError(f"communities holds something that cannot be a node ({error})") from None
+    if len(cover.nodes) and len(labels) and (cover.nodes == UNKNOWN).all():
+        caution(f"no node of communities is in the graph, {given.members[0]!r} for one")
+    cover = cover.only(cover.nodes != UNKNOWN)
+    pinned = _fixed_pairs(labels, given, fixed)
+    if fixed or not set(map(type, given.groups)) <= {set, frozenset, dict}:
+        cover = cover.plus(pinned).distinct()
+    reader, known = ArrayReader(graph, "weight"), read_attributes(G, labels, attributes)
+    return Update(reader, known, len(labels), cover, pinned, given.group_count, generator(seed))
+
+
+def _finish(
+    update: Update,
+    graph: Graph,
+    given: Flattened,
+    changed: Ints,
+    unused_ids: Iterator[int],
+    progress: bool | None,
+) -> Lasting:
+    with progress_bar(progress, "Updating communities", "sweeps") as update.advance:
+        update.run(changed)
+    # Copying a set is far faster than building one, and most communities are as they were.
+    old_count, sizes = given.group_count, np.bincount(given.group_of, minlength=update.label_count)
+    is_rebuilt = np.bincount(update.cover.labels, minlength=update.label_count) != sizes
+    is_rebuilt[update.stirred] = is_rebuilt[update.fixed.labels] = True
+    nodes, labels = update.cover.only(is_rebuilt[update.cover.labels])
+    rebuilt = np.flatnonzero(is_rebuilt)
+    starts = starts_of(np.bincount(labels, minlength=update.label_count)[rebuilt])
+    members = graph._labels.at(nodes[np.lexsort((nodes, labels))])
+    with collector_paused():
+        found = [*map(set, given.groups), *[set()] * (update.label_count - old_count)]
+        for label, community in zip(rebuilt.tolist(), sets_of(members, starts)):
+            found[label] = community
+    result = dict(compress(zip(given.ids, found), found))
+    born = sorted(filter(None, found[old_count:]), key=len, reverse=True)
+    return result | {next(unused_ids): community for community in born}
+
+
+def _unused_ids(ids: Sequence[Any]) -> Iterator[int]:
+    if isinstance(ids, range):
+        return count(len(ids))
+    taken = set(ids)
+    first = max((int(key) for key in ids if isinstance(key, int | np.integer)), default=-1) + 1
+    return (key for key in count(first) if key not in taken)
+
+
+def _positions(labels: Labels, given: Flattened, nodes: Any, name: str) -> Ints:
+    """Return the positions of some nodes, less those that have left the graph."""
+    if isinstance(nodes, str | bytes) or not isinstance(nodes, Iterable):
+        raise TypeError(f"{name} must hold a collection of nodes; got {nodes!r}")
+    nodes = list(nodes)
+    try:
+        positions = labels.positions_of(nodes)
+    except TypeError as error:
+        raise TypeError(f"{name} holds something that cannot be a node ({error})") from None
+    if (positions == UNKNOWN).any():
+        former = set(given.members)
+        for node in compress(nodes, positions == UNKNOWN):
+            if node not in former:
+                raise nx.NodeNotFound(
+                    f"{name} names node {node!r}, which is neither in the graph nor in communities"
+                )
+    return positions[positions != UNKNOWN]
+
+
+def _fixed_pairs(labels: Labels, given: Flattened, fixed: Any) -> Pairs:
+    if not isinstance(fixed, Mapping | None):
+        raise TypeError(f"fixed must be a dict from id to nodes; got {type(fixed).__name__}")
+    fixed = fixed or {}
+    place_of = dict(zip(given.ids, count())) if fixed else {}
+    if unknown := [key for key in fixed if key not in place_of]:
+        raise InvalidCommunities(f"fixed names ids that communities has not: {unknown!r}")
+    nodes = [_positions(labels, given, members, "fixed") for members in fixed.values()]
+    places = np.repeat(np.fromiter(map(place_of.get, fixed), int), list(map(len, nodes)))
+    return Pairs(np.concatenate([np.empty(0, np.int32), *nodes]), places).distinct()
+
+
+def _changed_nodes(earlier: Graph, graph: Graph) -> Ints:
+    """Return the positions of the nodes at which a link came, went or changed its weight."""
+    if earlier.is_directed() != graph.is_directed():
+        raise ValueError("one graph is directed and the one before it is not, or the reverse")
+    positions = graph._labels.positions_of(earlier._labels.nodes)
+    before, size = earlier._distinct_arcs(), len(graph) + 1
+    positions[positions == UNKNOWN] = len(graph)  # One place for all nodes that have left.
+    ends = positions[before.row_of_entries()], positions[before.columns]
+    now = graph._distinct_arcs()
+    is_gone = np.maximum(*ends) == len(graph)
+    tails, heads, changes = algebra.entries(
+        algebra.from_entries(
+            np.append(ends[0], now.row_of_entries()),
+            np.append(ends[1], now.columns),
+            np.append(np.where(is_gone, before.values != 0, -before.values), now.values),
+            (size, size),
+        )
+    )
+    is_changed = (changes != 0) & (tails != heads)
+    changed = np.union1d(tails[is_changed], heads[is_changed])
+    return changed[changed < len(graph)]
