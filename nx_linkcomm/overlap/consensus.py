@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -13,12 +14,16 @@ from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph, labels_of
 from nx_linkcomm.core.groups import flatten, known_positions, read_known_part
 from nx_linkcomm.core.labels import Labels
-from nx_linkcomm.core.links import as_links
 from nx_linkcomm.core.types import Communities, Groups, Memberships, Seed, Weight
-from nx_linkcomm.engines.covers.limits import Limiter, Limits, checked_limits
-from nx_linkcomm.overlap.default import overlapping_communities, overlapping_memberships
+from nx_linkcomm.engines.covers.limits import Limits, checked_limits
+from nx_linkcomm.inference.observed import observe
+from nx_linkcomm.overlap.default import (
+    limiter_for,
+    overlapping_communities,
+    overlapping_memberships,
+)
 from nx_linkcomm.runtime.arrays import Floats, Ints, Rows
-from nx_linkcomm.runtime.checks import check_callable, check_integer
+from nx_linkcomm.runtime.checks import check_callable, check_flag, check_integer
 from nx_linkcomm.runtime.progress import progress_bar
 from nx_linkcomm.runtime.randomness import generator
 from nx_linkcomm.runtime.runs import independent_runs
@@ -37,6 +42,8 @@ def consensus_communities(
     method: Callable[..., Groups] = overlapping_communities,
     runs: int = 10,
     weight: Weight = "weight",
+    attributes: Any = None,
+    signed: bool = False,
     n_communities: int | None = None,
     min_size: int | None = None,
     max_size: int | None = None,
@@ -59,10 +66,12 @@ def consensus_communities(
     runs : int
     weight : str or None
         Passed on to `method`, unless it is left at its default.
+    attributes, signed
+        As for `overlapping_communities`. `method` must have these options, if they are given.
     n_communities, min_size, max_size : int or None
         As for `overlapping_communities`. They hold for the consensus whatever the method, and are
         passed on to one that has options of these names. Under a limit, no community spans two
-        components.
+        components, unless attributes join them.
     initial : iterable of sets of nodes, or None
         Communities that every run starts from. `method` must have this option.
     seed : int, random generator or None
@@ -85,7 +94,8 @@ def consensus_communities(
     [{0, 1, 2, 3}, {4, 5, 6, 7}]
     """
     limits = {"n_communities": n_communities, "min_size": min_size, "max_size": max_size}
-    found = _consensus(G, method, runs, weight, limits, initial, seed, n_jobs, progress)
+    evidence = {"weight": weight, "attributes": attributes, "signed": signed}
+    found = _consensus(G, method, runs, evidence, limits, initial, seed, n_jobs, progress)
     return results.node_cover(*found)
 
 
@@ -96,6 +106,8 @@ def consensus_memberships(
     method: Callable[..., Groups] = overlapping_communities,
     runs: int = 10,
     weight: Weight = "weight",
+    attributes: Any = None,
+    signed: bool = False,
     n_communities: int | None = None,
     min_size: int | None = None,
     max_size: int | None = None,
@@ -119,7 +131,8 @@ def consensus_memberships(
     {0: 1.0, 1: 1.0, 2: 1.0, 3: 1.0}
     """
     limits = {"n_communities": n_communities, "min_size": min_size, "max_size": max_size}
-    found = _consensus(G, method, runs, weight, limits, initial, seed, n_jobs, progress)
+    evidence = {"weight": weight, "attributes": attributes, "signed": signed}
+    found = _consensus(G, method, runs, evidence, limits, initial, seed, n_jobs, progress)
     return results.fuzzy_cover(*found)
 
 
@@ -127,7 +140,7 @@ def _consensus(
     G: nx.Graph | Graph,
     method: Callable[..., Groups],
     runs: int,
-    weight: Weight,
+    evidence: dict[str, Any],
     limits: dict[str, int | None],
     initial: Groups | None,
     seed: Seed,
@@ -135,14 +148,14 @@ def _consensus(
     progress: bool | None,
 ) -> tuple[Labels, Matrix]:
     check_callable("method", method)
-    if not (isinstance(weight, str) and weight == "weight"):
-        method = partial(method, weight=weight)
+    method = _with_evidence(method, **evidence)
     runs, labels = check_integer("runs", runs, 1, 10**6), labels_of(G)
     method, checked = _with_limits(method, limits)
     rng, limiter, start = generator(seed), None, None
     if checked != Limits():
-        adjacency = as_links(G, weight, directed=True).positive().adjacency()
-        limiter = Limiter(adjacency, checked, rng)
+        if isinstance(method, partial) and method.func in _DEFAULT_METHOD:
+            evidence = {name: method.keywords.get(name, value) for name, value in evidence.items()}
+        limiter = limiter_for(observe(G, **evidence), checked, rng)
     if initial is not None:
         if "initial" not in _option_names(method):
             raise ValueError("initial conflicts with method, which has no option of that name")
@@ -160,6 +173,21 @@ def _consensus(
             advance()
     support = _supported(*_pool(covers), runs)
     return labels, support if limiter is None else limiter.apply(support)
+
+
+def _with_evidence(
+    method: Callable[..., Groups], weight: Weight, attributes: Any, signed: bool
+) -> Callable[..., Groups]:
+    """Return the method with those of these options that are not left at their defaults."""
+    given = {"attributes": attributes} if attributes is not None else {}
+    if check_flag("signed", signed):
+        given["signed"] = True
+    for name in given:
+        if name not in _option_names(method):
+            raise ValueError(f"{name} conflicts with method, which has no option of that name")
+    if not (isinstance(weight, str) and weight == "weight"):
+        given["weight"] = weight
+    return partial(method, **given) if given else method
 
 
 def _with_limits(

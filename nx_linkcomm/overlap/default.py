@@ -12,12 +12,17 @@ from nx_linkcomm.core.groups import read_known_part
 from nx_linkcomm.core.types import Communities, Groups, Memberships, Seed, Weight
 from nx_linkcomm.engines.covers.limits import Limiter, Limits, checked_limits
 from nx_linkcomm.inference.fitting import fit
+from nx_linkcomm.inference.model.network import evidence_of
 from nx_linkcomm.inference.observed import Observed, observe
-from nx_linkcomm.inference.report.counts import within_limits
-from nx_linkcomm.inference.report.levels import level_memberships
+from nx_linkcomm.inference.report.tree.scales import (
+    at_count,
+    at_resolution,
+    level_memberships,
+    parts_for_large,
+)
 from nx_linkcomm.runtime.checks import check_number
 from nx_linkcomm.runtime.progress import progress_bar
-from nx_linkcomm.runtime.randomness import generator
+from nx_linkcomm.runtime.randomness import Generator, generator
 
 
 @dispatchable
@@ -60,7 +65,8 @@ def overlapping_communities(
         itself: 2 splits them, 0.5 groups them. None and 1 leave them as they are.
     n_communities : int or None
         Asks for exactly this many communities. Each component has at least one, and so does each
-        node without links.
+        node without links. If those are too many, the small ones stand alone and are not counted,
+        and a warning says so.
     min_size, max_size : int or None
         Limits on the number of nodes in each community. A component with fewer than `min_size`
         nodes is one community. Every node is still in a community.
@@ -84,7 +90,7 @@ def overlapping_communities(
     See Also
     --------
     overlapping_memberships : the same communities, with probabilities.
-    overlapping_levels : finer and coarser ones too.
+    community_tree : finer and coarser ones too, one within the other.
 
     Examples
     --------
@@ -150,9 +156,10 @@ def overlapping_levels(
 ) -> list[Communities]:
     """Find overlapping communities at several scales, from small dense groups to large divisions.
 
-    Each level is fitted by itself and has its own overlap, so a community need not lie wholly
-    inside one of the next level. No level is a near copy of another, and a graph with one clear
-    scale has few. One level is what `overlapping_communities` returns for the same seed.
+    Each level is fitted again and has its own overlap, so a community need not lie wholly inside
+    one of the next level; for that, use `community_tree`. No level is a near copy of another, and a
+    graph with one clear scale has few. One level is what `overlapping_communities` returns for
+    the same seed.
 
     Parameters
     ----------
@@ -197,10 +204,20 @@ def _probabilities(
     cover = None if initial is None else read_known_part(links.labels, initial, "initial")
     rng = generator(seed)
     with progress_bar(progress, "Overlapping communities", "sweeps") as advance:
-        limiter = None if limits == Limits() else Limiter(links.adjacency(), limits, rng)
+        limiter = None if limits == Limits() else limiter_for(observed, limits, rng)
         fitted = fit(observed, rng, initial=cover, advance=advance)
-        found = fitted.memberships
-        if not observed.is_empty() and (limiter or factor != 1):
-            chain = fitted.chain if limits.n_communities is None else fitted.finest
-            found = within_limits(chain, factor, limits)
+        if observed.is_empty():
+            found = fitted.memberships
+        elif limiter and limits.n_communities is not None:
+            found = at_count(fitted, limits.n_communities, limiter.is_stray)
+        elif factor != 1:
+            found = at_resolution(fitted, factor)
+        else:
+            found = parts_for_large(fitted, limits.max_size)
     return limiter.apply(found) if limiter else found
+
+
+def limiter_for(observed: Observed, limits: Limits, rng: Generator) -> Limiter:
+    """Attributes may join components."""
+    component_of = evidence_of(observed).component_of if observed.attributes else None
+    return Limiter(observed.links.adjacency(), limits, rng, component_of)

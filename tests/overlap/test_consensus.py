@@ -93,3 +93,28 @@ def test_dask_cluster_gives_the_local_results(tmp_path):
     assert consensus(method=partial(die_once_then_run, tmp_path)) == expected[0]
     assert (tmp_path / "died").exists()
     assert not (tmp_path / f"ran-in-{os.getpid()}").exists()
+
+
+def test_attributes_and_signs_reach_the_method_in_other_processes():
+    def by_side(G, seed, attributes=None, signed=False):
+        sides = nx.get_node_attributes(G, attributes) if signed else dict.fromkeys(G)
+        return list(nx.utils.groups(sides).values())
+
+    G = karate()
+    found = lc.consensus_communities(
+        G, method=by_side, attributes="club", signed=True, runs=2, n_jobs=2
+    )
+    assert sorted(found, key=min) == sorted(by_side(G, 0, "club", True), key=min)
+
+
+def test_limits_hold_on_a_signed_graph():
+    G = nx.barbell_graph(5, 0)
+    G.add_edge(0, 9, weight=-1)
+    found = lc.consensus_communities(G, signed=True, n_communities=2, runs=2, seed=1)
+    assert found == [set(range(5)), set(range(5, 10))]
+
+
+@pytest.mark.parametrize("options", [{"attributes": "club"}, {"signed": True}], ids=str)
+def test_a_method_without_the_option_is_named(options):
+    with pytest.raises(ValueError, match=f"{next(iter(options))} conflicts with method"):
+        lc.consensus_communities(karate(), method=lc.slpa_communities, **options)

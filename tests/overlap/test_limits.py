@@ -1,6 +1,7 @@
 """The number and sizes of communities, and starting from an earlier result."""
 
 import math
+import re
 from functools import partial
 
 import networkx as nx
@@ -41,10 +42,10 @@ def components_of(G):
 
 
 def possible_counts(G, min_size=1, max_size=10**6):
-    """As many as fit side by side, or else as few as cover a component."""
+    """As many as a line of the nodes has stretches, or else as few as cover a component."""
     sizes = [len(component) for component in components_of(G)]
     fewest = [math.ceil(size / max_size) for size in sizes]
-    most = [max(size // min_size, least) for size, least in zip(sizes, fewest)]
+    most = [max(size - min_size + 1, least) for size, least in zip(sizes, fewest)]
     return range(sum(fewest), sum(most) + 1)
 
 
@@ -103,12 +104,58 @@ def test_limits_hold_whatever_the_runs_of_a_consensus_return(case, seed, data):
 @example(nx.complete_graph(6), 6, lc.overlapping_communities, 0)
 @example(nx.Graph(), 1, lc.overlapping_communities, 0)
 def test_any_count_is_met_or_refused_with_its_cause(G, count, method, seed):
-    if len(components_of(G)) <= count <= len(G):
+    components = components_of(G)
+    if count > len(G):
+        with pytest.raises(ValueError, match=f"n_communities={count} .*only {len(G)} nodes"):
+            method(G, n_communities=count, seed=seed)
+    elif count >= len(components):
         check(G, method(G, n_communities=count, seed=seed), count)
     else:
-        cause = f"only {len(G)} nodes" if count > len(G) else f"{len(components_of(G))} components"
-        with pytest.raises(ValueError, match=f"n_communities={count} .*{cause}"):
-            method(G, n_communities=count, seed=seed)
+        with pytest.warns(UserWarning, match=f"{len(components)} components") as caught:
+            found = method(G, n_communities=count, seed=seed)
+        strays = int(re.search(r"smallest (\d+)", str(caught[0].message))[1])
+        check(G, found, count + strays)
+        assert len(as_sets(found) & as_sets(components)) >= strays
+
+
+@each_method
+def test_stray_pairs_stand_alone_and_are_not_counted(method):
+    G = karate()
+    G.add_edges_from((node, node + 1) for node in range(100, 110, 2))
+    with pytest.warns(UserWarning, match="6 components.*smallest 5 stand alone"):
+        sizes = list(map(len, method(G, n_communities=2, seed=1)))
+    assert min(sizes[:2]) > 10
+    assert sizes[2:] == [2] * 5
+
+
+@pytest.mark.parametrize("max_size", [2, 5, 12])
+def test_pieces_hold_together(max_size):
+    for G in (karate(), nx.les_miserables_graph(), nx.barabasi_albert_graph(200, 1, seed=1)):
+        for community in lc.overlapping_communities(G, max_size=max_size, seed=1):
+            assert 1 < len(community) <= max_size
+            assert nx.is_connected(G.subgraph(community))
+
+
+@pytest.mark.parametrize("options", [{"n_communities": 4}, {"resolution": 0.3}])
+def test_only_neighbours_are_joined(options):
+    G = nx.ring_of_cliques(12, 6)
+    found = lc.overlapping_communities(G, seed=1, **options)
+    assert len(found) == 4
+    assert all(nx.is_connected(G.subgraph(community)) for community in found)
+
+
+def test_a_few_communities_are_no_giant_with_crumbs():
+    G = nx.random_geometric_graph(400, 0.1, seed=1)
+    for first in range(400, 440, 5):
+        G.update(cliques(range(first, first + 5), [first, first - 400]))
+    sizes = list(map(len, lc.overlapping_communities(G, n_communities=4, seed=1)))
+    assert sizes[-1] > 40
+
+
+def test_limits_allow_for_overlap():
+    groups = [range(8 * i, 8 * i + 10) for i in range(6)]
+    found = lc.overlapping_communities(cliques(*groups), n_communities=6, min_size=9, seed=1)
+    assert as_sets(found) == as_sets(groups)
 
 
 @pytest.mark.parametrize(
@@ -166,7 +213,7 @@ def test_a_membership_that_only_a_limit_asks_for_has_one_half():
     [
         {"min_size": 5, "max_size": 4},
         {"n_communities": 2, "max_size": 10},
-        {"n_communities": 10, "min_size": 10},
+        {"n_communities": 10, "min_size": 30},
     ],
     ids=str,
 )

@@ -6,11 +6,19 @@ import numpy as np
 
 from nx_linkcomm.core import algebra, results
 from nx_linkcomm.core.algebra import Matrix
-from nx_linkcomm.engines.covers.halving import halves
-from nx_linkcomm.runtime.arrays import Array, Ints, Rows, row_of_entries, starts_of
+from nx_linkcomm.engines.covers.pieces import (
+    chosen_rows,
+    distinct,
+    halved,
+    joined,
+    links_of,
+    pieces_of,
+    rows_of,
+)
+from nx_linkcomm.runtime.arrays import Array, Ints, Rows, row_of_entries, stacked, starts_of
+from nx_linkcomm.runtime.cautions import caution
 from nx_linkcomm.runtime.checks import LARGEST_COUNT, check_integer
-from nx_linkcomm.runtime.compiling.kernels import kernel
-from nx_linkcomm.runtime.containers.union_find import components, find, singletons
+from nx_linkcomm.runtime.containers.union_find import components
 from nx_linkcomm.runtime.randomness import Generator
 
 #: The value of a membership that only a limit asks for.
@@ -36,33 +44,65 @@ def checked_limits(n_communities: object, min_size: object, max_size: object) ->
     return limits
 
 
-class Limiter:
-    """Limits on the covers of one graph. Raises ValueError if no cover can meet them."""
+def stray_components(sizes: Ints, wanted: int) -> Array:
+    """Mark the components that stand alone, uncounted, if there are more than communities.
 
-    def __init__(self, adjacency: Matrix, limits: Limits, rng: Generator) -> None:
+    They are those under half the size of a mean community, as long as the others have room.
+    """
+    if wanted >= len(sizes):
+        return np.zeros(len(sizes), bool)
+    order = np.argsort(-sizes, kind="stable")
+    large = int(np.count_nonzero(2 * wanted * sizes >= sizes.sum()))
+    needed = np.searchsorted(np.cumsum(sizes[order]), wanted) + 1
+    return np.argsort(order) >= min(max(large, int(needed)), wanted)
+
+
+def stray_warning(wanted: int, component_count: int, stray_count: int) -> str:
+    return (
+        f"n_communities={wanted}, but the graph has {component_count} components and no community "
+        f"spans two; the smallest {stray_count} stand alone, and are not counted"
+    )
+
+
+class Limiter:
+    """Limits on the covers of one graph. Raises ValueError if no cover can meet them.
+
+    A community stays within a component, or within one of `component_of`, which may join those.
+    """
+
+    def __init__(
+        self, adjacency: Matrix, limits: Limits, rng: Generator, component_of: Ints | None = None
+    ) -> None:
+        if component_of is not None:
+            adjacency = _bridged(adjacency, component_of)
         self._adjacency, self._arcs = adjacency, algebra.to_rows(adjacency)
         self._limits, self._rng = limits, rng
-        ends = self._arcs.row_of_entries(), self._arcs.columns
-        self._component_of, _ = components(adjacency.nrows, *ends)
+        self._component_of = _components(self._arcs)
         self._component_sizes = sizes = np.bincount(self._component_of)
-        #: By component: the numbers of communities that it can have.
+        self._is_stray = stray_components(sizes, limits.n_communities or len(sizes))
+        #: By component: the numbers of communities that it can have, which may overlap.
         self._fewest = -(-sizes // limits.max_size)
-        self._most = np.maximum(sizes // limits.min_size, self._fewest)
+        self._most = np.maximum(sizes - limits.min_size + 1, self._fewest)
         self._check_count()
+        if self._is_stray.any():
+            caution(stray_warning(limits.n_communities or 0, len(sizes), self._is_stray.sum()))
+
+    @property
+    def is_stray(self) -> Array:
+        """By node: whether its component stands alone, and is not counted."""
+        return self._is_stray[self._component_of]
 
     def _check_count(self) -> None:
         wanted, min_size, max_size = self._limits
-        sizes = self._component_sizes
-        if wanted is None or self._fewest.sum() <= wanted <= self._most.sum():
+        fewest, most = (counts[~self._is_stray].sum() for counts in (self._fewest, self._most))
+        if wanted is None or fewest <= wanted <= most:
             return
-        if wanted > sizes.sum():
-            cause = f"the graph has only {sizes.sum()} nodes"
-        elif wanted < len(sizes):
-            cause = f"the graph has {len(sizes)} components, and no community spans two"
-        elif wanted < self._fewest.sum():
-            cause = f"max_size={max_size} calls for at least {self._fewest.sum()} communities"
+        if wanted > len(self._component_of):
+            cause = f"the graph has only {len(self._component_of)} nodes"
+        elif wanted < fewest:
+            cause = f"max_size={max_size} calls for at least {fewest} communities"
         else:
-            cause = f"min_size={min_size} leaves room for at most {self._most.sum()} communities"
+            cause = f"min_size={min_size} leaves room for at most {most} communities"
         raise ValueError(f"n_communities={wanted} cannot be met: {cause}")
 
     def apply(self, cover: Matrix) -> Matrix:
@@ -71,17 +111,18 @@ class Limiter:
         members = self._within_components(results.with_loners(cover))
         nearest, patience = np.inf, _PATIENCE
         while True:
-            members = _distinct(members)
+            members = distinct(members)
             sizes = members.lengths()
-            first_nodes = members.columns[members.starts[:-1]]
-            least = np.minimum(self._component_sizes[self._component_of[first_nodes]], min_size)
-            excess = 0 if wanted is None else len(sizes) - wanted
+            component = self._component_of[members.columns[members.starts[:-1]]]
+            least = np.minimum(self._component_sizes[component], min_size)
+            is_counted = ~self._is_stray[component]
+            excess = 0 if wanted is None else int(is_counted.sum()) - wanted
             if (sizes > max_size).any():
-                members = self._split(members, sizes > max_size)
+                members = self._cut(members, sizes > max_size)
             elif (sizes < least).any():
                 may_go = len(sizes) if wanted is None else max(excess, 0)
-                joined = self._joined(members, least, may_go)
-                members = self._grown(members, least) if joined is None else joined
+                fewer = joined(self._adjacency, members, least, max_size, may_go)
+                members = fewer or self._grown(members, least)
             elif not excess:
                 return self._matrix(members)
             elif not patience:
@@ -90,16 +131,18 @@ class Limiter:
                 patience -= abs(excess) >= nearest
                 nearest = min(nearest, abs(excess))
                 if excess < 0:  # The largest come first.
-                    members = self._split(members, (np.arange(len(sizes)) < -excess) & (sizes > 1))
+                    is_chosen = is_counted & (np.cumsum(is_counted) <= -excess) & (sizes > 1)
+                    members = halved(self._arcs, members, is_chosen, is_chosen, self._rng)
                 else:
-                    everyone = np.full(len(sizes), LARGEST_COUNT)
-                    members = self._joined(members, everyone, excess) or members
+                    least = np.where(is_counted, LARGEST_COUNT, 0)
+                    members = joined(self._adjacency, members, least, max_size, excess) or members
 
     def _within_components(self, members: Rows) -> Rows:
-        """Cut communities that span components, as those of a user's own method may."""
+        """Cut communities that span components, as a user's own method may; make strays whole."""
         labels, component = members.row_of_entries(), self._component_of[members.columns]
-        if (component == component[members.starts[labels]]).all():
+        if (component == component[members.starts[labels]]).all() and not self._is_stray.any():
             return members
+        labels = np.where(self._is_stray[component], 0, labels)
         pieces = np.unique(labels.astype(np.int64) << 32 | component, return_inverse=True)[1]
         return self._rows(pieces, members.columns, members.values)
 
@@ -107,49 +150,19 @@ class Limiter:
         return algebra.transposed(algebra.from_rows(members, self._adjacency.nrows))
 
     def _rows(self, labels: Ints, nodes: Ints, values: Array) -> Rows:
-        """Of a node's memberships that become one, the likeliest stands for all."""
-        shape = int(labels.max()) + 1, self._adjacency.nrows
-        return algebra.to_rows(
-            algebra.from_entries(labels, nodes, values, shape, algebra.binary.max)
-        )
+        return rows_of(labels, nodes, values, self._adjacency.nrows)
 
-    def _split(self, members: Rows, is_chosen: Array) -> Rows:
-        labels = members.row_of_entries()
-        is_split = is_chosen[labels]
-        is_in = np.array([~is_split, np.zeros(len(labels), bool)])
-        shares = halves(self._arcs, members.only(is_split), self._rng, must_shrink=True)
-        # Only the last cut may leave overlap, or a dense core would be copied again at each.
-        is_last = (members.lengths() / 2 <= self._limits.max_size)[labels[is_split]]
-        is_in[:, is_split] = np.where(is_last, shares > 0, shares.argmax(axis=0) == [[0], [1]])
-        side, entry = np.nonzero(is_in)
-        return self._rows(2 * labels[entry] + side, members.columns[entry], members.values[entry])
-
-    def _links_of(self, members: Rows, is_chosen: Array) -> Matrix:
-        """Return, communities by nodes, the weight of the links from the chosen communities."""
-        chosen = members.only(is_chosen[members.row_of_entries()])
-        rows = algebra.pattern(algebra.from_rows(chosen, self._adjacency.nrows))
-        return algebra.product(rows, self._adjacency)
-
-    def _joined(self, members: Rows, least: Ints, may_go: int) -> Rows | None:
-        """Join communities below their `least` size to close ones, if there are any with room."""
-        sizes = members.lengths()
-        holders = algebra.pattern(self._matrix(members))
-        between = algebra.to_rows(algebra.product(self._links_of(members, sizes < least), holders))
-        own, other = between.row_of_entries(), between.columns
-        closeness = between._replace(values=between.values / np.sqrt(sizes[other]))
-        fits = (own != other) & (sizes[own] + sizes[other] <= self._limits.max_size)
-        partners = closeness.only(fits).largest_columns()
-        smallest_first = np.flatnonzero(partners >= 0)[::-1].copy()
-        roots = singletons(len(sizes))
-        if not _join(smallest_first, partners, least, self._limits.max_size, may_go, sizes, roots):
-            return None
-        return self._rows(roots[members.row_of_entries()], members.columns, members.values)
+    def _cut(self, members: Rows, is_large: Array) -> Rows:
+        wholes = chosen_rows(members, np.flatnonzero(is_large))
+        pieces = pieces_of(self._arcs, wholes, self._limits.max_size, self._rng)
+        others = chosen_rows(members, np.flatnonzero(~is_large))
+        return stacked([others, pieces._replace(columns=wholes.columns[pieces.columns])])
 
     def _grown(self, members: Rows, least: Ints) -> Rows:
         """Add, to communities below their `least` size, the outsiders with most links to them."""
         missing = least - members.lengths()
         inside = algebra.from_rows(members, self._adjacency.nrows)
-        links = self._links_of(members, missing > 0)
+        links = links_of(self._adjacency, members, missing > 0)
         outside = algebra.to_rows(
             algebra.evaluate(links.apply(algebra.unary.identity), mask=~inside.S)
         )
@@ -164,10 +177,10 @@ class Limiter:
 
     def _laid_out(self, members: Rows) -> Matrix:
         """Meet limits that leave no slack: line the nodes up by community, and cut the line."""
-        sizes, spare = self._component_sizes, self._most - self._fewest
+        sizes, spare = self._component_sizes, (self._most - self._fewest) * ~self._is_stray
         takers = row_of_entries(starts_of(spare))
         would_have = self._fewest[takers] + 1 + np.arange(len(takers)) - starts_of(spare)[takers]
-        extra = (self._limits.n_communities or 0) - self._fewest.sum()
+        extra = (self._limits.n_communities or 0) - self._fewest[~self._is_stray].sum()
         taking = takers[np.argsort(would_have / sizes[takers], kind="stable")[:extra]]
         counts = self._fewest + np.bincount(taking, minlength=len(sizes))
         lengths = np.maximum(np.minimum(sizes, self._limits.min_size), -(-sizes // counts))
@@ -184,26 +197,15 @@ class Limiter:
         return self._matrix(self._rows(labels, nodes, np.full(len(nodes), _FORCED)))
 
 
-def _distinct(members: Rows) -> Rows:
-    """Drop empty and repeated communities, and put the largest first."""
-    kept = np.array(results.cover_order(members.columns, members.starts), np.int64)
-    starts = starts_of(members.lengths()[kept])
-    entries = (members.starts[kept] - starts[:-1])[row_of_entries(starts)] + np.arange(starts[-1])
-    return Rows(starts, members.columns[entries], members.values[entries])
+def _components(arcs: Rows) -> Ints:
+    return components(arcs.row_count, arcs.row_of_entries(), arcs.columns)[0]
 
 
-@kernel
-def _join(
-    asking: Ints, partners: Ints, least: Ints, max_size: int, may_go: int, sizes: Ints, roots: Ints
-) -> int:
-    gone = 0
-    for label in asking:
-        own, other = find(roots, label), find(roots, partners[label])
-        fits = own != other and sizes[own] + sizes[other] <= max_size
-        if fits and sizes[own] < least[label] and gone < may_go:
-            roots[own] = other
-            sizes[other] += sizes[own]
-            gone += 1
-    for label in range(len(roots)):
-        roots[label] = find(roots, label)
-    return gone
+def _bridged(adjacency: Matrix, component_of: Ints) -> Matrix:
+    """Add faint links between the components that have the same label."""
+    firsts = np.unique(_components(algebra.to_rows(adjacency)), return_index=True)[1]
+    firsts = firsts[np.argsort(component_of[firsts], kind="stable")]
+    is_pair = np.diff(component_of[firsts]) == 0
+    ends = firsts[:-1][is_pair], firsts[1:][is_pair]
+    bridges = algebra.from_entries(np.append(*ends), np.append(*ends[::-1]), 1e-9, adjacency.shape)
+    return algebra.evaluate(adjacency.ewise_add(bridges), order_free=True)

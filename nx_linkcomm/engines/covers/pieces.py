@@ -1,0 +1,124 @@
+"""Cutting communities into pieces that hold together, and joining pieces that are too small."""
+
+import numpy as np
+
+from nx_linkcomm.core import algebra, results
+from nx_linkcomm.core.algebra import Matrix
+from nx_linkcomm.engines.covers.halving import halves
+from nx_linkcomm.engines.covers.membership_graph import membership_graph
+from nx_linkcomm.runtime.arrays import Array, Ints, Rows, row_of_entries, starts_of
+from nx_linkcomm.runtime.compiling.kernels import kernel
+from nx_linkcomm.runtime.containers.union_find import components, find, singletons
+from nx_linkcomm.runtime.randomness import Generator
+
+
+def rows_of(labels: Ints, nodes: Ints, values: Array, node_count: int) -> Rows:
+    """List each label's nodes. Of memberships that become one, the likeliest stands for all."""
+    shape = int(labels.max(initial=-1)) + 1, node_count
+    return algebra.to_rows(algebra.from_entries(labels, nodes, values, shape, algebra.binary.max))
+
+
+def chosen_rows(members: Rows, chosen: Ints) -> Rows:
+    starts = starts_of(members.lengths()[chosen])
+    entries = (members.starts[chosen] - starts[:-1])[row_of_entries(starts)] + np.arange(starts[-1])
+    return Rows(starts, members.columns[entries], members.values[entries])
+
+
+def distinct(members: Rows) -> Rows:
+    """Drop empty and repeated communities, and put the largest first."""
+    kept = results.cover_order(members.columns, members.starts)
+    return chosen_rows(members, np.array(kept, np.int64))
+
+
+def connected(arcs: Rows, members: Rows) -> Rows:
+    """Make each connected piece of a community a community of its own."""
+    inner = membership_graph(arcs, members)
+    labels, _ = components(inner.row_count, inner.row_of_entries(), inner.columns)
+    return rows_of(labels, members.columns, members.values, arcs.row_count)
+
+
+def pieces_of(arcs: Rows, wholes: Rows, max_size: int, rng: Generator) -> Rows:
+    """Cover each community with connected pieces of at most `max_size` nodes.
+
+    A piece lists memberships, which are places in `wholes`. A hub may be in several.
+    """
+    ties, count = membership_graph(arcs, wholes), len(wholes.columns)
+    pieces = wholes._replace(columns=np.arange(count, dtype=np.int32))
+    while (sizes := pieces.lengths()).max() > max_size:
+        # Only the last cut may leave overlap, or a dense core would be copied again at each.
+        pieces = halved(ties, pieces, sizes > max_size, sizes <= 2 * max_size, rng)
+    pieces = connected(ties, pieces)
+    adjacency, least = algebra.from_rows(ties, count), max(max_size // 3, 2)
+    while fewer := joined(adjacency, pieces, np.full(pieces.row_count, least), max_size):
+        pieces = distinct(fewer)
+    pieces = distinct(_around_hubs(ties, pieces, max_size) if max_size > 1 else pieces)
+    return pieces._replace(values=wholes.values[pieces.columns])
+
+
+def halved(arcs: Rows, members: Rows, is_chosen: Array, may_overlap: Array, rng: Generator) -> Rows:
+    """Put two smaller communities in the place of each chosen one."""
+    labels = members.row_of_entries()
+    is_split = is_chosen[labels]
+    is_in = np.array([~is_split, np.zeros(len(labels), bool)])
+    shares = halves(arcs, members.only(is_split), rng, must_shrink=True)
+    is_main = shares.argmax(axis=0) == [[0], [1]]
+    is_in[:, is_split] = np.where(may_overlap[labels[is_split]], shares > 0, is_main)
+    side, entry = np.nonzero(is_in)
+    labels = np.unique(2 * labels[entry] + side, return_inverse=True)[1]
+    return rows_of(labels, members.columns[entry], members.values[entry], arcs.row_count)
+
+
+def _around_hubs(arcs: Rows, pieces: Rows, max_size: int) -> Rows:
+    """Gather nodes that are left alone around a neighbour, which is then in several pieces."""
+    labels, nodes = pieces.row_of_entries(), pieces.columns
+    hub_of = arcs._replace(values=arcs.values * arcs.lengths()[arcs.columns]).largest_columns()
+    is_alone = (pieces.lengths() == 1)[labels] & (hub_of[nodes] >= 0)
+    alone = np.setdiff1d(nodes[is_alone], nodes[~is_alone])
+    alone = alone[np.argsort(hub_of[alone], kind="stable")]
+    hubs = hub_of[alone]
+    is_first = (np.arange(len(hubs)) - np.searchsorted(hubs, hubs)) % (max_size - 1) == 0
+    gathered = pieces.row_count + np.cumsum(is_first) - 1
+    labels = np.concatenate([labels[~is_alone], gathered, gathered])
+    nodes = np.concatenate([nodes[~is_alone], alone, hubs])
+    return rows_of(labels, nodes, np.ones(len(nodes)), arcs.row_count)
+
+
+def links_of(adjacency: Matrix, members: Rows, is_chosen: Array) -> Matrix:
+    """Return, communities by nodes, the weight of the links from the chosen communities."""
+    chosen = members.only(is_chosen[members.row_of_entries()])
+    return algebra.product(algebra.pattern(algebra.from_rows(chosen, adjacency.nrows)), adjacency)
+
+
+def joined(
+    adjacency: Matrix, members: Rows, least: Ints, max_size: int, may_go: int = 2**31
+) -> Rows | None:
+    """Join communities below their `least` size to close ones, if there are any with room."""
+    sizes, count = members.lengths(), adjacency.nrows
+    holders = algebra.pattern(algebra.transposed(algebra.from_rows(members, count)))
+    between = algebra.to_rows(algebra.product(links_of(adjacency, members, sizes < least), holders))
+    own, other = between.row_of_entries(), between.columns
+    closeness = between._replace(values=between.values / np.sqrt(sizes[other]))
+    fits = (own != other) & (sizes[own] + sizes[other] <= max_size)
+    partners = closeness.only(fits).largest_columns()
+    asking = np.flatnonzero(partners >= 0)[::-1]
+    smallest_first, roots = asking[np.argsort(sizes[asking], kind="stable")], singletons(len(sizes))
+    if not _join(smallest_first, partners, least, max_size, may_go, sizes, roots):
+        return None
+    return rows_of(roots[members.row_of_entries()], members.columns, members.values, count)
+
+
+@kernel
+def _join(
+    asking: Ints, partners: Ints, least: Ints, max_size: int, may_go: int, sizes: Ints, roots: Ints
+) -> int:
+    gone = 0
+    for label in asking:
+        own, other = find(roots, label), find(roots, partners[label])
+        fits = own != other and sizes[own] + sizes[other] <= max_size
+        if fits and sizes[own] < least[label] and gone < may_go:
+            roots[own] = other
+            sizes[other] += sizes[own]
+            gone += 1
+    for label in range(len(roots)):
+        roots[label] = find(roots, label)
+    return gone

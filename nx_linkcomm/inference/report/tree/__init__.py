@@ -1,0 +1,1 @@
+"""The tree of communities around a fit, and the other scales that it gives."""

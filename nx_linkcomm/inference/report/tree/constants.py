@@ -1,0 +1,48 @@
+"""Every number that shapes the tree and its cuts. `docs/tree.md` says how they are used."""
+
+# The order of joins.
+
+#: A link that a community explains counts this much towards joining two, and any other counts 1.
+EXPLAINED_LINK = 0.5
+#: Ties count as denser by this share of chance, or crumbs with few ties would be joined last.
+LEAST_DENSITY = 0.1
+#: A join is made if its cost is within this factor of the lowest, which bounds the work at a hub.
+SLACK = 1.02
+#: A node ties together at most this many of its communities: those where it has most links.
+MOST_SHARES = 8
+
+# Parents and parts.
+
+#: A child with more than this share of its parent is a near copy of it.
+LARGEST_CHILD = 0.8
+#: Parents are added and dropped in up to this many rounds.
+PARENT_ROUNDS = 12
+#: A finer community is a part of one that holds more than this share of it.
+LEAST_INSIDE = 0.5
+SMALLEST_PART = 3
+#: A member stays in a part if it is tied to it at least this share as densely as to any other.
+LEAST_TIE = 0.5
+#: Members that are in no part form one if they are this share of the whole. Fewer join the others.
+LEAST_REST = 0.25
+#: A node in more communities than this does not count when they are matched.
+CROWDED = 200
+
+# What stands out.
+
+OTHER_RUNS = 2
+#: Another run finds a community not at all up to the first F1 score, and fully from the second on.
+MISSED, FOUND = 0.5, 0.9
+#: A salient community that is not in the default result has at least this stability.
+STABLE = 0.85
+#: A community is left to a stable one around it whose separation is higher by this much.
+OUTSHONE = 0.4
+
+# Cuts.
+
+#: The numbers of communities in the cuts that `like` tries differ by this factor.
+LIKE_STEP = 1.25
+MOST_LEVELS = 8
+#: Two levels are near copies if their communities match with a mean F1 score above this.
+NEAR_COPY = 0.9
+#: The numbers of communities at two coarse levels differ by at least this factor.
+LEVELS_APART = 1.4

@@ -1,0 +1,93 @@
+"""The tree of a graph, checked against the trees of other runs."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from nx_linkcomm.core import results
+from nx_linkcomm.core.trees import ROOT
+from nx_linkcomm.engines.covers.pieces import chosen_rows, rows_of
+from nx_linkcomm.inference.fitting import fit
+from nx_linkcomm.inference.observed import Observed
+from nx_linkcomm.inference.report.tree.constants import OTHER_RUNS
+from nx_linkcomm.inference.report.tree.hierarchy import (
+    Hierarchy,
+    bare_root,
+    whole_tree,
+    with_small_leaves,
+)
+from nx_linkcomm.inference.report.tree.qualities import found_again, separations
+from nx_linkcomm.runtime.arrays import Floats, Rows, stacked
+from nx_linkcomm.runtime.progress import Advance
+from nx_linkcomm.runtime.randomness import Generator
+
+
+class JudgedTree(NamedTuple):
+    #: With the graph's own numbers of nodes, and its communities in the order of a result.
+    tree: Hierarchy
+    stability: Floats
+    separation: Floats
+
+
+def judged_tree(observed: Observed, max_size: int, rng: Generator, advance: Advance) -> JudgedTree:
+    count, tree = observed.links.node_count, bare_root()
+    stability = separation = np.ones(1)
+    if not observed.is_empty():
+        tree, separation = _one_run(observed, max_size, rng, advance)
+        stability = np.zeros(len(separation))
+        for other_rng in rng.spawn(OTHER_RUNS):
+            others = _one_run(observed, max_size, other_rng, advance)[0].members
+            stability += found_again(tree.members, others, count) / OTHER_RUNS
+        stability[ROOT] = separation[ROOT] = 1
+    tree = _with_loners(tree, count)
+    ones = np.ones(len(tree.parents) - len(stability))
+    return _in_order(
+        JudgedTree(tree, np.append(stability, ones), np.append(separation, ones)), count
+    )
+
+
+def _one_run(
+    observed: Observed, max_size: int, rng: Generator, advance: Advance
+) -> tuple[Hierarchy, Floats]:
+    fitted = fit(observed, rng, advance=advance)
+    network, tree = fitted.chain.network, whole_tree(fitted)
+    del fitted
+    tree = with_small_leaves(tree, network.arcs, max_size, rng)
+    members = tree.members._replace(columns=network.order[tree.members.columns].astype(np.int32))
+    return tree._replace(members=members), separations(network.arcs, tree.members)
+
+
+def _with_loners(tree: Hierarchy, node_count: int) -> Hierarchy:
+    alone = np.flatnonzero(np.bincount(tree.members.columns, minlength=node_count) == 0)
+    loners = Rows(np.arange(len(alone) + 1), alone.astype(np.int32), np.ones(len(alone)))
+    zeros = np.zeros(len(alone), np.int64)
+    return Hierarchy(
+        stacked([tree.members, loners]),
+        np.append(tree.parents, zeros),
+        np.append(tree.partners, zeros),
+        np.append(tree.steps, zeros),
+        np.append(tree.is_default, zeros == 0),
+    )
+
+
+def _in_order(found: JudgedTree, node_count: int) -> JudgedTree:
+    """Number the communities as a result lists them: largest first, ties by their members."""
+    tree, rows = found.tree, found.tree.members
+    if not node_count:
+        return found
+    rows = rows_of(rows.row_of_entries(), rows.columns, rows.values, node_count)
+    ranks = np.zeros(rows.row_count, np.int64)
+    listed = results.cover_order(rows.columns, rows.starts)
+    ranks[listed] = np.arange(len(listed))
+    # Of equal communities, that order lists one. The others follow the ones of their size.
+    is_repeat = np.bincount(listed, minlength=rows.row_count) == 0
+    order = np.append(ROOT, 1 + np.lexsort((ranks[1:], is_repeat[1:], -rows.lengths()[1:])))
+    numbers = np.argsort(order)
+    tree = Hierarchy(
+        chosen_rows(rows, order),
+        numbers[tree.parents[order]],
+        numbers[tree.partners[order]],
+        tree.steps[order],
+        tree.is_default[order],
+    )
+    return JudgedTree(tree, found.stability[order], found.separation[order])

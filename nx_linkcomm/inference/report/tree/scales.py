@@ -1,0 +1,152 @@
+"""Taking a fit to another scale: a cut of its tree, in which the nodes then find their places."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from nx_linkcomm.core import algebra
+from nx_linkcomm.core.algebra import Matrix
+from nx_linkcomm.engines.covers.limits import Limiter, Limits
+from nx_linkcomm.engines.covers.pieces import chosen_rows
+from nx_linkcomm.inference.fitting import Fit
+from nx_linkcomm.inference.model.chain import Chain
+from nx_linkcomm.inference.model.constants import TRIAL_SPLIT
+from nx_linkcomm.inference.moves.splits import Halves
+from nx_linkcomm.inference.report.samples import likely_memberships
+from nx_linkcomm.inference.report.scale import without_cores
+from nx_linkcomm.inference.report.tree.constants import LEVELS_APART, MOST_LEVELS, NEAR_COPY
+from nx_linkcomm.inference.report.tree.hierarchy import (
+    Hierarchy,
+    communities_of,
+    upper_tree,
+    whole_tree,
+)
+from nx_linkcomm.inference.report.tree.matching import best_matches
+from nx_linkcomm.inference.search import schedule as search
+from nx_linkcomm.runtime.arrays import Array, Ints, Rows
+
+
+def at_count(fitted: Fit, wanted: int, is_stray: Array) -> Matrix:
+    """Return about `wanted` communities of the graph's nodes, beside those of the stray ones."""
+    network = fitted.chain.network
+    loners = np.count_nonzero(~is_stray) - np.count_nonzero(~is_stray[network.order])
+    is_stray = is_stray[network.order]
+    wanted += len(np.unique(network.component_of[is_stray])) - int(loners)
+    return network.in_graph_order(likely_memberships(to_count(fitted, wanted, is_stray)))
+
+
+def at_resolution(fitted: Fit, factor: float) -> Matrix:
+    """Return about `factor` times as many communities as the default result has."""
+    network, count = fitted.chain.network, np.count_nonzero(algebra.column_sums(fitted.memberships))
+    wanted = round(min(max(factor * count, int(network.component_of.max()) + 1), len(network)))
+    found = likely_memberships(to_count(fitted, wanted))
+    if factor > 1:  # Sampling wears away the splits that the links do not support.
+        adjacency = algebra.from_rows(network.arcs, len(network))
+        limiter = Limiter(adjacency, Limits(wanted), fitted.chain.rng, network.component_of)
+        found = limiter.apply(found)
+    return network.in_graph_order(found)
+
+
+def to_count(fitted: Fit, wanted: int, is_stray: Array | None = None) -> Chain:
+    """Return a new chain with about `wanted` communities; sampling may wear some away.
+
+    The communities of the network's nodes that `is_stray` marks are the first to be joined.
+    """
+    network = fitted.chain.network
+    is_finer = wanted > np.count_nonzero(algebra.column_sums(fitted.memberships))
+    tree = whole_tree(fitted) if is_finer else upper_tree(fitted)
+    leaves, steps = tree.leaves(), tree.steps.copy()
+    if is_stray is not None:
+        steps[~is_stray[tree.members.columns[tree.members.starts[:-1]]] & (steps > 0)] += (
+            steps.max()
+        )
+    joins = np.sort(steps[steps > 0])
+    last = np.append(0, joins)[np.clip(len(leaves) - wanted, 0, len(joins))]
+    groups = tree._replace(steps=steps).groups_after(last)
+    chain = _refitted(fitted.chain, tree.unions(leaves, groups[leaves], len(network)))
+    for _ in range(round(12 * search.effort(chain))):  # Below the leaves, the score chooses.
+        missing = wanted - chain.count
+        if missing <= 0:
+            break
+        halves = Halves(chain)
+        best_first = np.argsort(halves.merges["gain"], kind="stable")
+        if not halves.keep(best_first[: min(missing, chain.count // 2 + 1)]):
+            break
+        search.refit(chain, 2)
+    return chain
+
+
+def parts_for_large(fitted: Fit, max_size: int) -> Matrix:
+    """Return the default result, in which the tree's parts stand for communities over the size."""
+    if algebra.column_sums(fitted.memberships).max(initial=0) <= max_size:
+        return fitted.memberships
+    tree, network = whole_tree(fitted), fitted.chain.network
+    is_open = tree.members.lengths() > max_size
+    is_open[tree.leaves()] = False
+    is_reached = tree.is_default.copy()
+    for _ in range(tree.depths().max()):
+        is_reached |= (is_reached & is_open)[tree.parents]
+    members = chosen_rows(tree.members, np.flatnonzero(is_reached & ~is_open))
+    return network.in_graph_order(algebra.transposed(algebra.from_rows(members, len(network))))
+
+
+def level_memberships(fitted: Fit) -> list[Matrix]:
+    """Return the memberships at each level, fine to coarse."""
+    network, levels = fitted.chain.network, [fitted.memberships]
+    tree, kept = upper_tree(fitted), [communities_of(fitted.memberships)]
+    for level in map(network.in_graph_order, _other_levels(fitted, tree)):
+        members = communities_of(level)
+        if all(_likeness(members, other, level.nrows) <= NEAR_COPY for other in kept):
+            levels.append(level)
+            kept.append(members)
+        if len(levels) == MOST_LEVELS:
+            break
+    return [levels[i] for i in np.argsort([-rows.row_count for rows in kept], kind="stable")]
+
+
+def _other_levels(fitted: Fit, tree: Hierarchy) -> Iterator[Matrix]:
+    finer, network = fitted.finest.fork(fitted.finest.rng), fitted.chain.network
+    found = likely_memberships(finer, brief=True)
+    search.split(finer, TRIAL_SPLIT)
+    search.refit(finer, 2)
+    yield from (likely_memberships(finer, brief=True), found)
+    leaves = tree.leaves()
+    for groups in _coarser_cuts(tree, int(network.component_of.max()) + 1):
+        chain = _refitted(fitted.chain, tree.unions(leaves, groups, len(network)))
+        yield without_cores(likely_memberships(chain, brief=True), network.realm_of)
+
+
+def _coarser_cuts(tree: Hierarchy, component_count: int) -> Iterator[Ints]:
+    """Group the leaves at distinct scales: by the parents at each height, and then in between."""
+    leaves, depths, cuts = tree.leaves(), tree.depths(), []
+    above = leaves
+    for depth in range(depths.max() - 1, 0, -1):
+        above = np.where(depths[above] > depth, tree.parents[above], above)
+        cuts.append(above)
+    # Counted so that small components, which no level can join, do not matter.
+    own = len(leaves) - component_count + 1
+    apart = max(LEVELS_APART, (own / 2) ** (1 / (MOST_LEVELS - 2)))
+    between = np.unique(np.round(2 * apart ** np.arange(MOST_LEVELS)))
+    cuts = cuts[::-1] + [tree.groups_after(own - count)[leaves] for count in between[between < own]]
+    counts = [1, own]
+    for groups in cuts:
+        count = len(np.unique(groups)) - component_count + 1
+        if all(max(count / other, other / count) >= min(0.8 * apart, 2) for other in counts):
+            counts.append(count)
+            yield groups
+
+
+def _refitted(fitted: Chain, members: Rows) -> Chain:
+    chain, network = fitted.fork(fitted.rng), fitted.network
+    cover = algebra.transposed(algebra.from_rows(members, len(network)))
+    chain.assign(algebra.to_rows(network.hits_in(cover)), rescales=True)
+    chain.wake(slice(None))
+    for _ in range(2):
+        search.refit(chain, 2)
+    return chain
+
+
+def _likeness(first: Rows, second: Rows, node_count: int) -> float:
+    """Return the cover F1 score."""
+    pairs = (first, second), (second, first)
+    return float(np.mean([best_matches(*pair, node_count)[1].mean() for pair in pairs]))
