@@ -223,11 +223,10 @@ def _by_number(tree: nx.DiGraph, order: list[int], wanted: int) -> Communities:
     pairs, components = joins.pairs, joins.cut(joins.pairs)
     if wanted < len(components):
         sizes = np.array([len(_members(tree, keys)) for keys in components])
-        strays = [components[place] for place in np.flatnonzero(stray_components(sizes, wanted))]
-        below = [key for keys in strays for key in keys]
-        for key in below:
-            below.extend(tree.succ[key])
-        is_stray = set(below).__contains__
+        below = [_with_descendants(tree, keys) for keys in components]
+        room = np.array([sum(not tree.succ[key] for key in keys) for keys in below])
+        strays = np.flatnonzero(stray_components(sizes, room, wanted)).tolist()
+        is_stray = {key for place in strays for key in below[place]}.__contains__
         pairs = sorted(pairs, key=lambda pair: not is_stray(pair[0]))
         caution(stray_warning(wanted, len(components), len(strays)))
     total = wanted + len(strays)
@@ -241,6 +240,13 @@ def _by_number(tree: nx.DiGraph, order: list[int], wanted: int) -> Communities:
             "leaves; community_tree(G, max_size=...) divides further"
         )
     return cover
+
+
+def _with_descendants(tree: nx.DiGraph, keys: list[int]) -> list[int]:
+    found = list(keys)
+    for key in found:
+        found.extend(tree.succ[key])
+    return found
 
 
 def _known_groups(tree: nx.DiGraph, like: Groups) -> list[set[Node]]:
@@ -260,11 +266,20 @@ def _most_like(tree: nx.DiGraph, order: list[int], known: list[set[Node]]) -> Cu
     wanted = set().union(*known)
     is_near = {key: not wanted.isdisjoint(members) for key, members in tree.nodes(data="members")}
 
-    def fit(cut: Cut) -> float:
+    sizes = {key: len(members) for key, members in tree.nodes(data="members")}
+
+    def fit(cut: Cut) -> tuple[float, float]:
+        """Of cuts that match equally well, the one whose sizes are most like the known ones."""
         near = [_members(tree, keys) for keys in cut if any(map(is_near.__getitem__, keys))]
-        return sum(max((_f1(group, other) for other in near), default=0) for group in known)
+        match = sum(max((_f1(group, other) for other in near), default=0) for group in known)
+        usual = _usual_log_size([sum(map(sizes.__getitem__, keys)) for keys in cut])
+        return match, -abs(usual - _usual_log_size(list(map(len, known))))
 
     return max(_candidates(tree, order), key=fit)
+
+
+def _usual_log_size(sizes: list[int]) -> float:
+    return float(np.average(np.log(sizes), weights=sizes))
 
 
 def _f1(first: Set[Node], second: Set[Node]) -> float:
@@ -272,15 +287,12 @@ def _f1(first: Set[Node], second: Set[Node]) -> float:
 
 
 def _candidates(tree: nx.DiGraph, order: list[int]) -> Iterator[Cut]:
-    """Yield the cuts that `like` chooses from, the nearest to the default result first."""
-    yield (default := _default(tree))
+    """Yield the cuts that `like` chooses from."""
+    yield _default(tree)
     for depth in range(tree.nodes[order[-1]]["depth"], 0, -1):
         yield _at_depth(tree, depth)
     joins = _Joins(tree, order)
     most = len(joins.pairs)
-    left = np.unique(np.round(LIKE_STEP ** np.arange(np.log(most + 1) / np.log(LIKE_STEP))))
-    own = len(default) - (joins.leaf_count - most) + 1
-    for count in sorted(
-        left.astype(int).tolist(), key=lambda count: abs(np.log(count / max(own, 1)))
-    ):
+    left = np.round(LIKE_STEP ** np.arange(np.log(most + 1) / np.log(LIKE_STEP)))
+    for count in np.unique(left).astype(int).tolist():
         yield joins.cut(joins.pairs[: most + 1 - count])

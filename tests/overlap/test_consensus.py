@@ -100,7 +100,7 @@ def test_attributes_and_signs_reach_the_method_in_other_processes():
         sides = nx.get_node_attributes(G, attributes) if signed else dict.fromkeys(G)
         return list(nx.utils.groups(sides).values())
 
-    G = karate()
+    G = nx.karate_club_graph()
     found = lc.consensus_communities(
         G, method=by_side, attributes="club", signed=True, runs=2, n_jobs=2
     )

@@ -44,16 +44,16 @@ def checked_limits(n_communities: object, min_size: object, max_size: object) ->
     return limits
 
 
-def stray_components(sizes: Ints, wanted: int) -> Array:
+def stray_components(sizes: Ints, room: Ints, wanted: int) -> Array:
     """Mark the components that stand alone, uncounted, if there are more than communities.
 
-    They are those under half the size of a mean community, as long as the others have room.
+    They are those under half the size of a mean community, as long as the others have `room`.
     """
     if wanted >= len(sizes):
         return np.zeros(len(sizes), bool)
     order = np.argsort(-sizes, kind="stable")
     large = int(np.count_nonzero(2 * wanted * sizes >= sizes.sum()))
-    needed = np.searchsorted(np.cumsum(sizes[order]), wanted) + 1
+    needed = np.searchsorted(np.cumsum(room[order]), wanted) + 1
     return np.argsort(order) >= min(max(large, int(needed)), wanted)
 
 
@@ -79,10 +79,10 @@ class Limiter:
         self._limits, self._rng = limits, rng
         self._component_of = _components(self._arcs)
         self._component_sizes = sizes = np.bincount(self._component_of)
-        self._is_stray = stray_components(sizes, limits.n_communities or len(sizes))
         #: By component: the numbers of communities that it can have, which may overlap.
         self._fewest = -(-sizes // limits.max_size)
         self._most = np.maximum(sizes - limits.min_size + 1, self._fewest)
+        self._is_stray = stray_components(sizes, self._most, limits.n_communities or len(sizes))
         self._check_count()
         if self._is_stray.any():
             caution(stray_warning(limits.n_communities or 0, len(sizes), self._is_stray.sum()))
