@@ -4,10 +4,10 @@ import networkx as nx
 import numpy as np
 
 from nx_linkcomm.core.dispatch import dispatchable
-from nx_linkcomm.core.graph import Graph, as_graph
+from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.types import Communities, Node, Seed, Weight
 from nx_linkcomm.inference.search.parts.nearby import communities_of
-from nx_linkcomm.inference.search.parts.readers import ArrayReader, DictReader, Reader
+from nx_linkcomm.inference.search.parts.readers import reader_of
 from nx_linkcomm.runtime.checks import check_flag
 from nx_linkcomm.runtime.randomness import generator
 
@@ -56,12 +56,7 @@ def local_communities(
     >>> [sorted(community) for community in nx.community.local_communities(G, 2, seed=1)]
     [[2, 50, 51, 52, 53, 54], [0, 1, 2, 3, 4]]
     """
-    signed, rng = check_flag("signed", signed), generator(seed)
-    reader: Reader = (
-        DictReader(G, weight, signed)
-        if isinstance(G, nx.Graph)
-        else ArrayReader(as_graph(G, "weight"), weight)
-    )
+    reader, rng = reader_of(G, weight, check_flag("signed", signed)), generator(seed)
     if node not in G:
         raise nx.NodeNotFound(f"node {node!r} is not in the graph")
     found = communities_of(reader, reader.number_of(node), len(G), rng)

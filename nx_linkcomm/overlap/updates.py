@@ -180,7 +180,7 @@ def _start(
     pinned = _fixed_pairs(labels, given, fixed)
     if fixed or not set(map(type, given.groups)) <= {set, frozenset, dict}:
         cover = cover.plus(pinned).distinct()
-    reader, known = ArrayReader(graph, "weight"), read_attributes(G, labels, attributes)
+    reader, known = ArrayReader(graph, "weight", True), read_attributes(G, labels, attributes)
     return Update(reader, known, len(labels), cover, pinned, given.group_count, generator(seed))
 
 

@@ -48,13 +48,12 @@ def test_a_hub_is_read_only_in_part():
     G._adj = Watched(G._adj)
     assert all(0 in community for community in local_communities(G, 0, seed=1))
     assert len(G._adj.asked) <= constants.MOST_LINKS_READ + 1
+    assert all({0, 9999} <= community for community in local_communities(G, 9999, seed=1))
 
 
 @pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph, nx.MultiGraph])
 def test_both_kinds_of_graph_give_one_answer(kind):
-    G = kind()
-    G.add_edges_from(nx.les_miserables_graph().edges(data=True))
-    G = G.copy() if kind is not nx.DiGraph else nx.DiGraph(nx.to_dict_of_dicts(G))
+    G = kind(nx.les_miserables_graph())
     found = local_communities(G, "Valjean", seed=1)
     assert as_sets(found) == as_sets(
         local_communities(lc.Graph.from_networkx(G), "Valjean", seed=1)
@@ -66,6 +65,7 @@ def test_odd_nodes_and_weights():
     assert local_communities(G, 0) == [{0}]
     assert local_communities(G, 1) == [{1}]
     assert local_communities(G, 3, signed=True) == [{3}]
+    assert local_communities(lc.Graph.from_networkx(G, signed=True), 3, signed=True) == [{3}]
     with pytest.raises(ValueError, match=r"\(3, 4\)"):
         local_communities(G, 3)
     with pytest.raises(nx.NodeNotFound, match="'nobody'"):
@@ -85,7 +85,7 @@ def test_a_region_is_the_induced_subgraph_with_true_degrees(edges, kind, nodes):
     expected = A[np.ix_(nodes, nodes)] if G.is_directed() else np.triu(A[np.ix_(nodes, nodes)])
     for reader in (
         DictReader(G, "weight", False),
-        ArrayReader(lc.Graph.from_networkx(G), "weight"),
+        ArrayReader(lc.Graph.from_networkx(G), "weight", False),
     ):
         region = Region(reader, np.array([reader.number_of(node) for node in nodes]))
         links, found = region.observed.links, np.zeros_like(expected)

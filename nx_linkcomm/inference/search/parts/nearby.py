@@ -26,7 +26,7 @@ def communities_of(reader: Reader, node: int, node_count: int, rng: Generator) -
     around = ties_of(reader, nodes, constants.MOST_LINKS_READ)[1]
     if not len(around):
         return [nodes]
-    while volume < min(2 * _costs(reader, around).sum(), constants.MOST_VOLUME):
+    while volume < min(2 * _costs(reader, np.append(nodes, around)).sum(), constants.MOST_VOLUME):
         volume *= constants.GROWTH
     while True:
         nodes = _grown(reader, nodes, members, volume)
@@ -55,8 +55,9 @@ def _grown(reader: Reader, nodes: Ints, sources: Ints, volume: int) -> Ints:
             mass = start + sums_by(targets, mass[places] * shares, count)
         costs = _costs(reader, others)
         order = np.argsort(-mass[len(nodes) :] / np.sqrt(costs), kind="stable")
-        room = min(volume - spent, max(spent, volume // 4))
-        chosen = order[np.cumsum(costs[order]) <= room]
+        totals = np.cumsum(costs[order])
+        is_in_ring = totals - costs[order] < max(spent, volume // 4)
+        chosen = np.sort(order[is_in_ring & (spent + totals <= volume)])
         if not len(chosen):
             break
         more_places, more_ends = ties_of(reader, others[chosen], constants.MOST_LINKS_READ)

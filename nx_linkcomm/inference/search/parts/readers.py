@@ -8,8 +8,9 @@ from weakref import WeakKeyDictionary
 import networkx as nx
 import numpy as np
 
-from nx_linkcomm.core.arcs import as_weights, bad_weight
+from nx_linkcomm.core.arcs import as_weights, negative_weight
 from nx_linkcomm.core.graph import Graph, as_graph
+from nx_linkcomm.core.subclasses import has_own_edges
 from nx_linkcomm.core.types import Node, Weight
 from nx_linkcomm.runtime.arrays import Floats, Ints, Rows, row_of_entries, starts_of, sums_by
 
@@ -30,8 +31,8 @@ class Side(NamedTuple):
 class ArrayReader:
     """Reads a `Graph`. A node's number is its position."""
 
-    def __init__(self, G: Graph, weight: Weight) -> None:
-        self._graph, self._weights = G, as_graph(G, weight)._weights
+    def __init__(self, G: Graph, weight: Weight, signed: bool) -> None:
+        self._graph, self._weights = G, as_graph(G, weight, allow_negative=signed)._weights
         self.is_directed = G.is_directed()
         #: The ends of all edges.
         self.volume = len(G._arcs.targets) * (1 + self.is_directed)
@@ -119,7 +120,8 @@ class DictReader:
             return pair if adjacency is self._adjacencies[0] else pair[::-1]
 
         weights = sums_by(arc_of, self._weights_of(data, edge_at), len(ends))
-        return Side(Rows(starts, self._numbered(ends), weights), _lengths(whole) - np.diff(starts))
+        unread = np.where(np.diff(starts) < most, 0, _lengths(whole) - most)
+        return Side(Rows(starts, self._numbered(ends), weights), unread)
 
     def _weights_of(self, data: list[Any], edge_at: Any) -> Floats:
         if self._weight is None or not any(data):
@@ -127,7 +129,7 @@ class DictReader:
         weights = as_weights([edge.get(self._weight, 1) for edge in data], edge_at)
         if not self._signed and (weights < 0).any():
             first = int(np.argmax(weights < 0))
-            raise bad_weight(edge_at(first), float(weights[first]))
+            raise negative_weight(edge_at(first), float(weights[first]))
         return weights
 
     def _numbered(self, nodes: list[Node]) -> Ints:
@@ -138,6 +140,18 @@ class DictReader:
 
 
 Reader = ArrayReader | DictReader
+
+
+def reader_of(G: nx.Graph | Graph, weight: Weight, signed: bool) -> Reader:
+    """Convert only a graph that keeps its edges its own way, as their ends may then disagree."""
+    if isinstance(G, nx.Graph) and not has_own_edges(G):
+        adjacency = G._adj
+        if getattr(adjacency, "EDGE_OK", None) is nx.filters.no_filter:  # A view of some nodes.
+            adjacency = adjacency._atlas
+        if isinstance(adjacency, dict):
+            return DictReader(G, weight, signed)
+    graph = G if isinstance(G, Graph) else as_graph(G, weight, allow_negative=signed)
+    return ArrayReader(graph, weight, signed)
 
 
 def ties_of(reader: Reader, numbers: Ints, most: int = _ALL) -> tuple[Ints, Ints]:
