@@ -66,7 +66,7 @@ FEWEST_HUB_TIES = 3
 #: The spread of the noise in the logarithm of a partner's closeness.
 PARTNER_NOISE = 0.3
 #: A split is tried even if it loses this share of what the memberships would save by merging again.
-TRIAL_SPLIT = 0.6
+TRIAL_SPLIT = 1.5
 #: A start is poor if a search from it adds more than this share to the bits that it saves.
 POOR_START = 0.15
 #: From a good start, a membership comes or goes only if that gains about this many nats.

@@ -68,7 +68,6 @@ def credited_gains(chain: Chain, merges: Array) -> Floats:
     attachment = np.maximum(share - chance, 0)
     # Nor are the links of shared members alone, which their second membership explains.
     gains = merges["gain"] + attachment * inside * (arcs["direct"] > 0)
-    gains -= BORDER_REFUND * np.maximum(merges["saving"], 0)
     # With more links to the partner than inside, and no core of its own, it is no community.
     is_satellite = (attachment * leaving > (1 - chance) * inside) & (arcs["core"] <= 0)
     is_satellite &= share * (1 - chance) > CLEAR_ODDS * chance * (1 - share)

@@ -25,7 +25,7 @@ def with_attributes():
         data["tags"] = [
             f"t{tag}" for tag in {*rng.integers(3, size=2) + 3 * part, rng.integers(12)}
         ]
-        data["vector"] = rng.normal(size=2) + [2 * part, part % 2]
+        data["vector"] = rng.normal([2 * part, part % 2])
     del G.nodes[5]["kind"], G.nodes[6]["tags"], G.nodes[7]["vector"]
     return G
 
