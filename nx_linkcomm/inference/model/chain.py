@@ -22,6 +22,7 @@ from nx_linkcomm.inference.model.state import (
     record,
 )
 from nx_linkcomm.runtime.arrays import Floats, Ints, Rows, renumbered, starts_of, sums_by
+from nx_linkcomm.runtime.compiling.kernels import kernel
 from nx_linkcomm.runtime.progress import Advance, silent
 from nx_linkcomm.runtime.randomness import Generator
 
@@ -122,7 +123,7 @@ class Chain:
     def members(self) -> Rows:
         """Return each community's nodes, with the links that it accounts for."""
         if self._members is None:
-            self._members = algebra.to_rows(algebra.transposed(self.matrix()))
+            self._members = _by_community(self.state)
         return self._members
 
     def profiles(self) -> term.Profiles:
@@ -218,3 +219,21 @@ class Chain:
             is_inside = network.component_of[firsts] == network.component_of[seconds]
             result -= sums_by(network.realm_of[firsts], costs * is_inside / 2, len(result))
         return result
+
+
+def _by_community(state: State) -> Rows:
+    """The sizes are known, so one pass does what would take GraphBLAS three copies and a sort."""
+    starts = starts_of(state.communities["members"])
+    members = Rows(starts, np.empty(starts[-1], np.int32), np.empty(starts[-1]))
+    _list_members(state, starts[:-1].copy(), members)
+    return members
+
+
+@kernel
+def _list_members(state: State, places: Ints, members: Rows) -> None:
+    for index in range(len(state.nodes)):
+        node = state.nodes[index]
+        for slot in state.slots[node["start"] : node["start"] + node["known"]]:
+            place = places[slot["community"]]
+            members.columns[place], members.values[place] = index, slot["hits"]
+            places[slot["community"]] += 1

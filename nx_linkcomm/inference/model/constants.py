@@ -51,6 +51,10 @@ START_RESOLUTION = 20
 HEAVIEST_LINKS = 4
 #: A node that is sure of its memberships sits out up to this many sweeps.
 LONGEST_REST = 12
+#: A node sits out a sweep for each `HUB_DEGREE` mean degrees that it has, up to `HUB_REST`.
+HUB_DEGREE, HUB_REST = 6, 2
+#: A node with more candidates than this considers only a quarter of those that it has one link to.
+MANY_CANDIDATES = 12
 #: A community starts from at most this many nodes; the sweeps bring in the others.
 MOST_FOUNDERS = 32
 #: A new community is tried even if it loses this many nats. It goes again unless sweeps mend that.
@@ -73,7 +77,7 @@ POOR_START = 0.15
 INERTIA = 4.0
 ROUNDS, SWEEPS_PER_ROUND, ROUNDS_PER_SPLIT = 10, 4, 4
 #: Effort multiplies the rounds and samples. It is 1 at this many arcs, and more in smaller graphs.
-ARCS_AT_UNIT_EFFORT, LEAST_EFFORT, MOST_EFFORT = 50_000, 0.8, 5
+ARCS_AT_UNIT_EFFORT, LEAST_EFFORT, MOST_EFFORT = 50_000, 0.5, 2
 
 # The report.
 

@@ -1,7 +1,16 @@
 """Gibbs sampling of each node's memberships, given its neighbours'."""
 
+import math
+
+import numpy as np
+
 from nx_linkcomm.inference.model.chain import Chain, reads_links
-from nx_linkcomm.inference.model.constants import LONGEST_REST
+from nx_linkcomm.inference.model.constants import (
+    HUB_DEGREE,
+    HUB_REST,
+    LONGEST_REST,
+    MANY_CANDIDATES,
+)
 from nx_linkcomm.inference.model.state import State, copied
 from nx_linkcomm.inference.moves.visit import (
     Extras,
@@ -9,19 +18,22 @@ from nx_linkcomm.inference.moves.visit import (
     begin_visit,
     effect,
     end_visit,
+    has_one_offer,
     new_scratch,
     size_terms,
     standing,
     switch,
 )
 from nx_linkcomm.runtime.arrays import Array
-from nx_linkcomm.runtime.compiling.kernels import helper, kernel
+from nx_linkcomm.runtime.compiling.kernels import helper, kernel, prefetch
 from nx_linkcomm.runtime.fast_math import fast_exp, fast_log
-from nx_linkcomm.runtime.randomness import below, new_stream, uniform
+from nx_linkcomm.runtime.randomness import below, new_stream, random_bits, uniform
 from nx_linkcomm.runtime.threads import in_threads
 
 #: A choice that loses this many nats is too rare to draw for.
 _HOPELESS = 9
+#: One that loses this many is looked at once in `_THINNING` times, at that many times its odds.
+_UNLIKELY, _THINNING = 3, 8
 
 
 @reads_links
@@ -36,6 +48,7 @@ def sweep(chain: Chain, inertia: float = 0.0) -> None:
     used = int(state.nodes[-1]["start"]) + int(state.nodes[-1]["known"])
     first_slots = state.nodes["start"][bounds[:-1]].tolist()
     streams = [new_stream(chain.rng) for _ in first_slots]
+    hub_degree = HUB_DEGREE * float(state.degrees.mean())
     extras = Extras(chain.profiles(), chain.lookalikes(), chain.network.conflict_rows)
 
     def sweep_stretch(stretch: int) -> None:
@@ -45,7 +58,7 @@ def sweep(chain: Chain, inertia: float = 0.0) -> None:
         while index < stop:
             scratch, room = new_scratch(room, streams[stretch], extras, inertia), 4 * room
             index, free_slot = _sweep(
-                own, before, chain.pace, (first, index, stop), free_slot, scratch
+                own, before, chain.pace, (first, index, stop), free_slot, hub_degree, scratch
             )
 
     list(in_threads(sweep_stretch, range(len(first_slots))))
@@ -60,6 +73,7 @@ def _sweep(
     pace: Array,
     bounds: tuple[int, int, int],
     free_slot: int,
+    hub_degree: float,
     scratch: Scratch,
 ) -> tuple[int, int]:
     """Resample nodes of a stretch. `bounds` is its first node, the next to visit, and its end.
@@ -77,14 +91,37 @@ def _sweep(
         node = state.nodes[index]
         if not begin_visit(state, nodes_before, index, first, stop, scratch):
             return index, free_slot
+        if index + 1 < stop and not pace[index + 1]["rest"]:
+            _look_ahead(state, nodes_before, index + 1, first, stop)
+        _pass_over_some(scratch)
         _exchange_one(state, scratch)
         _reconsider_each(state, scratch)
         _reconsider_unknown(state, scratch)
         changed = end_visit(state, node, free_slot, scratch)
         free_slot += int(node["known"])
         calm = 0 if changed else min(2 * int(pace[index]["calm"]) + 1, LONGEST_REST)
-        pace[index]["calm"], pace[index]["rest"] = calm, int(min(calm, 0.5 / visit["doubt"]))
+        rest = min(calm, 0.5 / visit["doubt"])
+        # A hub is never sure of everything, and would take most of the time.
+        rest = max(rest, min(state.degrees[index] / hub_degree, HUB_REST))
+        pace[index]["calm"], pace[index]["rest"] = calm, int(rest)
     return stop, free_slot
+
+
+@helper
+def _look_ahead(state: State, nodes_before: Array, index: int, first: int, stop: int) -> None:
+    """Start loading the records of a node's neighbours, which are scattered over memory."""
+    for other in state.neighbors[state.starts[index] : state.starts[index + 1]]:
+        prefetch(state.nodes if first <= other < stop else nodes_before, other)
+
+
+@helper
+def _pass_over_some(scratch: Scratch) -> None:
+    """Of many candidates, most have a single link and never win. Consider only some of those."""
+    count, bits = scratch.visit[0]["candidates"], np.uint64(0)
+    for place in range(count if count > MANY_CANDIDATES and not scratch.visit[0]["width"] else 0):
+        bits = random_bits(scratch.stream) if place % 32 == 0 else bits >> np.uint64(2)
+        candidate = scratch.candidates[np.uint64(place)]
+        candidate["is_passed_over"] = has_one_offer(candidate, scratch) & (bits & np.uint64(3) > 0)
 
 
 @helper
@@ -96,19 +133,21 @@ def _exchange_one(state: State, scratch: Scratch) -> None:
         if candidate["was_held"]:
             if to_pass:
                 switch(candidate, 1, scratch)
+            else:
+                candidate["is_passed_over"] = False
             to_pass -= 1
     added, _ = size_terms(state, visit, visit["size"], visit["known"] + 1)
-    unknown = candidates[count]
+    unknown, without = candidates[count], standing(visit, 0.0, added)
     unknown["score"] = best = -1e300
     if visit["known"]:
         best = fast_log(visit["unseen"]) + standing(visit, 0.0, added + visit["usual_exposure"])
         unknown["score"] = best
     for candidate in candidates[:count]:
-        candidate["score"] = -1e300
-        if not candidate["is_held"]:
+        candidate["score"], candidate["is_unlikely"] = -1e300, False
+        if not (candidate["is_held"] or candidate["is_passed_over"]):
             gain, hits = effect(candidate, 1, scratch)
-            candidate["gain"], candidate["hits"] = gain, hits
             candidate["score"] = gain + standing(visit, hits, added + candidate["exposure"])
+            candidate["is_unlikely"] = candidate["score"] < without - _UNLIKELY
             best = max(best, candidate["score"])
     total = 0.0
     for candidate in candidates[: count + 1]:
@@ -141,6 +180,9 @@ def _reconsider_each(state: State, scratch: Scratch) -> None:
         size, known, sign = visit["size"], visit["known"], -1 if candidate["is_held"] else 1
         if not 0 < known + sign <= visit["most_known"] or size + sign > visit["most"]:
             continue
+        is_thinned = candidate["is_unlikely"] and sign > 0
+        if candidate["is_passed_over"] or (is_thinned and below(scratch.stream, _THINNING)):
+            continue
         if is_stale:
             added, present = size_terms(state, visit, size, known)
             present += standing(visit, 0.0, added)
@@ -150,6 +192,7 @@ def _reconsider_each(state: State, scratch: Scratch) -> None:
             added, score = size_terms(state, visit, size - 1, known - 1)
         gain, hits = effect(candidate, sign, scratch)
         score += gain + standing(visit, hits, added + sign * candidate["exposure"])
+        score += is_thinned * math.log(_THINNING)
         is_stale = _accepts(score - present, scratch)
         if is_stale:
             switch(candidate, sign, scratch)

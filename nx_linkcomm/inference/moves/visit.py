@@ -21,8 +21,8 @@ from nx_linkcomm.runtime.fast_math import fast_exp, fast_log
 #: goes to it by its `share`, and `cost` is what else the node pays to be in it.
 _CANDIDATE = record(
     uint32="community last_offer row",
-    uint16="is_held was_held",
-    float64="exposure share cost score gain hits",
+    uint8="is_held was_held is_unlikely is_passed_over",
+    float64="exposure share cost score",
 )
 #: One membership of one neighbour, and the rate that it would give their link.
 _OFFER = record(uint32="arc previous", float64="rate")
@@ -114,7 +114,7 @@ def _candidate(community: Array, label: int, scratch: Scratch) -> Array:
             scratch.candidates[np.uint64(visit["candidates"])],
         )
         candidate["community"], candidate["last_offer"], candidate["cost"] = label, _NO_OFFER, 0.0
-        candidate["is_held"] = candidate["was_held"] = 0
+        candidate["is_held"] = candidate["was_held"] = candidate["is_passed_over"] = 0
         visit["candidates"] += 1
     return scratch.candidates[np.uint32(community["place"])]
 
@@ -190,6 +190,12 @@ def _price_candidates(state: State, node: Array, realm: Array, scratch: Scratch)
         if realm["price"] < 0.999:
             candidate["cost"] += (1 - realm["price"]) * fast_log(candidate["share"])
     visit["unseen"] = max(unseen, 1e-9)
+
+
+@helper
+def has_one_offer(candidate: Array, scratch: Scratch) -> bool:
+    last = candidate["last_offer"]
+    return last != _NO_OFFER and scratch.offers[last]["previous"] == _NO_OFFER
 
 
 @helper

@@ -34,7 +34,7 @@ def settle(chain: Chain) -> None:
             split(chain, constants.TRIAL_SPLIT)
         elif round_ > 1:
             merge(chain)
-        if round_ > 3:
+        if round_ > 3 and (rounds - round_) % 2 == 0:
             remove_worthless(chain)
         if 2 < round_ < rounds:
             apply_births(chain, proposed_births(chain))
@@ -43,7 +43,7 @@ def settle(chain: Chain) -> None:
         doubt = max(1 - 1.5 * round_ / rounds, 0) ** 2 / 2
         if round_ == rounds // 2 and admit_hubs(chain):
             chain.learn(doubt)
-        refit(chain, sweeps, doubt)
+        refit(chain, sweeps if round_ <= rounds else sweeps // 2, doubt)
         is_calm = chain.count >= 0.95 * count and chain.state.realms["hits"].sum() < inside * 1.02
         if round_ >= rounds and is_calm:
             return
