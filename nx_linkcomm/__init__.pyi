@@ -93,6 +93,12 @@ from nx_linkcomm.overlap.fuzzy.spectral_belonging.method import (
 from nx_linkcomm.overlap.fuzzy.spectral_belonging.method import (
     spectral_belonging_memberships as spectral_belonging_memberships,
 )
+from nx_linkcomm.overlap.local import local_communities as local_communities
 from nx_linkcomm.overlap.sharded import sharded_communities as sharded_communities
+from nx_linkcomm.overlap.tree import community_tree as community_tree
+from nx_linkcomm.overlap.tree_cuts import cut_tree as cut_tree
+from nx_linkcomm.overlap.tree_cuts import salient_communities as salient_communities
+from nx_linkcomm.overlap.updates import track_communities as track_communities
+from nx_linkcomm.overlap.updates import update_communities as update_communities
 
 __version__: str

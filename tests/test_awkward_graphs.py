@@ -65,7 +65,8 @@ TRIVIAL = {
 @pytest.mark.parametrize("name", GRAPH_FUNCTIONS)
 def test_degenerate_graphs(name):
     for G in TRIVIAL.values():
-        check_result(name, G, call(name, G.copy()))
+        if len(G) or "node" not in parameters(name):
+            check_result(name, G, call(name, G.copy()))
 
 
 #: Three start from a triangle or need three nodes. To two, a triangle among so few may be chance.
@@ -212,6 +213,8 @@ def test_directed_graphs_get_a_result_or_advice(name):
     arcs = nx.gnp_random_graph(20, 0.2, seed=1, directed=True)
     multi = nx.MultiDiGraph([*arcs.edges, *list(arcs.edges)[::3], (0, 0)])
     for G in (weighted(arcs, [1, 2.5, 0]), multi, nx.empty_graph(3, nx.DiGraph), nx.DiGraph()):
+        if not len(G) and "node" in parameters(name):
+            continue
         try:
             check_result(name, G, call(name, G, backend="linkcomm"))
         except nx.NetworkXNotImplemented as refusal:
@@ -321,7 +324,7 @@ def test_bad_link_partition_names_the_edge(name, partition, message):
             call(name, nx.path_graph(3), link_partition=partition)
 
 
-@pytest.mark.parametrize("name", sorted(set(TAKE_COMMUNITIES) - {"is_cover"}))
+@pytest.mark.parametrize("name", sorted(set(TAKE_COMMUNITIES) - {"is_cover", "update_communities"}))
 def test_unknown_node_is_named(name):
     if name != "overlapping_modularity":
         with pytest.raises(nx.NetworkXError, match="link_partition_to_communities"):

@@ -36,6 +36,10 @@ COMMUNITY_NAMES = _module_of_each(
             "spectral_belonging_communities spectral_belonging_memberships"
         ),
         "overlap.default": "overlapping_communities overlapping_levels overlapping_memberships",
+        "overlap.tree": "community_tree",
+        "overlap.tree_cuts": "cut_tree salient_communities",
+        "overlap.local": "local_communities",
+        "overlap.updates": "track_communities update_communities",
         "export.labelled": "cover_from_labels",
         "export.overview": "community_graph",
         "measures.description": "community_significance description_length",

@@ -71,10 +71,6 @@ FEWEST_HUB_TIES = 3
 PARTNER_NOISE = 0.3
 #: A split is tried even if it loses this share of what the memberships would save by merging again.
 TRIAL_SPLIT = 1.5
-#: A start is poor if a search from it adds more than this share to the bits that it saves.
-POOR_START = 0.15
-#: From a good start, a membership comes or goes only if that gains about this many nats.
-INERTIA = 4.0
 ROUNDS, SWEEPS_PER_ROUND, ROUNDS_PER_SPLIT = 10, 4, 4
 #: Effort multiplies the rounds and samples. It is 1 at this many arcs, and more in smaller graphs.
 ARCS_AT_UNIT_EFFORT, LEAST_EFFORT, MOST_EFFORT = 50_000, 0.5, 2
