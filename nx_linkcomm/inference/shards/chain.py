@@ -1,7 +1,7 @@
 """A chain in two parts: the leader has the cover and its parameters, and the shards the links."""
 
-import copy
 from collections.abc import Callable, Sequence
+from functools import cache
 from itertools import repeat
 from typing import Any, NamedTuple
 
@@ -19,7 +19,7 @@ from nx_linkcomm.inference.model.parameters import set_odds
 from nx_linkcomm.inference.model.state import NODE, SLOT, State, copied
 from nx_linkcomm.inference.observed import Observed
 from nx_linkcomm.inference.shards.blocks import Block, joined, ranks_by_grade
-from nx_linkcomm.inference.shards.cluster import Cluster, Remote, delivered
+from nx_linkcomm.inference.shards.cluster import Cluster, Remote
 from nx_linkcomm.inference.shards.constants import ALWAYS_GATHERED, LARGEST_SAMPLE
 from nx_linkcomm.inference.shards.placing import Placed
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, starts_of, sums_by
@@ -49,7 +49,7 @@ class SampledNetwork(Network):
 
 
 class Guests(NamedTuple):
-    """By shard: the blocks that it has borrowed, and the request that they answer."""
+    """By shard: bundles with the blocks that it has borrowed, and the request that they answer."""
 
     blocks: Sequence[list[Remote]]
     request: Remote
@@ -91,7 +91,7 @@ class ShardedChain(Chain):
         """Send each shard the links of some nodes of the others."""
         cluster, request = self.cluster, self.cluster.share(wanted)
         lent = cluster.each(_lend, self.blocks(), repeat(request))
-        return Guests(delivered(cluster, lent, len(wanted)), request)
+        return Guests(cluster.delivered(lent, len(wanted)), request)
 
     def homes(self) -> tuple[Ints, Guests]:
         """Give each community to the shard with most of its members, and lend that the others.
@@ -168,12 +168,17 @@ class _Cover(NamedTuple):
     top_grade: int
 
 
+@cache
+def _no_profiles() -> term.Profiles:
+    return term.new_profiles((), np.empty(0, np.int32))
+
+
 class _ShardNetwork(Network):
     def __init__(self, state: State, top_grade: int) -> None:
         self._state, self._top_grade = state, top_grade
         self.degrees = self.link_counts = state.degrees
         self.realm_of, self.conflicts = state.realm_of, None
-        self.profiles = term.new_profiles((), np.empty(0, np.int32))
+        self.profiles = _no_profiles()
         no_starts = np.zeros(len(state.starts), np.int64)
         self.conflict_rows = Rows(no_starts, state.neighbors[:0], np.empty(0))
 
@@ -233,14 +238,14 @@ def _take_step(
     step: Callable[..., Any],
     number: int,
     own: Block,
-    guests: list[Block],
+    bundles: list[dict[int, Block]],
     degrees: Floats,
     cover: _Cover,
     members: Rows | None,
     arguments: list[tuple[Any, ...]] | None,
     seed: int,
 ) -> Any:
-    shard = Shard(own, guests, degrees, cover, seed)
+    shard = Shard(own, [bundle[number] for bundle in bundles], degrees, cover, seed)
     shard._members = members
     return step(shard, *(arguments[number] if arguments else ()))
 
@@ -263,7 +268,7 @@ def _with_links(state: State, block: Block, degrees: Floats) -> State:
 def _with_odds(block: Block, degrees: Floats, parameters: _Parameters) -> Block:
     block = block._replace(odds=np.empty(len(block.neighbors), np.float32))
     state = _with_links(parameters.state, block, degrees)
-    realms = copy.copy(state.realms)
+    realms = state.realms.copy()
     realms["first"], realms["stop"] = block.nodes[0], block.nodes[-1] + 1
     _set_odds(state._replace(nodes=np.zeros(len(degrees), NODE), realms=realms))
     return block

@@ -3,9 +3,9 @@
 Every task is a pure function of its arguments, so Dask may make it again on any worker.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from contextlib import suppress
-from operator import getitem
+from itertools import repeat
 from typing import Any, TypeAlias
 from uuid import uuid4
 from weakref import WeakSet, finalize
@@ -37,6 +37,18 @@ class Cluster:
             self._start(workers[shard % len(workers)], function, *arguments)
             for shard, arguments in enumerate(zip(*columns))
         ]
+
+    def delivered(self, dealt: list[Remote], shards: int) -> list[list[Remote]]:
+        """Take tasks that each return a parcel for every shard. List, for each shard, the bundles
+        in which it finds its parcels under its number.
+
+        A worker's shards share bundles, as a task for every pair of shards would cost too much.
+        """
+        count = min(len(self._client.nthreads()), shards)
+        bundles = [
+            self.each(_bundle, dealt, repeat(first), repeat(count)) for first in range(count)
+        ]
+        return [bundles[shard % count] for shard in range(shards)]
 
     def share(self, value: Any) -> Remote:
         """Offer the tasks a value, which must not change while the future is held.
@@ -70,11 +82,6 @@ def cancel(futures: list[Remote]) -> None:
     """Dask stops what nobody wants. `Client.cancel` can fail on tasks that depend on each other."""
     for future in futures:
         future.release()
-
-
-def delivered(cluster: Cluster, dealt: Sequence[Remote], shards: int) -> list[list[Remote]]:
-    """Take tasks that each return a parcel for every shard, and list every shard's parcels."""
-    return [cluster.each(getitem, dealt, [shard] * len(dealt)) for shard in range(shards)]
 
 
 def lead(
@@ -136,6 +143,10 @@ def _lead(run: _Sealed, name: str, after: list[Any]) -> Any:
             return run.value(cluster, advance)
         finally:
             cluster.cancel()
+
+
+def _bundle(parcels: list[Any], first: int, step: int) -> dict[int, Any]:
+    return {shard: parcels[shard] for shard in range(first, len(parcels), step)}
 
 
 def _shared(name: str) -> Any:

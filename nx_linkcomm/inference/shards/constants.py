@@ -9,6 +9,6 @@ LARGEST_SAMPLE = 0.25
 #: Rounds of label propagation, in each of which half of the nodes may move.
 PROPAGATION_ROUNDS = 6
 #: To look for new communities, a shard borrows up to this many arcs for each of its own.
-BORROWED_FOR_BIRTHS = 1.0
+BORROWED_FOR_BIRTHS = 0.5
 #: A community is gathered in one place only if its arcs are no more than a shard's, or than this.
 ALWAYS_GATHERED = 200_000

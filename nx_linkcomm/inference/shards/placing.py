@@ -16,7 +16,7 @@ from nx_linkcomm.engines.modularity.network import group_network
 from nx_linkcomm.inference.model.constants import HEAVIEST_LINKS, START_RESOLUTION
 from nx_linkcomm.inference.model.weights import grades_of
 from nx_linkcomm.inference.shards.blocks import Arcs, Block, dealt, ranks_by_grade, summed
-from nx_linkcomm.inference.shards.cluster import Cluster, Remote, delivered
+from nx_linkcomm.inference.shards.cluster import Cluster, Remote
 from nx_linkcomm.inference.shards.constants import PROPAGATION_ROUNDS, SAMPLED_WEIGHTS
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, renumbered, starts_of, sums_by
 from nx_linkcomm.runtime.compiling.kernels import kernel
@@ -50,8 +50,8 @@ def placed(
 ) -> Placed:
     """`edges` are `Arcs`, of which there must be one."""
     groups = [edges[first::shards] for first in range(min(shards, len(edges)))]
-    parcels = delivered(cluster, cluster.each(_deal_edges, groups, repeat(shards)), shards)
-    blocks = cluster.each(_weighed, parcels, repeat(node_count))
+    parcels = cluster.delivered(cluster.each(_deal_edges, groups, repeat(shards)), shards)
+    blocks = cluster.each(_weighed, parcels, range(shards), repeat(node_count))
     del parcels
     stride = 1 + 2 * edge_count // SAMPLED_WEIGHTS
     link_counts, samples = np.zeros(node_count, np.int32), []
@@ -73,12 +73,11 @@ def placed(
     numbers = np.zeros(node_count, np.int32)
     numbers[order] = np.arange(len(order))
     sources.append(cluster.share(numbers))
-    parcels = delivered(
-        cluster,
+    parcels = cluster.delivered(
         cluster.each(_deal_block, blocks, repeat(sources[1]), repeat(np.array(bounds))),
         len(bounds) - 1,
     )
-    blocks = cluster.each(_owned, parcels, repeat(len(order)))
+    blocks = cluster.each(_owned, parcels, range(shards), repeat(len(order)))
     pieces = renumbered(piece_of[order])[0]
     return Placed(order, pieces, link_counts[order], bounds, blocks, top_grade, sources)
 
@@ -90,8 +89,8 @@ def _deal_edges(parts: list[Arcs], shards: int) -> list[Arcs]:
     return dealt((tails, heads, values), tails % shards, shards)
 
 
-def _weighed(parcels: list[Arcs], node_count: int) -> Block:
-    block = summed(parcels, node_count)
+def _weighed(bundles: list[dict[int, Arcs]], shard: int, node_count: int) -> Block:
+    block = summed([bundle[shard] for bundle in bundles], node_count)
     # As on one machine, weights that differ by rounding alone share a rank.
     return block._replace(grades=np.log2(block.grades).astype(np.float32))
 
@@ -122,7 +121,8 @@ def _deal_block(block: Block, numbers: Ints, bounds: Ints) -> list[Arcs]:
     return dealt(arcs, owners, len(bounds) - 1)
 
 
-def _owned(parcels: list[Arcs], node_count: int) -> Block:
+def _owned(bundles: list[dict[int, Arcs]], shard: int, node_count: int) -> Block:
+    parcels = [bundle[shard] for bundle in bundles]
     if any(np.any(grades) for *_, grades in parcels):
         block = summed(parcels, node_count)
         return block._replace(grades=block.grades.astype(np.uint8))

@@ -12,6 +12,9 @@ class InProcess:
     def each(self, function, *columns):
         return list(map(function, *columns))
 
+    def delivered(self, dealt, shards):
+        return [dealt] * shards
+
     def share(self, value):
         return value
 
