@@ -12,7 +12,7 @@ from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.core.labels import Labels
 from nx_linkcomm.core.links import Links
 from nx_linkcomm.inference.model.attributes import term
-from nx_linkcomm.inference.model.chain import Chain
+from nx_linkcomm.inference.model.chain import PACE, Chain
 from nx_linkcomm.inference.model.constants import FIRST_INSIDE, SAMPLED_LINKS
 from nx_linkcomm.inference.model.network import Network, evidence_of
 from nx_linkcomm.inference.model.parameters import set_odds
@@ -28,6 +28,9 @@ from nx_linkcomm.runtime.progress import silent
 from nx_linkcomm.runtime.randomness import Generator
 
 _NO_RATES = np.empty(0)
+#: Fields of a state.
+_MADE_BY_SHARDS = ("starts", "neighbors", "grades", "odds", "degrees", "fame", "realm_of")
+_COVER = ("nodes", "slots", "communities", "accounts")
 
 
 class SampledNetwork(Network):
@@ -71,6 +74,7 @@ class ShardedChain(Chain):
     def recount(self, rates: Floats = _NO_RATES) -> None:
         super().recount(rates)
         self._homes: tuple[Ints, Guests] | None = None
+        self._shared_cover: Remote = None
         self._shared_members: Remote = None
 
     def learn(self, doubt: float = 0.0) -> None:
@@ -80,7 +84,7 @@ class ShardedChain(Chain):
     def blocks(self) -> list[Remote]:
         """Return each shard's links, with their odds under the present parameters."""
         if self._blocks is None:
-            empty = {name: getattr(self.state, name)[:0] for name in _BY_NODE + _BY_COMMUNITY}
+            empty = {name: getattr(self.state, name)[:0] for name in _MADE_BY_SHARDS + _COVER}
             state = _Parameters(self.state._replace(**empty))
             self._blocks = self.cluster.each(
                 _with_odds, self.graph.blocks, repeat(self._degrees), repeat(state)
@@ -123,16 +127,13 @@ class ShardedChain(Chain):
     ) -> list[Any]:
         """Return ``step(shard, *arguments)`` for each `Shard`, as `map` would."""
         cluster, state, blocks = self.cluster, self.state, self.blocks()
-        used = int(state.nodes[-1]["start"]) + int(state.nodes[-1]["known"])
-        lean = {name: getattr(state, name)[:0] for name in _BY_NODE if name != "nodes"}
-        cover = cluster.share(
-            _Cover(
-                state._replace(slots=state.slots[:used], **lean), self.pace, self.graph.top_grade
-            )
-        )
+        if self._shared_cover is None:
+            used = int(state.nodes[-1]["start"]) + int(state.nodes[-1]["known"])
+            lean = {name: getattr(state, name)[:0] for name in _MADE_BY_SHARDS}
+            state = state._replace(slots=state.slots[:used], **lean)
+            self._shared_cover = cluster.share(_Cover(state, self.graph.top_grade))
         if with_members and self._shared_members is None:
             self._shared_members = cluster.share(self.members())
-        arguments = cluster.share(list(zip(*columns))) if columns else None
         tasks = cluster.each(
             _take_step,
             repeat(step),
@@ -140,17 +141,12 @@ class ShardedChain(Chain):
             blocks,
             guests.blocks if guests else repeat([]),
             repeat(self._degrees),
-            repeat(cover),
+            repeat(self._shared_cover),
             repeat(self._shared_members if with_members else None),
-            repeat(arguments),
             self.rng.integers(2**63, size=len(blocks)).tolist(),
+            *columns,
         )
         return cluster.gather(tasks)
-
-
-#: The fields of a state that a shard makes for itself, and `nodes`; those that odds do not need.
-_BY_NODE = ("starts", "neighbors", "grades", "odds", "degrees", "fame", "realm_of", "nodes")
-_BY_COMMUNITY = ("slots", "communities", "accounts")
 
 
 class _Parameters:
@@ -164,7 +160,6 @@ class _Parameters:
 
 class _Cover(NamedTuple):
     state: State
-    pace: Array
     top_grade: int
 
 
@@ -206,8 +201,8 @@ class Shard(Chain):
     ) -> None:
         self.state = _with_links(cover.state, joined([own, *guests]), degrees)
         self.network = _ShardNetwork(self.state, cover.top_grade)
-        self.rng, self.advance, self.pace = np.random.default_rng(seed), silent, cover.pace
-        self.is_held = np.zeros(len(degrees), bool)
+        self.rng, self.advance = np.random.default_rng(seed), silent
+        self.pace, self.is_held = np.zeros(len(degrees), PACE), np.zeros(len(degrees), bool)
         self.bounds = [int(own.nodes[0]), int(own.nodes[-1]) + 1]
         self._matrix = self._members = None
         self._profiles = self.network.profiles
@@ -219,10 +214,7 @@ class Shard(Chain):
         state, used = self.state, len(self.state.slots)
         slots = np.empty(3 * used + 2 * len(state.nodes), SLOT)
         slots[:used].view(np.uint8)[:] = state.slots.view(np.uint8)
-        self.state, self.pace = (
-            state._replace(nodes=copied(state.nodes), slots=slots),
-            copied(self.pace),
-        )
+        self.state = state._replace(nodes=copied(state.nodes), slots=slots)
 
     def assign(self, rows: Rows, rates: Floats | None = None, *, rescales: bool = False) -> None:
         self.assigned = rows
@@ -242,12 +234,12 @@ def _take_step(
     degrees: Floats,
     cover: _Cover,
     members: Rows | None,
-    arguments: list[tuple[Any, ...]] | None,
     seed: int,
+    *arguments: Any,
 ) -> Any:
     shard = Shard(own, [bundle[number] for bundle in bundles], degrees, cover, seed)
     shard._members = members
-    return step(shard, *(arguments[number] if arguments else ()))
+    return step(shard, *arguments)
 
 
 def _with_links(state: State, block: Block, degrees: Floats) -> State:

@@ -62,9 +62,9 @@ class Cluster:
         return future
 
     def gather(self, futures: list[Remote]) -> list[Any]:
+        self._check()  # The workers are busy meanwhile.
         while not _are_done(futures):
             self._check()
-        self._check()
         return self._client.gather(futures)
 
     def cancel(self) -> None:

@@ -23,7 +23,8 @@ from nx_linkcomm.runtime.randomness import shuffled
 @sweep.register
 def _sweep(chain: ShardedChain, inertia: float = 0.0) -> None:
     """Each shard is one stretch of the sweep."""
-    parts = chain.spread(_sweep_shard, [inertia] * (len(chain.bounds) - 1))
+    paces = np.split(chain.pace, chain.bounds[1:-1])
+    parts = chain.spread(_sweep_shard, paces, [inertia] * len(paces))
     nodes, slots, pace = map(np.concatenate, zip(*parts))
     nodes, chain.pace = nodes.view(chain.state.nodes.dtype), pace.view(chain.pace.dtype)
     nodes["start"] = starts_of(nodes["known"])[:-1]
@@ -32,11 +33,12 @@ def _sweep(chain: ShardedChain, inertia: float = 0.0) -> None:
     chain.advance()
 
 
-def _sweep_shard(shard: Shard, inertia: float) -> list[Array]:
+def _sweep_shard(shard: Shard, pace: Array, inertia: float) -> list[Array]:
     """Return the shard's nodes, their slots and their pace, as bytes."""
-    shard.own_copy()
-    sweep(shard, inertia)
     own = slice(*shard.bounds)
+    shard.own_copy()
+    shard.pace[own] = pace
+    sweep(shard, inertia)
     nodes = shard.state.nodes[own]
     slots = shard.state.slots.take(spans(nodes["start"], nodes["known"]))
     return [part.view(np.uint8).copy() for part in (nodes, slots, shard.pace[own])]
