@@ -2,20 +2,17 @@
 
 import re
 
-import networkx as nx
 import numpy as np
 
 import nx_linkcomm as lc
-from benchmarks.harness import DBLP, MEME, SURVEY, load, print_table, run_study
+from benchmarks.harness import DBLP, SURVEY, load, print_table, run_study
 from benchmarks.speed.cluster import as_sets, local_client, scrambled_table
 
 SHARDS = (4, 16)
 NETWORKS = [
     SURVEY,
-    "lfr/survey-big-on10-om4",
     "lfr/survey-small-on10-om6",
     "lfr/survey-small-on50-om2",
-    MEME,
     *(f"known/affiliation/{name}" for name in ("cliques", "heavy", "large", "light")),
     DBLP,
 ]
@@ -25,9 +22,10 @@ def against_one_machine(options):
     import dask.dataframe as dd
 
     def row(name):
-        G, seeds = load(options.data, name), [1] if name == DBLP or options.quick else [1, 2, 3]
+        G, seeds = load(options.data, name), [1] if name == DBLP or options.quick else [1, 2]
         table, truth = scrambled_table(G)
-        G, edges = nx.from_pandas_edgelist(table), dd.from_pandas(table, npartitions=4)
+        G = lc.Graph.from_edges(table["source"].to_numpy(), table["target"].to_numpy())
+        edges = dd.from_pandas(table, npartitions=4)
         covers = [[lc.overlapping_communities(G, seed=seed) for seed in seeds]]
         covers += [
             [as_sets(lc.sharded_communities(edges, shards=shards, seed=seed)) for seed in seeds]
