@@ -14,7 +14,7 @@ nav:
       - tutorials/4-faster-networkx.md
       - tutorials/5-comparing-methods.md
       - tutorials/6-large-graphs.md
-      - tutorials/7-levels-and-change.md
+      - tutorials/7-levels.md
   - Manual:
       - methods.md
       - model.md

@@ -187,3 +187,24 @@ def test_another_graph_is_refused(function):
         function(karate())
     with pytest.raises(InvalidTree, match="no attribute 'members'"):
         function(nx.path_graph(3, nx.DiGraph))
+
+
+def test_enemies_are_joined_last():
+    G = nx.ring_of_cliques(4, 8)
+    G.add_edges_from([(0, 9), (2, 10), (16, 25), (18, 26)])
+    G.add_edges_from(((8 + i, 16 + j) for i in range(8) for j in range(4)), weight=-1)
+    found = cut_tree(community_tree(G, signed=True, seed=1), n_communities=2)
+    assert found == [set(range(16)), set(range(16, 32))]
+
+
+def test_attributes_may_join_components():
+    G = nx.caveman_graph(6, 8)
+    G.add_nodes_from([48, 49])
+    nx.set_node_attributes(G, {node: "ab"[node // 8 % 2] for node in G}, "side")
+    tree = community_tree(G, attributes="side", max_size=5, seed=1)
+    check_tree(tree)
+    assert set().union(*leaves_of(tree)) == set(G)
+    assert max(map(len, leaves_of(tree))) <= 5
+    assert cut_tree(tree) == lc.overlapping_communities(G, attributes="side", seed=1)
+    assert len(cut_tree(tree, n_communities=2)) == 2
+    assert len(lc.overlapping_communities(G, attributes="side", n_communities=2, seed=1)) == 2

@@ -10,8 +10,9 @@ from nx_linkcomm.core.trees import ROOT
 from nx_linkcomm.engines.covers.membership_graph import membership_graph
 from nx_linkcomm.engines.covers.pieces import chosen_rows, distinct, pieces_of, rows_of
 from nx_linkcomm.inference.fitting import Fit
+from nx_linkcomm.inference.model.network import Network
 from nx_linkcomm.inference.report.samples import likely_memberships
-from nx_linkcomm.inference.report.tree.joins import dendrogram
+from nx_linkcomm.inference.report.tree.joins import dendrogram, entry_keys
 from nx_linkcomm.inference.report.tree.parents import worthy_branches
 from nx_linkcomm.inference.report.tree.parts import parts_of
 from nx_linkcomm.runtime.arrays import Array, Ints, Rows, renumbered, stacked
@@ -62,12 +63,20 @@ def communities_of(cover: Matrix) -> Rows:
     return distinct(algebra.to_rows(algebra.transposed(cover)))
 
 
+def friendly_arcs(network: Network) -> Rows:
+    """Return the arcs without the negative ones, which join nothing."""
+    if network.conflicts is None:
+        return network.arcs
+    is_negative = np.isin(entry_keys(network.arcs), entry_keys(network.conflict_rows))
+    return network.arcs.only(~is_negative)
+
+
 def upper_tree(fitted: Fit) -> Hierarchy:
     """Return the default result and its parents, with the nodes in the network's order."""
     network = fitted.chain.network
     default = communities_of(network.in_own_order(fitted.memberships))
     owners = network.component_of[default.columns[default.starts[:-1]]]
-    branches = dendrogram(network.arcs, default, owners)
+    branches = dendrogram(friendly_arcs(network), default, owners)
     is_kept, is_top = worthy_branches(branches), branches["above"] < 0
     # A component is a parent too, unless it is the graph but for some strays.
     is_main = 2 * branches["volume"] > branches["volume"][is_top].sum()
@@ -81,7 +90,7 @@ def upper_tree(fitted: Fit) -> Hierarchy:
 
 def whole_tree(fitted: Fit) -> Hierarchy:
     """Return `upper_tree` with the parts of its leaves. This samples from the finest chain."""
-    tree, arcs = upper_tree(fitted), fitted.chain.network.arcs
+    tree, arcs = upper_tree(fitted), friendly_arcs(fitted.chain.network)
     finer = communities_of(likely_memberships(fitted.finest, brief=True))
     leaves = tree.leaves()
     wholes = chosen_rows(tree.members, leaves)

@@ -84,6 +84,7 @@ def _between(arcs: Rows, members: Rows) -> tuple[Matrix, Rows, Floats, Floats]:
         algebra.off_diagonal(algebra.product(shares.T, algebra.product(links, shares)))
         for links in (adjacency, unexplained)
     )
+    del unexplained
     loose = algebra.evaluate(loose.ewise_add(_overlaps(cover)), order_free=True)
     strength = algebra.evaluate(every.apply(algebra.binary.times, right=EXPLAINED_LINK))
     rest = algebra.evaluate(loose.apply(algebra.binary.times, right=1 - EXPLAINED_LINK))

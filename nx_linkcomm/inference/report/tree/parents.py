@@ -107,8 +107,8 @@ def _gain(branches: Array, pools: Array, union: int, is_stated: bool) -> float:
     by_volume = outer["by_volume"] / inner["by_volume"] + is_stated
     by_size = outer["by_size"] / inner["by_size"] + is_stated
     saved = min(_saving(links, pooled, 1 / by_volume), _saving(links, pooled, 1 / by_size))
-    # Each of its children, and of the others that there would be at that size, is in it or not.
-    naming = -inner["children"] * (math.log(share) + (1 / share - 1) * math.log1p(-share))
+    # Each child picks it by its volume, and as many others pick what is left.
+    naming = -inner["children"] * math.log(share * (1 - share))
     return saved - naming - math.log1p(links) / 2
 
 

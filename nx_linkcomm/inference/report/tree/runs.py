@@ -13,6 +13,7 @@ from nx_linkcomm.inference.report.tree.constants import OTHER_RUNS
 from nx_linkcomm.inference.report.tree.hierarchy import (
     Hierarchy,
     bare_root,
+    friendly_arcs,
     whole_tree,
     with_small_leaves,
 )
@@ -52,9 +53,10 @@ def _one_run(
     fitted = fit(observed, rng, advance=advance)
     network, tree = fitted.chain.network, whole_tree(fitted)
     del fitted
-    tree = with_small_leaves(tree, network.arcs, max_size, rng)
+    arcs = friendly_arcs(network)
+    tree = with_small_leaves(tree, arcs, max_size, rng)
     members = tree.members._replace(columns=network.order[tree.members.columns].astype(np.int32))
-    return tree._replace(members=members), separations(network.arcs, tree.members)
+    return tree._replace(members=members), separations(arcs, tree.members)
 
 
 def _with_loners(tree: Hierarchy, node_count: int) -> Hierarchy:
