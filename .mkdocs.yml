@@ -18,6 +18,7 @@ nav:
   - Manual:
       - methods.md
       - model.md
+      - tree.md
       - networkx.md
       - api.md
       - limits.md

@@ -1,7 +1,7 @@
 """Flat results from a tree of communities. None of them needs the graph."""
 
 from collections.abc import Hashable, Iterable, Iterator, Set
-from itertools import pairwise
+from itertools import chain, pairwise
 from numbers import Integral
 from typing import Any
 
@@ -268,14 +268,18 @@ def _most_like(tree: nx.DiGraph, order: list[int], known: list[set[Node]]) -> Cu
 
     sizes = {key: len(members) for key, members in tree.nodes(data="members")}
 
-    def fit(cut: Cut) -> tuple[float, float]:
-        """Of cuts that match equally well, the one whose sizes are most like the known ones."""
+    def match(cut: Cut) -> float:
         near = [_members(tree, keys) for keys in cut if any(map(is_near.__getitem__, keys))]
-        match = sum(max((_f1(group, other) for other in near), default=0) for group in known)
-        usual = _usual_log_size([sum(map(sizes.__getitem__, keys)) for keys in cut])
-        return match, -abs(usual - _usual_log_size(list(map(len, known))))
+        return sum(max((_f1(group, other) for other in near), default=0) for group in known)
 
-    return max(_candidates(tree, order), key=fit)
+    def size_gap(cut: Cut) -> float:
+        usual = _usual_log_size([sum(map(sizes.__getitem__, keys)) for keys in cut])
+        return abs(usual - _usual_log_size(list(map(len, known))))
+
+    # Of cuts that match equally well, the first wins.
+    default, deepest = _default(tree), tree.nodes[order[-1]]["depth"]
+    own = sorted([default, *(_at_depth(tree, 1 + depth) for depth in range(deepest))], key=size_gap)
+    return max(chain(own, _cuts_by_number(tree, order, len(default))), key=match)
 
 
 def _usual_log_size(sizes: list[int]) -> float:
@@ -286,13 +290,11 @@ def _f1(first: Set[Node], second: Set[Node]) -> float:
     return 2 * len(first & second) / (len(first) + len(second))
 
 
-def _candidates(tree: nx.DiGraph, order: list[int]) -> Iterator[Cut]:
-    """Yield the cuts that `like` chooses from."""
-    yield _default(tree)
-    for depth in range(tree.nodes[order[-1]]["depth"], 0, -1):
-        yield _at_depth(tree, depth)
+def _cuts_by_number(tree: nx.DiGraph, order: list[int], usual: int) -> Iterator[Cut]:
+    """Yield cuts of all scales, those with about the `usual` number of communities first."""
     joins = _Joins(tree, order)
     most = len(joins.pairs)
     left = np.round(LIKE_STEP ** np.arange(np.log(most + 1) / np.log(LIKE_STEP)))
-    for count in np.unique(left).astype(int).tolist():
-        yield joins.cut(joins.pairs[: most + 1 - count])
+    counts = (most + 1 - np.unique(left)).astype(int).tolist()
+    for count in sorted(counts, key=lambda count: abs(np.log((joins.leaf_count - count) / usual))):
+        yield joins.cut(joins.pairs[:count])
