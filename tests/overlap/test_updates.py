@@ -114,12 +114,13 @@ def test_attributes_place_a_new_node_without_links():
     assert changes(cover, found) == {"c2": cover["c2"] | {"new"}}
 
 
-def test_negative_links_keep_a_node_out():
-    def edit(G):
-        G.add_edges_from(("new", node) for node in (8, 9, 10, 11, 24, 25, 26, 27))
-        G.add_edges_from((("new", node) for node in range(28, 32)), weight=-3)
-
-    assert updated(edit, signed=True) == {"c1": {*range(8, 16), "new"}}
+def test_a_community_splits_when_links_turn_negative():
+    earlier = nx.disjoint_union(nx.complete_graph(20), ring()[0])
+    cover = {5: set(range(20))} | {k: {n + 20 for n in c} for k, c in ring()[1].items()}
+    G = earlier.copy()
+    G.add_edges_from(((u, v) for u in range(8) for v in range(8, 20)), weight=-1)
+    found = update_communities(G, cover, earlier, signed=True, seed=1)
+    assert changes(cover, found) == {5: set(range(8, 20)), 6: set(range(8))}
 
 
 def test_a_new_node_changes_few_vague_communities():

@@ -15,13 +15,14 @@ FEWEST_CHANGED = 2
 FOUNDING_ODDS, FOUNDING_DOUBT = 3.0, 0.3
 #: The parameters of a given cover are fitted in this many steps.
 FITTING_STEPS = 4
-MOST_ROUNDS = 8
+#: Rounds end at this number, or when moves are no more than this share of the open communities.
+MOST_ROUNDS, CALM_SHARE = 8, 0.02
 #: The search spreads to a node if at least this share of its neighbours have moved.
 AFFECTED_SHARE = 0.2
 #: A cover is poor if another saves more bits by this share of them.
-POOR_START = 0.1
+POOR_START = 0.07
 #: That other cover comes from this many rounds of a fresh search.
-RIVAL_ROUNDS = 3
+RIVAL_ROUNDS = 4
 
 # One node's communities.
 

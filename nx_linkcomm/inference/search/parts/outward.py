@@ -135,7 +135,7 @@ class Update:
     def _around(self, is_free: Array, is_new: Array) -> Array:
         """Mark the free nodes, their neighbours, and all of each community that one may be in."""
         cover, free = self.cover, np.flatnonzero(is_free)
-        places, ends = ties_of(self.reader, free)
+        places, ends = ties_of(self.reader, free, signed=True)
         if self.attributes and len(np.unique(places)) < len(free):
             return np.ones(self.node_count, bool)  # A node without links may belong anywhere.
         is_in = is_free | self._marked(ends)
@@ -183,7 +183,7 @@ class Update:
         given = matrix(before)
         chain = Chain(network, network.hits_in(given), self.rng)
         chain.advance = self.advance
-        chain.is_held = ~is_free[nodes] | ((region.degrees == 0) & (not network.profiles))
+        chain.is_held = ~is_free[nodes] | ((network.link_counts == 0) & (not network.profiles))
         chain.fit_parameters(constants.FITTING_STEPS)
         pinned = matrix(fixed) if len(fixed.nodes) else None
         Revision(

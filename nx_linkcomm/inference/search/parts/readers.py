@@ -154,9 +154,14 @@ def reader_of(G: nx.Graph | Graph, weight: Weight, signed: bool) -> Reader:
     return ArrayReader(graph, weight, signed)
 
 
-def ties_of(reader: Reader, numbers: Ints, most: int = _ALL) -> tuple[Ints, Ints]:
+def ties_of(
+    reader: Reader, numbers: Ints, most: int = _ALL, *, signed: bool = False
+) -> tuple[Ints, Ints]:
     """Return the links of some nodes, in and out: a place in `numbers`, and the other end."""
-    sides = [rows.only(rows.values > 0) for rows, _ in reader.sides(numbers, most)]
+    sides = [
+        rows.only(rows.values != 0 if signed else rows.values > 0)
+        for rows, _ in reader.sides(numbers, most)
+    ]
     places = np.concatenate([rows.row_of_entries() for rows in sides])
     ends = np.concatenate([rows.columns for rows in sides])
     is_link = numbers[places] != ends

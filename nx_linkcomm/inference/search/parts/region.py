@@ -34,9 +34,9 @@ class Region:
             [_of_nodes(attribute, nodes) for attribute in attributes],
             replace(conflicts, weights=-conflicts.weights) if len(conflicts) else None,
         )
-        self._touching = touching.only(np.flatnonzero(touching.weights > 0))
+        self._touching = touching.reweighted(np.abs(np.sign(touching.weights))).positive()
         self._ties = self._touching.either_way()
-        #: In the whole graph.
+        #: In the whole graph. Negative links count, as they do in the model.
         self.degrees = self._ties.degrees[:count] + unread
 
     def evidence(self) -> Evidence:

@@ -41,7 +41,8 @@ class Revision:
             chain.wake(slice(None))
         for _ in range(constants.MOST_ROUNDS):
             self._refit(2, self.inertia)
-            if not self._merge() + self._split() + self._remove() + self._found():
+            moves = self._merge() + self._split() + self._remove() + self._found()
+            if moves <= constants.CALM_SHARE * np.count_nonzero(self._count(self.is_changed)):
                 return
 
     def restore_fixed(self) -> None:
