@@ -5,7 +5,6 @@ import numpy as np
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.inference.model.chain import Chain
-from nx_linkcomm.inference.moves.births import apply_births, proposed_births
 from nx_linkcomm.inference.search.parts import constants
 from nx_linkcomm.inference.search.parts.revision import Revision
 from nx_linkcomm.inference.search.schedule import merge, refit, settle
@@ -40,8 +39,6 @@ def is_poor(given: Chain, fresh: Chain) -> bool:
     for round_ in range(constants.RIVAL_ROUNDS):
         if round_:
             merge(rival)
-        if round_ > 1:
-            apply_births(rival, proposed_births(rival))
         refit(rival, 3, (1 - (round_ + 1) / constants.RIVAL_ROUNDS) ** 2 / 2)
     score, undivided = rival.scores().sum(), given.undivided_scores().sum()
     return bool(score - given.scores().sum() > constants.POOR_START * abs(score - undivided))
