@@ -85,12 +85,24 @@ def _credited_gains(chain: ShardedChain, merges: Array) -> Floats:
 
 @savings.register
 def _savings(chain: ShardedChain, labels: Ints) -> Floats:
-    """A community without a home is kept."""
-    places, saved = _by_home(chain, labels), np.full(len(labels), np.inf)
+    """For a community without a home, the shards add up what their own links gain."""
+    places, saved = _by_home(chain, labels), np.empty(len(labels))
     shares = [labels[some] for some in places]
     parts = chain.spread(savings, shares, guests=chain.homes()[1], with_members=True)
     saved[np.concatenate(places)] = np.concatenate(parts)
+    is_homeless = chain.homes()[0][labels] < 0
+    if is_homeless.any():
+        parts = chain.spread(_own_savings, [labels[is_homeless]] * len(places), with_members=True)
+        saved[is_homeless] = parts[0][0] + sum(on_links for _, on_links in parts)
     return saved
+
+
+def _own_savings(shard: Shard, labels: Ints) -> tuple[Floats, Floats]:
+    """Return what communities save without any links, and what the shard's links add to that."""
+    with_links = savings(shard, labels)
+    shard.state = shard.state._replace(starts=np.zeros_like(shard.state.starts))
+    without = savings(shard, labels)
+    return without, with_links - without
 
 
 @shares_in_halves.register
