@@ -51,6 +51,8 @@ START_RESOLUTION = 20
 HEAVIEST_LINKS = 4
 #: A node that is sure of its memberships sits out up to this many sweeps.
 LONGEST_REST = 12
+#: In a graph of more arcs than this, sweeps save time in the next two ways.
+ARCS_FOR_SHORTCUTS = 100_000
 #: A node sits out a sweep for each `HUB_DEGREE` mean degrees that it has, up to `HUB_REST`.
 HUB_DEGREE, HUB_REST = 6, 2
 #: A node with more candidates than this considers only a quarter of those that it has one link to.
@@ -73,14 +75,16 @@ PARTNER_NOISE = 0.3
 TRIAL_SPLIT = 1.5
 ROUNDS, SWEEPS_PER_ROUND, ROUNDS_PER_SPLIT = 10, 4, 4
 #: Effort multiplies the rounds and samples. It is 1 at this many arcs, and more in smaller graphs.
-ARCS_AT_UNIT_EFFORT, LEAST_EFFORT, MOST_EFFORT = 50_000, 0.5, 2
+ARCS_AT_UNIT_EFFORT, LEAST_EFFORT, MOST_EFFORT = 50_000, 0.5, 5
+#: Effort is at most 1, plus this times the share of nodes that are unsure of their memberships.
+EFFORT_OF_DOUBT = 8
 
 # The report.
 
 #: A sample pays for one way to draw the borders, but stands for many. So this share of what its
-#: memberships cost is refunded, when it is asked whether communities should go.
-BORDER_REFUND = 0.15
+#: memberships cost is refunded, when it is asked whether there are any communities.
+BORDER_REFUND = 0.25
 #: Groups share members by accident too. A satellite's links favour its partner by these odds.
 CLEAR_ODDS = 3
-JOINING_ROUNDS = 4
+JOINING_ROUNDS = 6
 SAMPLES, FEWEST_SAMPLES = 10, 7

@@ -6,6 +6,7 @@ import numpy as np
 
 from nx_linkcomm.inference.model.chain import Chain, reads_links
 from nx_linkcomm.inference.model.constants import (
+    ARCS_FOR_SHORTCUTS,
     HUB_DEGREE,
     HUB_REST,
     LONGEST_REST,
@@ -48,7 +49,8 @@ def sweep(chain: Chain, inertia: float = 0.0) -> None:
     used = int(state.nodes[-1]["start"]) + int(state.nodes[-1]["known"])
     first_slots = state.nodes["start"][bounds[:-1]].tolist()
     streams = [new_stream(chain.rng) for _ in first_slots]
-    hub_degree = HUB_DEGREE * float(state.degrees.mean())
+    is_large = len(state.neighbors) > ARCS_FOR_SHORTCUTS
+    hub_degree = HUB_DEGREE * float(state.degrees.mean()) if is_large else math.inf
     extras = Extras(chain.profiles(), chain.lookalikes(), chain.network.conflict_rows)
 
     def sweep_stretch(stretch: int) -> None:
@@ -80,7 +82,8 @@ def _sweep(
 
     Nodes outside it are read from `nodes_before`, so other threads may be sweeping them; for the
     same reason new memberships go into new slots, from `free_slot` on. Return the next node and
-    slot: the sweep stops early at a node that needs more scratch space.
+    slot: the sweep stops early at a node that needs more scratch space. An infinite `hub_degree`
+    turns the shortcuts off.
     """
     first, resume, stop = bounds
     visit = scratch.visit[0]
@@ -93,7 +96,8 @@ def _sweep(
             return index, free_slot
         if index + 1 < stop and not pace[index + 1]["rest"]:
             _look_ahead(state, nodes_before, index + 1, first, stop)
-        _pass_over_some(scratch)
+        if hub_degree < math.inf:
+            _pass_over_some(scratch)
         _exchange_one(state, scratch)
         _reconsider_each(state, scratch)
         _reconsider_unknown(state, scratch)

@@ -13,7 +13,7 @@ from nx_linkcomm.runtime.arrays import Rows, sums_by
 
 def likely_memberships(chain: Chain, *, brief: bool = False, inertia: float = 0.0) -> Matrix:
     """Sample, and return the probability of each node's likeliest membership and all over 1/2."""
-    samples = FEWEST_SAMPLES if brief else max(round(SAMPLES * effort(chain)), FEWEST_SAMPLES)
+    samples = FEWEST_SAMPLES if brief else max(round(SAMPLES * effort(chain) ** 2), FEWEST_SAMPLES)
     count, times_in = chain.label_count, None
     for _ in range(samples):
         sweep(chain, inertia)

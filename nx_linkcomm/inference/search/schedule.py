@@ -17,34 +17,42 @@ from nx_linkcomm.runtime.arrays import Array, Floats
 
 
 def effort(chain: Chain) -> float:
-    """Return the factor on the length of a search. Small graphs get more, as it costs little."""
+    """Return the factor on the length of a search.
+
+    Small graphs get more, as it costs little, unless their nodes are sure where they belong.
+    """
     network = chain.network
     arcs = network.arc_count + network.outside.volume + len(network.profiles.tags.held.columns)
-    factor = (constants.ARCS_AT_UNIT_EFFORT / max(arcs, 1)) ** (2 / 3)
-    return min(max(factor, constants.LEAST_EFFORT), constants.MOST_EFFORT)
+    by_size = (constants.ARCS_AT_UNIT_EFFORT / max(arcs, 1)) ** (2 / 3)
+    by_doubt = 1 + constants.EFFORT_OF_DOUBT * float((chain.pace["rest"] == 0).mean())
+    return max(min(by_size, by_doubt, constants.MOST_EFFORT), constants.LEAST_EFFORT)
 
 
 def settle(chain: Chain) -> None:
     """Find the cover with the best score."""
-    rounds = round(constants.ROUNDS * effort(chain))
+    rounds, has_tried_hubs = round(constants.ROUNDS * effort(chain)), False
     sweeps = round(constants.SWEEPS_PER_ROUND * min(effort(chain), 1))
     for round_ in range(1, 3 * rounds):
         count, inside = chain.count, chain.state.realms["hits"].sum()
         if round_ % constants.ROUNDS_PER_SPLIT == 0 and round_ < rounds:
+            # The nodes have had longest to settle since the last splits.
+            rounds = min(rounds, max(round(constants.ROUNDS * effort(chain)), round_ + 3))
             split(chain, constants.TRIAL_SPLIT)
         elif round_ > 1:
             merge(chain)
-        if round_ > 3 and (rounds - round_) % 2 == 0:
+        if round_ > 3 and (round_ % 2 or round_ >= rounds):
             remove_worthless(chain)
         if 2 < round_ < rounds:
             apply_births(chain, proposed_births(chain))
         # Learnt at once, the chances of 1, 2, ... memberships would rule out overlap before there
         # are communities to show it.
         doubt = max(1 - 1.5 * round_ / rounds, 0) ** 2 / 2
-        if round_ == rounds // 2 and admit_hubs(chain):
-            chain.learn(doubt)
+        if round_ >= rounds // 2 and not has_tried_hubs:
+            has_tried_hubs = True
+            if admit_hubs(chain):
+                chain.learn(doubt)
         refit(chain, sweeps if round_ <= rounds else sweeps // 2, doubt)
-        is_calm = chain.count >= 0.95 * count and chain.state.realms["hits"].sum() < inside * 1.02
+        is_calm = chain.count >= 0.95 * count and chain.state.realms["hits"].sum() <= inside * 1.02
         if round_ >= rounds and is_calm:
             return
 
