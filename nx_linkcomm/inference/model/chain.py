@@ -142,15 +142,15 @@ class Chain:
     def assign(self, rows: Rows, rates: Floats | None = None, *, rescales: bool = False) -> None:
         """Replace `memberships`, and drop the empty communities. Rates not above 0 are fitted.
 
-        A new membership takes the place of an unknown one, if the node has any. With `rescales`,
-        a node that goes from one membership to two, or back, keeps its share of the usual activity.
+        Unknown memberships stay. With `rescales`, a node that goes from one membership to two, or
+        back, keeps its share of the usual activity.
         """
         state, nodes = self.state, self.state.nodes
         most = state.realms["most"][state.realm_of]
         if (rows.lengths() > most).any():
             rows = rows.only(rows.places() < most[rows.row_of_entries()])
         (labels, count), known = renumbered(rows.columns), rows.lengths()
-        size = np.maximum(nodes["size"] - np.maximum(nodes["known"] - known, 0), known)
+        size = np.minimum(known + nodes["size"] - nodes["known"], most)
         if rescales:
             resized = np.flatnonzero(size.astype(np.int32) * nodes["size"] == 2)
             division = state.realms["division"][state.realm_of[resized]]

@@ -30,9 +30,9 @@ def leaving_score(state: State, index: int, growth: float) -> float:
 
 @helper
 def joining_score(state: State, index: int) -> float:
-    """Return the change in `node_score` with one more, which fills an unknown one if it can."""
+    """Return the change in `node_score` with one more."""
     size, known = int(state.nodes[index]["size"]), int(state.nodes[index]["known"])
-    after = node_score(state, index, max(size, known + 1), known + 1, 1.0)
+    after = node_score(state, index, size + 1, known + 1, 1.0)
     return after - node_score(state, index, size, known, 1.0)
 
 

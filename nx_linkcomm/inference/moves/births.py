@@ -218,7 +218,7 @@ def _keep_the_worthwhile(
                 node = state.nodes[founder["node"]]
                 pairs += node["activity"] * activity_towards(node, activity, lean)
                 members, activity = members + 1, activity + node["activity"]
-                volume += state.degrees[founder["node"]] / max(node["size"], node["known"] + 1)
+                volume += state.degrees[founder["node"]] / (node["size"] + 1)
                 lean += node["activity"] * node["lean"]
         if members < 3:
             break
