@@ -41,7 +41,10 @@ def get_requires_for_build_wheel(config_settings=None):
     if sys.version_info >= (3, 14):
         return []
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-    return [*project["dependencies"], NUMBA, NUMPY]
+    needed = project["dependencies"]
+    if _scope(config_settings) == "main":  # No main path uses SciPy, which is slow to install.
+        needed = [requirement for requirement in needed if not requirement.startswith("scipy")]
+    return [*needed, NUMBA, NUMPY]
 
 
 def build_wheel(wheel_directory, config_settings=None, metadata_directory=None):

@@ -26,6 +26,7 @@ MAIN_PATHS = [
     ["specdiv_communities"],
     ["leiden_link_communities"],
     ["link_partition_to_communities"],
+    ["description_length", "community_significance", "community_tree"],
 ]
 
 

@@ -19,7 +19,7 @@ from nx_linkcomm.inference.report.scale import join_parts, undivide, without_cor
 from nx_linkcomm.inference.search.given_start import from_given_start
 from nx_linkcomm.inference.search.schedule import settle
 from nx_linkcomm.inference.search.start import chain_from_cover, chain_from_links
-from nx_linkcomm.inference.search.themes import explains_attributes_better, theme_chain
+from nx_linkcomm.inference.search.themes import attribute_savings, theme_chain
 from nx_linkcomm.runtime.arrays import Ints
 from nx_linkcomm.runtime.containers.union_find import components
 from nx_linkcomm.runtime.progress import Advance, silent
@@ -66,7 +66,7 @@ def fit(
         chain, inertia = from_given_start(chain, chain.network.in_own_order(initial))
     if evidence.attributes and initial is None:
         themes = theme_chain(evidence, chain.network, rng.spawn(1)[0])
-        if themes is not None and explains_attributes_better(themes, chain):
+        if themes is not None and attribute_savings(themes) > max(attribute_savings(chain), 0):
             return _fit_of_themes(themes)
     # Spawning draws nothing, so what callers do with the fork cannot change the result.
     finest = chain.fork(rng.spawn(1)[0])

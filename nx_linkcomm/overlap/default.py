@@ -1,5 +1,7 @@
 """The default method: a model of overlapping groups, fitted by sampling."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import networkx as nx
@@ -11,7 +13,7 @@ from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.groups import read_known_part
 from nx_linkcomm.core.types import Communities, Groups, Memberships, Seed, Weight
 from nx_linkcomm.engines.covers.limits import Limiter, Limits, checked_limits
-from nx_linkcomm.inference.fitting import fit
+from nx_linkcomm.inference.fitting import Fit, fit, fit_cover, fit_themes
 from nx_linkcomm.inference.model.network import evidence_of
 from nx_linkcomm.inference.observed import Observed, observe
 from nx_linkcomm.inference.report.tree.scales import (
@@ -20,6 +22,7 @@ from nx_linkcomm.inference.report.tree.scales import (
     level_memberships,
     parts_for_large,
 )
+from nx_linkcomm.inference.search.themes import attribute_savings
 from nx_linkcomm.runtime.checks import check_number
 from nx_linkcomm.runtime.progress import progress_bar
 from nx_linkcomm.runtime.randomness import Generator, generator
@@ -205,16 +208,31 @@ def _probabilities(
     rng = generator(seed)
     with progress_bar(progress, "Overlapping communities", "sweeps") as advance:
         limiter = None if limits == Limits() else limiter_for(observed, limits, rng)
-        fitted = fit(observed, rng, initial=cover, advance=advance)
+        search = partial(fit, observed, rng, initial=cover, advance=advance)
         if observed.is_empty():
-            found = fitted.memberships
+            found = search().memberships
         elif limiter and limits.n_communities is not None:
-            found = at_count(fitted, limits.n_communities, limiter.is_stray)
+            themes = fit_themes(observed, limits.n_communities, rng) if cover is None else None
+            found = _at_count(observed, search, themes, limits.n_communities, limiter)
         elif factor != 1:
-            found = at_resolution(fitted, factor)
+            found = at_resolution(search(), factor)
         else:
-            found = parts_for_large(fitted, limits.max_size)
+            found = parts_for_large(search(), limits.max_size)
     return limiter.apply(found) if limiter else found
+
+
+def _at_count(
+    observed: Observed, search: Callable[[], Fit], themes: Fit | None, count: int, limiter: Limiter
+) -> Matrix:
+    """Take themes that the attributes pay for. Otherwise the score chooses."""
+    if themes and attribute_savings(themes.chain) > 0:
+        return themes.memberships
+    found = at_count(search(), count, limiter.is_stray)
+    if not themes:
+        return found
+    return max(
+        found, themes.memberships, key=lambda cover: fit_cover(observed, cover).scores().sum()
+    )
 
 
 def limiter_for(observed: Observed, limits: Limits, rng: Generator) -> Limiter:

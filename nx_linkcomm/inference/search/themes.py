@@ -42,21 +42,14 @@ def theme_chain(
     return best
 
 
-def explains_attributes_better(themes: Chain, other: Chain) -> bool:
-    """Tell whether the attributes pay for the themes, and better than for another cover."""
-    own, rival = (
-        _attribute_savings(each.profiles(), _main_labels(each)) for each in (themes, other)
-    )
-    return own > max(rival, 0)
+def attribute_savings(chain: Chain) -> float:
+    """Return what the attributes alone save on the nodes' main communities, less their cost."""
+    rows, profiles = chain.memberships(), chain.profiles()
+    main = rows._replace(values=term.by_membership(profiles, rows)[1]).largest_columns()
+    return _partition_savings(profiles, main)
 
 
-def _main_labels(chain: Chain) -> Ints:
-    """Return, for each node, its community that does most for its attributes."""
-    rows = chain.memberships()
-    return rows._replace(values=term.by_membership(chain.profiles(), rows)[1]).largest_columns()
-
-
-def _attribute_savings(profiles: term.Profiles, labels: Ints) -> float:
+def _partition_savings(profiles: term.Profiles, labels: Ints) -> float:
     """Return what a partition saves on the attributes alone, less the entropy of its labels."""
     memberships, sizes = (
         Rows(np.arange(len(labels) + 1), labels, np.ones(len(labels))),
@@ -86,7 +79,7 @@ def _best_count(points: Floats, network: Network, rng: Generator) -> int:
     for count in THEME_COUNTS:
         if count >= len(points) or count > max(2 * _fewest_near_best(savings), 8):
             break
-        savings[count] = _attribute_savings(profiles, _k_means(points, count, rng, 1))
+        savings[count] = _partition_savings(profiles, _k_means(points, count, rng, 1))
     return _fewest_near_best(savings)
 
 

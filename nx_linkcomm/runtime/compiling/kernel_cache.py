@@ -55,11 +55,6 @@ class KernelCache(caching.NullCache):
                 write_whole(folder / self._file_name(signature, compiled.codegen), content)
                 self._remove_outdated(folder)
 
-    def is_empty(self) -> bool:
-        """Tell whether no form of the kernel, as it is now, has been saved."""
-        pattern = f"{self._stem}.{self._version}.*.nbc"
-        return not any(any(folder.glob(pattern)) for folder in _folders())
-
     @property
     def _stem(self) -> str:
         module = self._function.__module__.removeprefix("nx_linkcomm.")

@@ -22,7 +22,7 @@ from numba.extending import intrinsic
 
 from nx_linkcomm.runtime.arrays import Floats
 from nx_linkcomm.runtime.compiling.kernel_cache import KernelCache
-from nx_linkcomm.runtime.compiling.library import PrebuiltKernel, prebuilt_or
+from nx_linkcomm.runtime.compiling.library import prebuilt_or
 
 _OPTIONS = {"nogil": True, "_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
 
@@ -38,13 +38,6 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     compiled._cache = KernelCache(compiled)
     DEFINED.add(compiled)
     return prebuilt_or(compiled)
-
-
-def was_never_compiled(function: Any) -> bool:
-    """Tell whether a kernel's first call will have to wait for the compiler."""
-    if numba.config.DISABLE_JIT or isinstance(function, PrebuiltKernel):
-        return False
-    return not function.signatures and function._cache.is_empty()
 
 
 def helper(function: Callable[..., Any]) -> Callable[..., Any]:
