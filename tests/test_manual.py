@@ -8,6 +8,7 @@ import networkx as nx
 import pytest
 
 import nx_linkcomm as lc
+from nx_linkcomm.inference.model import constants
 from tests.catalogue import GRAPH_FUNCTIONS, NETWORKX_FUNCTIONS, parameters
 
 ROOT = Path(__file__).parents[1]
@@ -48,10 +49,15 @@ def test_readme_example(capsys):
     assert capsys.readouterr().out == printed
 
 
-def test_readme_goes_from_a_csv_file_to_a_table_and_a_picture(tmp_path, monkeypatch, capsys):
+def test_readme_goes_from_a_csv_file_to_a_table_and_a_page(tmp_path, monkeypatch, capsys):
     code = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)[1]
     monkeypatch.chdir(tmp_path)
     nx.to_pandas_edgelist(nx.les_miserables_graph()).to_csv("edges.csv", index=False)
     exec(code, {})
     assert "conductance" in capsys.readouterr().out
-    assert (tmp_path / "communities.png").stat().st_size > 10_000
+    assert (tmp_path / "communities.html").stat().st_size > 10_000
+
+
+def test_the_models_page_lists_every_constant():
+    page = (ROOT / "docs/model.md").read_text(encoding="utf-8")
+    assert set(re.findall(r"`([A-Z_]{4,})`", page)) == set(filter(str.isupper, vars(constants)))

@@ -1,4 +1,4 @@
-"""Make the new functions attributes of `nx.community`.
+"""Make this package's functions attributes of `nx.community`.
 
 NetworkX dispatches only the functions that it defines, and it asks backends for their details
 before `nx.community` exists. So an import finder waits for that package, gives it a fallback for

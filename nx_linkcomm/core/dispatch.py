@@ -1,4 +1,4 @@
-"""The decorator that gives a new function NetworkX's ``backend=`` argument."""
+"""The decorator that gives a function of ours NetworkX's ``backend=`` argument."""
 
 import inspect
 from collections.abc import Callable, Hashable

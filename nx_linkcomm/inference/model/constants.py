@@ -57,6 +57,10 @@ ARCS_FOR_SHORTCUTS = 100_000
 HUB_DEGREE, HUB_REST = 6, 2
 #: A node with more candidates than this considers only a quarter of those that it has one link to.
 MANY_CANDIDATES = 12
+#: A choice that loses this many nats is too rare to draw for.
+HOPELESS = 9
+#: One that loses this many is looked at once in `THINNING` times, at that many times its odds.
+UNLIKELY, THINNING = 3, 8
 #: A community starts from at most this many nodes; the sweeps bring in the others.
 MOST_FOUNDERS = 32
 #: A new community is tried even if it loses this many nats. It goes again unless sweeps mend that.

@@ -7,10 +7,13 @@ import numpy as np
 from nx_linkcomm.inference.model.chain import Chain, reads_links
 from nx_linkcomm.inference.model.constants import (
     ARCS_FOR_SHORTCUTS,
+    HOPELESS,
     HUB_DEGREE,
     HUB_REST,
     LONGEST_REST,
     MANY_CANDIDATES,
+    THINNING,
+    UNLIKELY,
 )
 from nx_linkcomm.inference.model.state import State, copied
 from nx_linkcomm.inference.moves.visit import (
@@ -30,11 +33,6 @@ from nx_linkcomm.runtime.compiling.kernels import helper, kernel, prefetch
 from nx_linkcomm.runtime.fast_math import fast_exp, fast_log
 from nx_linkcomm.runtime.randomness import below, new_stream, random_bits, uniform
 from nx_linkcomm.runtime.threads import in_threads
-
-#: A choice that loses this many nats is too rare to draw for.
-_HOPELESS = 9
-#: One that loses this many is looked at once in `_THINNING` times, at that many times its odds.
-_UNLIKELY, _THINNING = 3, 8
 
 
 @reads_links
@@ -151,11 +149,11 @@ def _exchange_one(state: State, scratch: Scratch) -> None:
         if not (candidate["is_held"] or candidate["is_passed_over"]):
             gain, hits = effect(candidate, 1, scratch)
             candidate["score"] = gain + standing(visit, hits, added + candidate["exposure"])
-            candidate["is_unlikely"] = candidate["score"] < without - _UNLIKELY
+            candidate["is_unlikely"] = candidate["score"] < without - UNLIKELY
             best = max(best, candidate["score"])
     total = 0.0
     for candidate in candidates[: count + 1]:
-        if candidate["score"] > best - _HOPELESS:
+        if candidate["score"] > best - HOPELESS:
             total += fast_exp(candidate["score"] - best)
         candidate["score"] = total
     point, chosen = uniform(scratch.stream) * total, 0
@@ -168,7 +166,7 @@ def _exchange_one(state: State, scratch: Scratch) -> None:
 
 @helper
 def _accepts(log_odds: float, scratch: Scratch) -> bool:
-    if log_odds < -_HOPELESS:
+    if log_odds < -HOPELESS:
         return False
     chance = 1 / (1 + fast_exp(-log_odds))
     scratch.visit[0]["doubt"] += min(chance, 1 - chance)
@@ -185,7 +183,7 @@ def _reconsider_each(state: State, scratch: Scratch) -> None:
         if not 0 < known + sign <= visit["most_known"] or size + sign > visit["most"]:
             continue
         is_thinned = candidate["is_unlikely"] and sign > 0
-        if candidate["is_passed_over"] or (is_thinned and below(scratch.stream, _THINNING)):
+        if candidate["is_passed_over"] or (is_thinned and below(scratch.stream, THINNING)):
             continue
         if is_stale:
             added, present = size_terms(state, visit, size, known)
@@ -196,7 +194,7 @@ def _reconsider_each(state: State, scratch: Scratch) -> None:
             added, score = size_terms(state, visit, size - 1, known - 1)
         gain, hits = effect(candidate, sign, scratch)
         score += gain + standing(visit, hits, added + sign * candidate["exposure"])
-        score += is_thinned * math.log(_THINNING)
+        score += is_thinned * math.log(THINNING)
         is_stale = _accepts(score - present, scratch)
         if is_stale:
             switch(candidate, sign, scratch)
