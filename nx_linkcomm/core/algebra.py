@@ -261,7 +261,9 @@ def times_vector(matrix: Matrix, values: Floats) -> Floats:
 def times_columns(matrix: Matrix, columns: Floats) -> Floats:
     """Return ``matrix @ columns`` for a few dense columns."""
     operand = _hand_over(Matrix.ss.import_fullr, {"values": np.array(columns, float, order="C")})
-    return evaluate(matrix.mxm(operand, _PLUS_TIMES)).to_dense(fill_value=0.0)
+    result = evaluate(matrix.mxm(operand, _PLUS_TIMES))
+    with _context(threaded=True):
+        return result.to_dense(fill_value=0.0)
 
 
 def row_sums(matrix: Matrix) -> Floats:

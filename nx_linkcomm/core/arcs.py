@@ -127,7 +127,8 @@ def bad_weight(edge: tuple[Node, Node], value: Any) -> ValueError:
 def negative_weight(edge: tuple[Node, Node], value: float) -> ValueError:
     return BadWeight(
         f"{bad_weight(edge, value)}. To take a negative one as evidence against sharing a "
-        "community, pass signed=True to overlapping_communities, and to whatever makes a Graph"
+        "community, pass signed=True to overlapping_communities, and to whatever makes a Graph. "
+        "A function without that option needs just the positive edges"
     )
 
 

@@ -72,6 +72,8 @@ def flatten(groups: Groups, name: str = "communities", *, quiet: bool = False) -
     """`quiet` is for NetworkX's own functions, which take text as a community with no warning."""
     expected = f"{name} must be an iterable of collections, such as a list or dict of sets"
     groups = unwrapped(groups, name)
+    if isinstance(groups, nx.DiGraph) and "members" in groups.nodes.get(0, ()):
+        raise TypeError(f"{expected}; got a tree of communities: cut_tree makes a cover of it")
     ids = list(groups) if is_cover_by_id(groups) else None
     if ids is None and (isinstance(groups, Mapping | str) or not hasattr(groups, "__iter__")):
         raise TypeError(f"{expected}; got {type(groups).__name__}; {_USE_GROUPS}")

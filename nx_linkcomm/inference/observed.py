@@ -9,6 +9,7 @@ from nx_linkcomm.core.attributes import Attribute, read_attributes
 from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.links import Links, as_links, as_signed_links
 from nx_linkcomm.core.types import Weight
+from nx_linkcomm.inference.model.attributes.likeness import telling
 from nx_linkcomm.runtime.checks import check_flag
 
 
@@ -21,7 +22,7 @@ class Observed(NamedTuple):
 
     def is_empty(self) -> bool:
         """Tell whether there is nothing to fit."""
-        return not len(self.links)
+        return not len(self.links) and not telling(self.attributes, self.links)
 
 
 def observe(

@@ -12,8 +12,8 @@ from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.groups import flatten, read_cover
 from nx_linkcomm.core.types import Groups, Weight
 from nx_linkcomm.inference.fitting import bits, fit_cover
-from nx_linkcomm.inference.moves.deaths import savings
 from nx_linkcomm.inference.observed import observe
+from nx_linkcomm.inference.report.significance import saved_nats
 
 
 @dispatchable
@@ -28,8 +28,9 @@ def description_length(
     """Return the bits that it takes to describe a graph by way of some communities. Less is better.
 
     Communities cost bits to state, and save bits where they make the links less surprising. This
-    is the score that `overlapping_communities` optimises, so it judges the results of any methods
-    on one scale. Its parameters are fitted to the cover, the same way each time.
+    is the score that `overlapping_communities` searches by, and it judges any methods' results
+    on one scale. Its parameters are fitted to the cover, the same way each time. The default result
+    need not be the very shortest, as it leaves dense patches to the groups around them.
 
     Parameters
     ----------
@@ -76,8 +77,8 @@ def community_significance(
 
     That is how much longer the description would be without it, if members that are in no other
     community stood alone. One that saves nothing is no more than chance would make. Each is judged
-    against the whole graph, with the other communities and the parameters held still. If
-    the cover as a whole is longer than none, each community also bears its share of that loss.
+    against the whole graph, with the other communities held still. If
+    the cover as a whole is longer than none, the savings are cut, by size, to add up to that loss.
 
     Parameters
     ----------
@@ -87,7 +88,7 @@ def community_significance(
     Returns
     -------
     list of floats
-        In the order of `communities`. A single node saves 0.
+        In the order of `communities`. A single node saves 0, and so does the whole graph.
 
     Examples
     --------
@@ -104,10 +105,7 @@ def community_significance(
         return [0.0] * cover.ncols
     chain = fit_cover(observed, cover, np.zeros(links.node_count, np.int32))
     is_described = algebra.column_sums(chain.network.in_own_order(cover)) > 0
-    labels, state = np.arange(is_described.sum()), chain.state
-    loss = max(chain.undivided_scores().sum() - chain.divided_scores().sum(), 0)
-    sizes = state.communities["members"][labels]
-    nats = savings(chain, labels) - loss * sizes / state.realms["memberships"].sum()
     saved = np.zeros(cover.ncols)
-    saved[is_described] = np.where(sizes > 1, nats / math.log(2), 0)
+    if is_described.any():
+        saved[is_described] = saved_nats(chain, int(is_described.sum())) / math.log(2)
     return saved.tolist()

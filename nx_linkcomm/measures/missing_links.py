@@ -39,6 +39,7 @@ def predict_links(
         They may overlap. A node that they leave out stands alone.
     ebunch : iterable of pairs of nodes, or None
         The pairs to judge, linked or not. None asks for the likeliest pairs that are not linked.
+        In a two-mode graph, pass the pairs that could be linked.
     top : int
         How many of those to return. They are sought among the most active members of each
         community and the most active neighbours of each node, never among all pairs.

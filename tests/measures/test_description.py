@@ -111,3 +111,16 @@ def test_bad_pairs_are_refused():
         lc.predict_links(nx.path_graph(4), [], [(0, 9)])
     with pytest.raises(ValueError, match="ebunch"):
         lc.predict_links(nx.path_graph(4), [], [0, 1])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_large_pieces_of_a_random_graph_save_nothing(seed):
+    G = nx.gnm_random_graph(200, 800, seed=seed)
+    for cover in (nx.community.louvain_communities(G, seed=1), [range(100), range(100, 200)], [G]):
+        assert max(lc.community_significance(G, cover)) <= 0
+
+
+def test_a_tree_is_sent_to_cut_tree():
+    G = nx.ring_of_cliques(4, 5)
+    with pytest.raises(TypeError, match="cut_tree"):
+        lc.description_length(G, lc.community_tree(G, seed=1))

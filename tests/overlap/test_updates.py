@@ -190,3 +190,8 @@ def test_any_update_gives_a_cover(before, after, kind, groups, data):
     assert all(group <= found.get(key, set()) for key, group in fixed.items())
     assert cover == untouched
     assert update_communities(G, found, G) == found
+
+
+def test_an_update_of_nothing_is_a_fresh_search():
+    G = nx.karate_club_graph()
+    assert all(len(lc.update_communities(G, {}, [], seed=seed)) > 1 for seed in range(4))

@@ -51,7 +51,9 @@ class Chain:
         nodes["activity"], nodes["lean"] = network.degrees / rows.lengths(), network.lean
         realms["most"] = np.maximum(
             np.minimum(realms["stop"] - realms["first"], MOST_MEMBERSHIPS),
-            np.maximum.reduceat(rows.lengths(), realms["first"]),
+            np.minimum(
+                np.maximum.reduceat(rows.lengths(), realms["first"]), np.iinfo(np.uint16).max
+            ),
         )
         size_starts = starts_of(realms["most"] + 1)
         realms["sizes"], realms["inside"] = size_starts[:-1], FIRST_INSIDE

@@ -30,7 +30,7 @@ LEAST_NOISE = 0.01
 #: it is known at both ends of fewer than `FEW_LINKS` links.
 CLEAR_AGREEMENT, FEW_LINKS = 3, 30
 #: The nats that the strongest negative link costs a community that holds both of its ends.
-CONFLICT_COST = 1.0
+CONFLICT_COST = 4.0
 
 # The search.
 

@@ -45,11 +45,15 @@ def totals(costs: Matrix, cover: Matrix) -> Floats:
 
 
 def merge_gains(costs: Matrix, cover: Matrix, merges: Array) -> Floats:
-    count = len(merges)
-    ends = np.append(merges["small"], merges["large"]), np.tile(np.arange(count), 2)
-    unions = algebra.product(cover, algebra.from_entries(*ends, 1.0, (cover.ncols, count)))
-    apart = totals(costs, cover)
-    return apart[merges["small"]] + apart[merges["large"]] - totals(costs, unions)
+    """Only the smaller sides are read, as many of them may choose one large community."""
+    cover = algebra.pattern(cover)
+    small = algebra.transposed(algebra.evaluate(algebra.transposed(cover)[merges["small"], :]))
+    large = algebra.indicator(merges["large"], cover.ncols).T
+    shared = algebra.product(cover, large, mask=small.S)
+    added = algebra.evaluate(small.apply(algebra.unary.identity), mask=~shared.S)
+    rivals = algebra.product(costs, added)
+    across = algebra.elementwise(rivals, algebra.product(cover, large, mask=rivals.S))
+    return totals(costs, small) - totals(costs, added) - algebra.column_sums(across)
 
 
 @helper

@@ -44,6 +44,7 @@ class _Scratch(NamedTuple):
     places: Ints
     is_taken: Array
     pulls: Array
+    #: With one spare place, as a node is written before it is known to be new.
     pulled: Ints
     founders: Array
     links: Array
@@ -62,7 +63,7 @@ def proposed_births(chain: Chain) -> Array:
             np.full(node_count, -1, np.int32),
             chain.is_held.copy(),
             np.zeros(node_count, _PULL),
-            np.empty(node_count, np.int32),
+            np.empty(node_count + 1, np.int32),
             np.empty(MOST_FOUNDERS, _FOUNDER),
             np.empty(MOST_FOUNDERS**2 // 2, _LINK),
             task[1],

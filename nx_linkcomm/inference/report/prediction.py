@@ -65,13 +65,16 @@ class Predictor:
         by_node = algebra.to_rows(algebra.transposed(by_group))
         work = sums_by(groups.columns, groups.lengths()[groups.row_of_entries()], len(network))
 
+        # The kernel reads a first node's links once for all its pairs, so that is the hub.
+        ranks = network.link_counts.astype(np.int64) << 32 | np.arange(len(network))
+
         def best(nodes: slice, shared: Rows) -> tuple[Ints, Floats]:
             firsts = shared.row_of_entries() + np.int32(nodes.start)
-            shared = shared.only(firsts < shared.columns)
+            shared = shared.only(ranks[firsts] > ranks[shared.columns])
             firsts, seconds = shared.row_of_entries() + np.int32(nodes.start), shared.columns
             rates = np.empty(len(firsts))
             _rates_of(self._chain.state, firsts, seconds, True, self._reach(), rates)
-            keys = firsts.astype(np.int64) << 32 | seconds
+            keys = np.minimum(firsts, seconds).astype(np.int64) << 32 | np.maximum(firsts, seconds)
             chosen = np.flatnonzero(rates >= _cutoff(rates, count))
             chosen = chosen[np.lexsort((keys[chosen], -rates[chosen]))[:count]]
             return keys[chosen], rates[chosen]
@@ -85,7 +88,6 @@ class Predictor:
     def _rates(self, firsts: Ints, seconds: Ints) -> Floats:
         state = self._chain.state
         degrees = np.diff(state.starts)
-        # The kernel reads a first node's links once for all its pairs, so that is the hub.
         is_hub = degrees[firsts] >= degrees[seconds]
         hubs, others = np.where(is_hub, firsts, seconds), np.where(is_hub, seconds, firsts)
         order, rates = np.argsort(hubs, kind="stable"), np.empty(len(hubs))

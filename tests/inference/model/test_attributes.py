@@ -93,7 +93,7 @@ def test_each_negative_link_costs_each_community_that_holds_it():
     plain.network.conflict_rows.starts[:] = 0
 
     def cost(*groups):
-        return sum(u in group and v in group for u, v in conflicts for group in groups)
+        return 4 * sum(u in group and v in group for u, v in conflicts for group in groups)
 
     assert plain.scores() - signed.scores() == pytest.approx(cost(*GROUPS))
     labels = np.arange(len(GROUPS))

@@ -3,6 +3,7 @@
 import itertools
 import math
 
+import networkx as nx
 import numba
 import numpy as np
 import pytest
@@ -151,3 +152,11 @@ def test_a_node_joins_and_leaves(kind):
             )
             checked += 1
     assert checked > 10
+
+
+def test_a_birth_may_reach_every_node():
+    """With bounds checks on, this fails if the list of pulled nodes has no room for them all."""
+    G = nx.complete_graph(8)
+    chain = fitted_chain(G, [[node] for node in G])
+    chain.state.odds[:] = 100
+    assert set(births.proposed_births(chain)["node"]) == set(G)

@@ -93,7 +93,7 @@ class Update:
         cover = fresh.network.in_own_order(algebra.from_entries(*self.cover, 1.0, shape))
         revised = chain_from_cover(fresh.network, cover, self.rng)
         revised.fit_parameters(constants.FITTING_STEPS)
-        if is_poor(revised, fresh):
+        if not len(given.nodes) or is_poor(revised, fresh):
             rows = with_loners(fit(observed, self.rng, advance=self.advance).memberships)
             found = algebra.pattern(algebra.transposed(algebra.from_rows(rows, self.node_count)))
             heirs = _heirs(algebra.from_entries(*given, 1.0, shape), found, 0)
