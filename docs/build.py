@@ -40,7 +40,7 @@ SECTIONS = {
     "Agreement of two covers": r".*_nmi|omega_index|overlapping_node_scores|cover_f1|match_.*",
     "Graphs and clusters": r"Graph|overlapping_lfr_graph|sharded_communities",
     "Pictures, tables and files": (
-        r"draw_.*|to_pandas|.*_attributes|.*_table|(read|write)_.*|describe_.*|community_layout"
+        r"draw_.*|.*_pandas|.*_attributes|.*_table|(read|write)_.*|describe_.*|community_layout"
     ),
 }
 

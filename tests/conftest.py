@@ -19,6 +19,21 @@ settings.register_profile(
 settings.load_profile("quick")
 
 
+#: These start other processes, or call every function in turn. `-m "not slow"` leaves them out.
+SLOW_FILES = {
+    *("test_awkward_graphs", "test_fuzzed_arguments", "test_huge_hubs", "test_ordinary_use"),
+    *("test_processes", "test_manual", "test_networkx_suite", "test_policy", "test_rehearsal"),
+    *("test_library", "test_kernel_cache", "test_browser", "test_sharded", "test_limits"),
+}
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.path.stem in SLOW_FILES:
+            item.add_marker(pytest.mark.slow)
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder of benchmark networks, which is not part of the repository."""

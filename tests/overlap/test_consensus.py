@@ -22,12 +22,15 @@ def test_votes_are_counted_across_matched_communities():
 
 
 def test_beats_the_mean_of_single_runs():
-    G = lc.overlapping_lfr_graph(
-        600, 2, 1, 0.2, average_degree=8, overlapping_nodes=180, memberships=4, seed=1
-    )
-    score = partial(lc.overlapping_nmi, G.graph["communities"], variant="lfk")
-    singles = [score(lc.overlapping_communities(G, seed=seed)) for seed in range(4)]
-    assert score(lc.consensus_communities(G, runs=6, seed=1)) > np.mean(singles)
+    gains = []
+    for seed in (1, 2, 3):  # On one graph, luck is as large as the gain.
+        G = lc.overlapping_lfr_graph(
+            600, 2, 1, 0.2, average_degree=8, overlapping_nodes=180, memberships=4, seed=seed
+        )
+        score = partial(lc.overlapping_nmi, G.graph["communities"], variant="lfk")
+        singles = [score(lc.overlapping_communities(G, seed=seed)) for seed in range(4)]
+        gains.append(score(lc.consensus_communities(G, runs=6, seed=1)) - np.mean(singles))
+    assert np.mean(gains) > 0
 
 
 def test_other_processes_give_the_same_result():

@@ -197,3 +197,8 @@ def test_a_component_is_divided_as_if_it_were_alone(other):
 def test_a_poor_start_is_no_worse_than_none(start):
     found = lc.overlapping_communities(nx.ring_of_cliques(8, 6), initial=start, seed=1)
     assert as_sets(found) == as_sets(np.arange(48).reshape(8, 6).tolist())
+
+
+def test_a_bridge_is_no_community():
+    for seed in range(25):
+        assert len(lc.overlapping_communities(nx.barbell_graph(4, 0), seed=seed)) == 2

@@ -11,7 +11,10 @@ from nx_linkcomm.runtime.compiling.kernels import helper
 @helper
 def node_score(state: State, index: int, size: int, known: int, growth: float) -> float:
     """Return a node's own part of the score, with these memberships and its activity grown."""
-    realm, activity = state.realms[state.realm_of[index]], state.nodes[index]["activity"] * growth
+    realm, activity = (
+        state.realms[state.realm_of[index]],
+        float(state.nodes[index]["activity"]) * growth,
+    )
     log_ratio = math.log(activity) - realm["division"] * math.log(state.degrees[index] / size)
     score = ACTIVITY_FIRMNESS * (log_ratio - math.exp(log_ratio) + 1)
     score += realm["price"] * state.size_scores[realm["sizes"] + size]

@@ -176,7 +176,7 @@ def refit_nodes(state: State, fits_activity: bool) -> None:
             for slot in range(first, stop):
                 community = state.communities[state.slots[slot]["community"]]
                 count_member(node, community, -1)
-                hits += state.slots[slot]["hits"]
+                hits += float(state.slots[slot]["hits"])
                 expected += exposure(node, community)
             node["activity"] = hits / expected
             for slot in range(first, stop):

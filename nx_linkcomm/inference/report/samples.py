@@ -32,6 +32,9 @@ def likely_memberships(chain: Chain, *, brief: bool = False, inertia: float = 0.
 
 
 def _without_needless_loners(rows: Rows) -> Rows:
-    """Drop each community that has only one sure member, if that node has company elsewhere."""
-    nodes, has_company = rows.row_of_entries(), np.bincount(rows.columns)[rows.columns] > 1
-    return rows.only(has_company | (sums_by(nodes, has_company) == 0)[nodes])
+    """Drop each community of one or two sure members who all have more company elsewhere."""
+    for least in (2, 3):
+        nodes, is_group = rows.row_of_entries(), np.bincount(rows.columns)[rows.columns] >= least
+        has_no_group = (sums_by(nodes, is_group) == 0)[nodes]
+        rows = rows.only(is_group | (sums_by(rows.columns, has_no_group) > 0)[rows.columns])
+    return rows

@@ -38,7 +38,7 @@ def at_count(fitted: Fit, wanted: int, is_stray: Array) -> Matrix:
 def at_resolution(fitted: Fit, factor: float) -> Matrix:
     """Return about `factor` times as many communities as the default result has."""
     network, count = fitted.chain.network, np.count_nonzero(algebra.column_sums(fitted.memberships))
-    wanted = round(min(max(factor * count, int(network.component_of.max()) + 1), len(network)))
+    wanted = round(min(max(factor * int(count), int(network.component_of.max()) + 1), len(network)))
     found = likely_memberships(to_count(fitted, wanted))
     if factor > 1:  # Sampling wears away the splits that the links do not support.
         adjacency = algebra.from_rows(network.arcs, len(network))
