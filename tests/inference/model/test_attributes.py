@@ -5,9 +5,12 @@ import itertools
 import networkx as nx
 import numpy as np
 import pytest
+from scipy.spatial.distance import pdist
 from scipy.stats import dirichlet_multinomial, multinomial, multivariate_normal, norm
 
+from nx_linkcomm.core.attributes import Vectors
 from nx_linkcomm.inference.model.attributes import term
+from nx_linkcomm.inference.model.attributes.vectors import principal_components
 from nx_linkcomm.inference.moves import deaths, merges
 from nx_linkcomm.runtime.randomness import generator
 from tests.inference.literal import GROUPS, fitted_chain, planted
@@ -111,3 +114,10 @@ def test_each_negative_link_costs_each_community_that_holds_it():
             assert lost[label] == pytest.approx(
                 cost({*GROUPS[label]} ^ {node}) - cost(GROUPS[label])
             )
+
+
+@pytest.mark.parametrize("shape", [(20, 3), (6, 50)])
+def test_principal_components_keep_all_distances(shape):
+    values = np.random.default_rng(1).uniform(-1, 1, shape)
+    components = principal_components(Vectors("x", values, np.ones(shape[0], bool)))
+    assert pdist(components) * np.abs(values).max() == pytest.approx(pdist(values))

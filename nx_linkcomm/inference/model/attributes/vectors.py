@@ -35,7 +35,7 @@ def principal_components(vectors: Vectors) -> Floats:
     known = known / (np.abs(known).max(initial=0) or 1)
     known = known - known.mean(axis=0) if len(known) else known
     if 0 < len(known) < known.shape[1]:  # Fewer nodes than dimensions span fewer axes.
-        known = np.linalg.qr(known.T, mode="r").T
+        known = np.linalg.qr(known.T)[1].T
     spreads, axes = np.linalg.eigh(known.T @ known)
     kept = np.flatnonzero(spreads > 1e-12 * max(spreads.max(initial=0), 1e-12))[::-1]
     components = np.zeros((len(vectors.values), len(kept[:MOST_DIMENSIONS])))
