@@ -68,7 +68,9 @@ def speed(options):
         return [name, *(timed(judge, G, cover)[1] / seconds for judge in judges)]
 
     names = (
-        ["football", "facebook_combined", "soc-Epinions1"] if options.data else ["generated-500"]
+        ["real/football", "real/facebook_combined", "real/soc-Epinions1"]
+        if options.data
+        else ["generated-500"]
     )
     row(names[0])
     print_table(

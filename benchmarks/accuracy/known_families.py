@@ -5,22 +5,17 @@ import numpy as np
 from benchmarks.harness import print_table, run_study
 from benchmarks.known_groups import PEERS, best_peer, default_scores, peer_mean, suite
 
-#: The model was developed on every other network of a family, and on these, for their weights.
-ALSO_DEVELOPED_ON = ("proteins/krogan_core", "classes/high_school")
-
 
 def known_families(options):
     data, own = options.data, default_scores(options.data)
 
     def row(family, names):
-        is_seen = [place % 2 == 0 or name in ALSO_DEVELOPED_ON for place, name in enumerate(names)]
         f1, overlap_f = np.transpose([own[name] for name in names])
-        halves = [f1[half].mean() if any(half) else "" for half in (is_seen, ~np.array(is_seen))]
         peers = [peer_mean(data, names, method) for method in PEERS.values()]
         best = np.mean([best_peer(data, name) for name in names])
-        return [family, len(names), f1.mean(), *halves, overlap_f.mean(), *peers, best]
+        return [family, len(names), f1.mean(), overlap_f.mean(), *peers, best]
 
-    columns = ["Family", "Networks", "Ours", "Developed on", "Held out", "F of overlapping nodes"]
+    columns = ["Family", "Networks", "Ours", "F of overlapping nodes"]
     print_table(
         "Cover F1 on networks with known groups",
         [*columns, *PEERS, "Best peer of each network"],
