@@ -188,7 +188,8 @@ def _reconsider_each(state: State, scratch: Scratch) -> None:
         if is_stale:
             added, present = size_terms(state, visit, size, known)
             present += standing(visit, 0.0, added)
-            added_if_more, score_if_more = size_terms(state, visit, size + 1, known + 1)
+            if size < visit["most"]:
+                added_if_more, score_if_more = size_terms(state, visit, size + 1, known + 1)
         added, score = added_if_more, score_if_more
         if sign < 0:
             added, score = size_terms(state, visit, size - 1, known - 1)
