@@ -42,7 +42,8 @@ for name in rehearsed_names():
         continue
     for G in (people, nx.DiGraph(people), planted):
         try:
-            result = plain(call(name, G))
+            other_side = {"T": list(G)[len(G) // 2 :]} if "T" in parameters(name) else {}
+            result = plain(call(name, G, **other_side))
         except (nx.NetworkXException, ImportError):
             continue
         if not hasattr(result, "to_dict"):  # The other Python may have no pandas.
