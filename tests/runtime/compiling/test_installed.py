@@ -38,7 +38,7 @@ nx.config.backends.linkcomm.threads = int(sys.argv[1])
 people = nx.les_miserables_graph()
 planted = lc.overlapping_lfr_graph(300, 2, 1, 0.2, overlapping_nodes=30, seed=1)
 for name in rehearsed_names():
-    if "ax" in parameters(name) or name.startswith("set_"):
+    if "ax" in parameters(name) or name.startswith("set_") or name.endswith("_pandas"):
         continue
     for G in (people, nx.DiGraph(people), planted):
         try:
