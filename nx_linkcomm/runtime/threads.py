@@ -77,6 +77,14 @@ def in_threads(
             future.cancel()
 
 
+def on_all_threads(function: Callable[[Task], Result], tasks: Iterable[Task]) -> list[Result]:
+    """Return ``function(task)`` for each task. The caller works too, so short ones lose no time."""
+    tasks = list(tasks)
+    if len(tasks) < 2:
+        return list(map(function, tasks))
+    return largest_first(lambda index, _: function(tasks[index]), [0] * len(tasks), 0)
+
+
 def largest_first(
     function: Callable[[int, bool], Result], sizes: Sequence[float], most_for_others: float
 ) -> list[Result]:

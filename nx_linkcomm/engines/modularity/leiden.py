@@ -94,14 +94,6 @@ def _refined(
     return renumbered(part_of)
 
 
-def small_groups(network: Network, rng: Generator) -> Ints:
-    """Return a quick, fine partition: the beginning of Louvain's first level."""
-    community_of = apart_but_for_hubs(network, np.zeros(len(network), np.int32), 16 * HUB_SIZE)
-    vars(network).pop("column_items", None)  # One pass does not need this cache, and memory peaks.
-    move_items(network, community_of, rng, one_pass=True)
-    return community_of
-
-
 def louvain(network: Network, rng: Generator, is_anchor: Array | None = None) -> Ints:
     """Return Louvain's last level."""
     community_of = apart(network)

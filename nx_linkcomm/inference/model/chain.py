@@ -1,7 +1,10 @@
 """A cover with its parameters, which moves change in place."""
 
 import copy
-from functools import singledispatch
+from collections.abc import Callable
+from functools import partial, singledispatch
+from itertools import pairwise
+from typing import TypeVar
 
 import numpy as np
 
@@ -9,28 +12,36 @@ from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.inference.model import parameters, score, signs
 from nx_linkcomm.inference.model.attributes import likeness, term
-from nx_linkcomm.inference.model.constants import FIRST_INSIDE, LEAST_DOUBT, MOST_MEMBERSHIPS
+from nx_linkcomm.inference.model.constants import (
+    FIRST_INSIDE,
+    FITTING_STEPS,
+    LEAST_DOUBT,
+    MOST_MEMBERSHIPS,
+)
 from nx_linkcomm.inference.model.network import Network
 from nx_linkcomm.inference.model.state import (
     ACCOUNT,
     COMMUNITY,
     GRADE,
     NODE,
+    SIZE,
     SLOT,
     State,
     copied,
     record,
 )
-from nx_linkcomm.runtime.arrays import Floats, Ints, Rows, renumbered, starts_of, sums_by
+from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, renumbered, starts_of, sums_by
 from nx_linkcomm.runtime.compiling.kernels import kernel
 from nx_linkcomm.runtime.progress import Advance, silent
 from nx_linkcomm.runtime.randomness import Generator
+from nx_linkcomm.runtime.threads import on_all_threads
+
+Result = TypeVar("Result")
 
 #: By node: visits without a change, and sweeps to sit out.
 PACE = record(uint8="calm rest")
 # A graph is swept in stretches that depend on its size alone, so threads cannot matter.
-FEWEST_ARCS_TO_DIVIDE, _ARCS_PER_STRETCH = 20_000, 2_000_000
-_FITTING_STEPS = 12
+FEWEST_ARCS_TO_DIVIDE = 20_000
 _NO_RATES = np.empty(0)
 #: Marks the steps that read links. For a graph in shards, `shards/steps.py` spreads each of them.
 reads_links = singledispatch
@@ -70,17 +81,14 @@ class Chain:
             communities=np.empty(0, COMMUNITY),
             accounts=np.empty(0, ACCOUNT),
             realms=realms,
-            size_scores=np.empty(size_starts[-1]),
+            sizes=np.empty(size_starts[-1], SIZE),
             grade_table=np.empty((len(realms), int(network.grades.max(initial=0)) + 1), GRADE),
         )
         self.pace = np.zeros(len(nodes), PACE)
         #: Nodes that no sweep visits, and that found no community.
         self.is_held = np.zeros(len(nodes), bool)
-        total = len(arcs.columns)
-        count = 1 if total < FEWEST_ARCS_TO_DIVIDE else 2 + total // (2 * _ARCS_PER_STRETCH) * 2
-        inner = np.searchsorted(arcs.starts, np.linspace(0, total, count + 1)[:-1])
-        #: Runs of nodes with about as many links.
-        self.bounds: list[int] = sorted({*inner.tolist(), len(nodes)})
+        #: Runs of nodes with about as many links, which threads take in turn.
+        self.bounds = _stretches(arcs.starts)
         #: By community: rounds of merges to sit out.
         self.waits = np.zeros(0, np.int32)
         self._matrix: Matrix | None = None
@@ -88,6 +96,7 @@ class Chain:
         self._profiles, self._is_counted = network.profiles, False
         self.assign(rows)
         parameters.learn_realms(self.state, 1.0, is_first=True)
+        self._set_odds()
         for _ in range(3 if network.profiles else 0):
             self._profiles = term.with_fitted_priors(self.profiles())
 
@@ -95,7 +104,7 @@ class Chain:
         """Return a chain that goes on from here by itself."""
         twin = copy.copy(self)
         twin.rng, twin.pace, twin.waits = rng, copied(self.pace), self.waits.copy()
-        changing = "odds nodes slots communities accounts realms size_scores grade_table"
+        changing = "odds nodes slots communities accounts realms sizes grade_table"
         twin.state = self.state._replace(
             **{name: copied(getattr(self.state, name)) for name in changing.split()}
         )
@@ -128,6 +137,15 @@ class Chain:
             self._members = _by_community(self.state)
         return self._members
 
+    def volumes(self) -> Ints:
+        """Return the number of arcs that each community's members have."""
+        members = self.members()
+        return np.diff(starts_of(self.network.link_counts[members.columns])[members.starts])
+
+    def on_stretches(self, step: Callable[[int, int], Result]) -> list[Result]:
+        """Return ``step(first, stop)`` for the nodes of each stretch, on all threads."""
+        return on_all_threads(lambda bounds: step(*bounds), pairwise(self.bounds))
+
     def profiles(self) -> term.Profiles:
         """Return the attributes, counted for the present cover."""
         if self._profiles and not self._is_counted:
@@ -147,23 +165,12 @@ class Chain:
         Unknown memberships stay. With `rescales`, a node that goes from one membership to two, or
         back, keeps its share of the usual activity.
         """
-        state, nodes = self.state, self.state.nodes
-        most = state.realms["most"][state.realm_of]
-        if (rows.lengths() > most).any():
-            rows = rows.only(rows.places() < most[rows.row_of_entries()])
-        (labels, count), known = renumbered(rows.columns), rows.lengths()
-        size = np.minimum(known + nodes["size"] - nodes["known"], most)
-        if rescales:
-            resized = np.flatnonzero(size.astype(np.int32) * nodes["size"] == 2)
-            division = state.realms["division"][state.realm_of[resized]]
-            nodes["activity"][resized] *= (nodes["size"][resized] / size[resized]) ** division
-        nodes["size"] = size
-        nodes["start"], nodes["known"] = rows.starts[:-1], known
+        state, (labels, count) = self.state, renumbered(rows.columns)
         slots, old_labels = np.empty(len(labels), SLOT), np.empty(count, np.int32)
-        slots["community"], slots["hits"], old_labels[labels] = labels, rows.values, rows.columns
+        _fill_slots(state, rows, labels, rescales, slots, old_labels)
         self.waits = np.append(self.waits, 0)[np.minimum(old_labels, len(self.waits))]
         self.state = state._replace(
-            slots=slots, communities=np.empty(count, COMMUNITY), accounts=np.empty(count, ACCOUNT)
+            slots=slots, communities=np.empty(count, COMMUNITY), accounts=np.zeros(count, ACCOUNT)
         )
         self.recount(_NO_RATES if rates is None else rates[old_labels])
 
@@ -182,11 +189,15 @@ class Chain:
     def learn(self, doubt: float = 0.0) -> None:
         """Refit what a realm's nodes share. `doubt` is the weight of the broad prior on sizes."""
         parameters.learn_realms(self.state, max(doubt, LEAST_DOUBT))
+        self._set_odds()
         self.recount()
         if self._profiles:
             self._profiles = term.with_fitted_priors(self.profiles())
 
-    def fit_parameters(self, steps: int = _FITTING_STEPS) -> None:
+    def _set_odds(self) -> None:
+        self.on_stretches(partial(parameters.set_odds, self.state))
+
+    def fit_parameters(self, steps: int = FITTING_STEPS) -> None:
         """Fit all parameters to the cover as it stands. Nothing in this is random."""
         for _ in range(steps):
             parameters.refit_nodes(self.state, True)
@@ -223,12 +234,36 @@ class Chain:
         return result
 
 
+def _stretches(starts: Ints) -> list[int]:
+    """Shorter ones keep threads evenly busy, but each has a copy of the communities to make."""
+    total = int(starts[-1])
+    count = 1 if total < FEWEST_ARCS_TO_DIVIDE else 2 * round(max(total / 50_000, 1) ** 0.4)
+    inner = np.searchsorted(starts, np.linspace(0, total, count + 1)[:-1])
+    return sorted({*inner.tolist(), len(starts) - 1})
+
+
 def _by_community(state: State) -> Rows:
     """The sizes are known, so one pass does what would take GraphBLAS three copies and a sort."""
     starts = starts_of(state.communities["members"])
     members = Rows(starts, np.empty(starts[-1], np.int32), np.empty(starts[-1]))
     _list_members(state, starts[:-1].copy(), members)
     return members
+
+
+@kernel
+def _fill_slots(
+    state: State, rows: Rows, labels: Ints, rescales: bool, slots: Array, old_labels: Ints
+) -> None:
+    for entry in range(len(labels)):
+        slots[entry]["community"], slots[entry]["hits"] = labels[entry], rows.values[entry]
+        old_labels[np.uint32(labels[entry])] = rows.columns[entry]
+    for index in range(len(state.nodes)):
+        node, realm = state.nodes[index], state.realms[state.realm_of[index]]
+        known = min(rows.starts[index + 1] - rows.starts[index], realm["most"])
+        size = min(known + int(node["size"]) - int(node["known"]), realm["most"])
+        if rescales and size * int(node["size"]) == 2:
+            node["activity"] *= (node["size"] / size) ** realm["division"]
+        node["start"], node["known"], node["size"] = rows.starts[index], known, size
 
 
 @kernel

@@ -31,6 +31,8 @@ LEAST_NOISE = 0.01
 CLEAR_AGREEMENT, FEW_LINKS = 3, 30
 #: The nats that the strongest negative link costs a community that holds both of its ends.
 CONFLICT_COST = 4.0
+#: Parameters are fitted to a given cover by this many steps of expectation-maximisation.
+FITTING_STEPS = 12
 
 # The search.
 
@@ -45,8 +47,8 @@ MOST_MEMBERSHIPS = 1000
 SAMPLED_LINKS = 20_000
 #: The search starts as if communities made this share of the links.
 FIRST_INSIDE = 0.7
-#: The start divides the links by modularity at up to this resolution.
-START_RESOLUTION = 20
+#: The start moves each node this often, by modularity at up to this resolution.
+START_PASSES, START_RESOLUTION = 2, 20
 #: The start favours about this many of each node's heaviest links.
 HEAVIEST_LINKS = 4
 #: A node that is sure of its memberships sits out up to this many sweeps.
@@ -75,6 +77,8 @@ HUB_SURPLUS = 4
 FEWEST_HUB_TIES = 3
 #: The spread of the noise in the logarithm of a partner's closeness.
 PARTNER_NOISE = 0.3
+#: In the search for a partner, a member with other communities has about this many arcs read.
+PARTNER_ARCS = 16
 #: A split is tried even if it loses this share of what the memberships would save by merging again.
 TRIAL_SPLIT = 1.5
 ROUNDS, SWEEPS_PER_ROUND, ROUNDS_PER_SPLIT = 10, 4, 4
@@ -90,5 +94,7 @@ EFFORT_OF_DOUBT = 8
 BORDER_REFUND = 0.25
 #: Groups share members by accident too. A satellite's links favour its partner by these odds.
 CLEAR_ODDS = 3
+#: A member holds a core together if it has over this many more links there than to the partner.
+CORE_LINKS = 1.5
 JOINING_ROUNDS = 6
 SAMPLES, FEWEST_SAMPLES = 10, 7

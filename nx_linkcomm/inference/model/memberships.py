@@ -3,21 +3,21 @@
 import math
 
 from nx_linkcomm.inference.model.constants import ACTIVITY_FIRMNESS
+from nx_linkcomm.inference.model.links import rate_cost
 from nx_linkcomm.inference.model.state import State
 from nx_linkcomm.runtime.arrays import Array
 from nx_linkcomm.runtime.compiling.kernels import helper
+from nx_linkcomm.runtime.fast_math import fast_exp, fast_log
 
 
 @helper
 def node_score(state: State, index: int, size: int, known: int, growth: float) -> float:
     """Return a node's own part of the score, with these memberships and its activity grown."""
-    realm, activity = (
-        state.realms[state.realm_of[index]],
-        float(state.nodes[index]["activity"]) * growth,
-    )
-    log_ratio = math.log(activity) - realm["division"] * math.log(state.degrees[index] / size)
-    score = ACTIVITY_FIRMNESS * (log_ratio - math.exp(log_ratio) + 1)
-    score += realm["price"] * state.size_scores[realm["sizes"] + size]
+    realm = state.realms[state.realm_of[index]]
+    terms, activity = state.sizes[realm["sizes"] + size], state.nodes[index]["activity"] * growth
+    log_usual = realm["division"] * fast_log(state.degrees[index]) - terms["log_divisor"]
+    score = fast_log(activity) - log_usual - activity * fast_exp(-log_usual) + 1
+    score = ACTIVITY_FIRMNESS * score + realm["price"] * terms["score"]
     for unknown in range(1, size - known + 1):  # They have no order, and none made a link.
         score -= math.log(unknown) + activity * realm["usual_exposure"]
     return score
@@ -55,7 +55,7 @@ def present_score(state: State, label: int) -> float:
         community["members"],
         community["rate"],
         account["pairs"],
-        account["rate_cost"],
+        rate_cost(community["rate"], account["usual"], account["hits"]),
     )
 
 

@@ -74,13 +74,13 @@ def evidence_of(observed: Observed, realm_of: Ints | None = None) -> Evidence:
 class Network:
     """The described nodes, realm by realm. Within one they keep the `order` that is given."""
 
-    def __init__(self, evidence: Evidence, order: Ints) -> None:
+    def __init__(self, evidence: Evidence, order: Ints, adjacency: Matrix | None = None) -> None:
+        """`adjacency` is that of the evidence's ties, if the caller has it."""
+        adjacency = evidence.ties.adjacency() if adjacency is None else adjacency
         self.order = order = order[np.argsort(evidence.realm_of[order], kind="stable")]
         self.graph_size = evidence.ties.node_count
         #: With ranks as weights.
-        self.arcs = algebra.to_rows(
-            algebra.evaluate(evidence.ties.adjacency()[order, order], order_free=True)
-        )
+        self.arcs = algebra.to_rows(algebra.evaluate(adjacency[order, order], order_free=True))
         self.outside = Outside()
         self.grades = grades_of(self.arcs.values)
         self.lean, self.fame = (values[order] for values in evidence.directions)
@@ -120,6 +120,7 @@ class Network:
         )
         rest, realms["other_communities"], realms["other_memberships"] = self.outside
         realms["volume"], realms["sent"] = rest + volume, rest + volume + leaning
+        realms["fame"] = sums_by(self.realm_of, self.fame)
         realms["expected"] = (volume**2 - leaning**2 - own) / realms["volume"]
         largest = np.maximum.reduceat(
             np.bincount(self.component_of)[self.component_of], realms["first"]

@@ -18,7 +18,6 @@ from nx_linkcomm.inference.model.links import (
     exposure,
     link_terms,
     pair_rate,
-    rate_cost,
     usual_rate,
 )
 from nx_linkcomm.inference.model.score import mixing_alone
@@ -47,24 +46,30 @@ def _learn_realms(state: State, doubt: float, is_first: bool, counts: Array) -> 
             realm["mixing"] = (1 - FIRST_INSIDE) * mixing_alone(state, realm)
         _learn_mixing(state, realm, counts, is_first)
         pools = learn_grades(counts, grades)
-        sizes = _learn_sizes(state, realm, doubt)
         if not is_first:
             realm["usual_exposure"] = 2 * realm["hits"] / _learn_division(state, realm)
+        sizes = _learn_sizes(state, realm, doubt)
         _learn_concentration(realm)
         # Each number takes half a logarithm to state. Chance alone has only a mixing.
         arcs = state.starts[realm["stop"]] - state.starts[realm["first"]]
         realm["cost"] = realm["price"] * (pools + sizes) * math.log(arcs + 1) / 2
-        set_odds(state, number)
 
 
-@helper
-def set_odds(state: State, number: int) -> None:
-    realm, grades = state.realms[number], state.grade_table[number]
-    for index in range(realm["first"], realm["stop"]):
-        for arc in range(state.starts[index], state.starts[index + 1]):
-            other = np.uint32(state.neighbors[np.uint64(arc)])
-            chance = chance_of_link(state, realm, index, other, realm["mixing"])
-            state.odds[np.uint64(arc)] = grades[state.grades[np.uint64(arc)]]["odds"] / chance
+@kernel
+def set_odds(state: State, first: int, stop: int) -> None:
+    """Bring the odds of some nodes' arcs up to date with their realms."""
+    for index in range(first, stop):
+        number = state.realm_of[index]
+        realm, grades = state.realms[number], state.grade_table[number]
+        is_plain = not (realm["fame"] or state.nodes[index]["lean"])
+        pull = realm["mixing"] * state.degrees[index] / realm["volume"]
+        for arc in range(np.uint64(state.starts[index]), np.uint64(state.starts[index + 1])):
+            other = np.uint32(state.neighbors[arc])
+            if is_plain:  # The same, with one read of memory and one division in place of three.
+                per_chance = 1 + 1 / fast_expm1(pull * state.degrees[other])
+            else:
+                per_chance = 1 / chance_of_link(state, realm, index, other, realm["mixing"])
+            state.odds[arc] = grades[state.grades[arc]]["odds"] * per_chance
 
 
 @helper
@@ -102,16 +107,19 @@ def _learn_mixing(state: State, realm: Array, counts: Array, is_first: bool) -> 
 @helper
 def _learn_sizes(state: State, realm: Array, doubt: float) -> int:
     """Fit the chances of 1, 2, ... memberships. Return how many of those numbers occur."""
-    scores = state.size_scores[realm["sizes"] : realm["sizes"] + realm["most"] + 1]
-    for size in range(len(scores)):
-        scores[size] = 0.0
+    sizes = state.sizes[realm["sizes"] : realm["sizes"] + realm["most"] + 1]
+    for size in range(len(sizes)):
+        sizes[size]["score"] = 0.0
+    per_node = 1 / (realm["stop"] - realm["first"])
     for index in range(realm["first"], realm["stop"]):
-        scores[state.nodes[index]["size"]] += 1 / (realm["stop"] - realm["first"])
+        sizes[state.nodes[index]["size"]]["score"] += per_node
     occurring, log_orders = 0, 0.0
-    for size in range(1, len(scores)):
-        occurring, log_orders = occurring + (scores[size] > 0), log_orders + math.log(size)
-        broad = 6 / (math.pi * size) ** 2
-        scores[size] = math.log((1 - doubt) * scores[size] + doubt * broad) + log_orders
+    for size in range(1, len(sizes)):
+        terms, log_size, broad = sizes[size], math.log(size), 6 / (math.pi * size) ** 2
+        occurring, log_orders = occurring + (terms["score"] > 0), log_orders + log_size
+        terms["score"] = math.log((1 - doubt) * terms["score"] + doubt * broad) + log_orders
+        terms["log_divisor"] = realm["division"] * log_size
+        terms["divisor"] = math.exp(terms["log_divisor"])
     return occurring
 
 
@@ -237,4 +245,4 @@ def recount(state: State, packed: Array, given_rates: Floats) -> None:
             )
             is_given = label < len(given_rates) and given_rates[label] > 0
             rate = given_rates[label] if is_given else best_rate(usual, hits, account["pairs"])
-            community["rate"], account["rate_cost"] = rate, rate_cost(rate, usual, hits)
+            community["rate"], account["usual"] = rate, usual

@@ -23,15 +23,15 @@ SLOT = record(uint32="community", float32="hits")
 #: `activity` and `lean` are sums over the members. `place` is scratch space, else -1.
 COMMUNITY = record(float64="rate activity lean", int32="members place")
 #: What a sweep does not need of a community: the links that it accounts for, the sum of activity
-#: over its pairs, its members' degrees per membership, and the nats that its rate takes to state.
-ACCOUNT = record(float64="hits pairs volume rate_cost", int64="realm")
+#: over its pairs, its members' degrees per membership, and its usual rate.
+ACCOUNT = record(float64="hits pairs volume usual", int64="realm")
 #: A realm is a run of nodes that is described apart from all others, such as a component.
 REALM = record(
     # Its nodes; where its chances of 0, 1, 2, ... memberships start, and the last that it has.
     int64="first stop sizes most",
     float64=(
-        # Sums of degrees, of outgoing degrees, and of the links that chance expects at mixing 1.
-        "volume sent expected "
+        # Sums of degrees, outgoing degrees, fame, and the links that chance expects at mixing 1.
+        "volume sent fame expected "
         # The share of its cost that a membership pays.
         "price "
         # What is learnt: see `docs/model.md`. `cost` is the nats that all of it takes to state.
@@ -42,6 +42,9 @@ REALM = record(
         "other_communities other_memberships"
     ),
 )
+#: By realm and number of memberships: the logarithm of its chance times its number of orders, and
+#: what a node's usual activity is divided by.
+SIZE = record(float64="score divisor log_divisor")
 #: By realm and grade of weight: how much likelier the grade is on a community's link than on a
 #: chance one, and its share of the chance ones and of all.
 GRADE = record(float64="odds of_chance of_all")
@@ -62,8 +65,7 @@ class State(NamedTuple):
     communities: Array
     accounts: Array
     realms: Array
-    #: The logarithm of the chance of each number of memberships, times their number of orders.
-    size_scores: Floats
+    sizes: Array
     grade_table: Array
 
 
@@ -85,6 +87,23 @@ def shared_rate(state: State, node: Array, other: Array) -> float:
             slot += 1
         if state.slots[slot]["community"] == community:
             rate += state.communities[community]["rate"]
+    return rate
+
+
+@helper
+def spread_rates(state: State, node: Array, rates: Floats, factor: float) -> None:
+    """Write the rates of a node's communities by label. A `factor` of 0 clears them again."""
+    for slot in range(np.uint64(node["start"]), np.uint64(node["start"] + node["known"])):
+        label = state.slots[slot]["community"]
+        rates[label] = factor * state.communities[label]["rate"]
+
+
+@helper
+def rate_with(state: State, other: Array, rates: Floats) -> float:
+    """Return `shared_rate` with the node whose rates are spread, which is quicker for many."""
+    rate = 0.0
+    for slot in range(np.uint64(other["start"]), np.uint64(other["start"] + other["known"])):
+        rate += rates[state.slots[slot]["community"]]
     return rate
 
 

@@ -23,12 +23,12 @@ from nx_linkcomm.inference.model.links import (
     usual_rate,
 )
 from nx_linkcomm.inference.model.memberships import community_score, joining_score, picks_score
-from nx_linkcomm.inference.model.state import State, record
+from nx_linkcomm.inference.model.state import State, rate_with, record, spread_rates
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints
 from nx_linkcomm.runtime.compiling.kernels import helper, kernel
 from nx_linkcomm.runtime.fast_math import fast_expm1, fast_log
 from nx_linkcomm.runtime.randomness import below, new_stream, shuffled
-from nx_linkcomm.runtime.threads import in_threads
+from nx_linkcomm.runtime.threads import on_all_threads
 
 #: A founder's `gain` is what its links gain from the new community.
 _FOUNDER = record(int32="node is_in", float64="gain hits joining")
@@ -56,7 +56,9 @@ def proposed_births(chain: Chain) -> Array:
     """Grow communities from surprising links. Return, as `BORN`, those that are worth a trial."""
     state, node_count = chain.state, len(chain.pace)
     surprises, stretches = np.empty(len(state.neighbors), np.float32), list(pairwise(chain.bounds))
-    list(in_threads(lambda bounds: _measure_surprises(state, *bounds, surprises), stretches))
+    chain.on_stretches(
+        lambda *bounds: _measure_surprises(state, *bounds, np.zeros(chain.label_count), surprises)
+    )
 
     def propose(task: tuple[Ints, Array]) -> Array:
         scratch = _Scratch(
@@ -73,7 +75,7 @@ def proposed_births(chain: Chain) -> Array:
         return born[: _propose(state, surprises, task[0], budget, scratch, born)]
 
     tasks = [(a + shuffled(b - a, chain.rng), new_stream(chain.rng)) for a, b in stretches]
-    return np.concatenate(list(in_threads(propose, tasks)))
+    return np.concatenate(on_all_threads(propose, tasks))
 
 
 def apply_births(chain: Chain, born: Array) -> int:
@@ -91,14 +93,18 @@ def apply_births(chain: Chain, born: Array) -> int:
 
 
 @kernel
-def _measure_surprises(state: State, first: int, stop: int, surprises: Floats) -> None:
+def _measure_surprises(
+    state: State, first: int, stop: int, rates: Floats, surprises: Floats
+) -> None:
     """Give each link the most that a further community could gain on it."""
     for index in range(first, stop):
         node = state.nodes[index]
-        for arc in range(state.starts[index], state.starts[index + 1]):
-            other = state.nodes[np.uint32(state.neighbors[np.uint64(arc)])]
-            made, odds = fast_expm1(pair_rate(state, node, other)), state.odds[np.uint64(arc)]
-            surprises[np.uint64(arc)] = fast_log(odds * (1 + made) / (1 + odds * made))
+        spread_rates(state, node, rates, 1.0)
+        for arc in range(np.uint64(state.starts[index]), np.uint64(state.starts[index + 1])):
+            other = state.nodes[np.uint32(state.neighbors[arc])]
+            made = fast_expm1(pair_activity(node, other) * rate_with(state, other, rates))
+            surprises[arc] = fast_log(state.odds[arc] * (1 + made) / (1 + state.odds[arc] * made))
+        spread_rates(state, node, rates, 0.0)
 
 
 @kernel

@@ -1,7 +1,5 @@
 """What each community saves, and removing those that cost more than they explain."""
 
-import math
-
 import numpy as np
 
 from nx_linkcomm.inference.model import signs
@@ -15,28 +13,20 @@ from nx_linkcomm.inference.model.memberships import (
     picks_score,
     present_score,
 )
-from nx_linkcomm.inference.model.state import State, shared_rate
-from nx_linkcomm.inference.moves.merges import mark_members
+from nx_linkcomm.inference.model.state import State, rate_with, spread_rates
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, sums_by
 from nx_linkcomm.runtime.compiling.kernels import kernel
-from nx_linkcomm.runtime.threads import in_threads
+from nx_linkcomm.runtime.fast_math import fast_log
 
 
-@reads_links
 def savings(chain: Chain, labels: Ints) -> Floats:
     """Return what the score would lose without each of some communities.
 
     A member that is in no other would stand alone.
     """
-    members = chain.members()
-
-    def score(some: Ints) -> Floats:
-        result = np.empty(len(some))
-        _score_savings(chain.state, members, some, np.full(len(chain.pace), -1, np.int32), result)
-        return result
-
-    parts = np.array_split(labels.astype(np.int32), len(chain.bounds) - 1)
-    saved = np.concatenate(list(in_threads(score, parts)))
+    saved = link_savings(chain)
+    _add_membership_savings(chain.state, np.zeros(len(saved), np.int32), saved)
+    saved = saved[labels]
     if chain.network.profiles:
         rows = chain.memberships()
         staying = term.by_membership(chain.profiles(), rows)[1]
@@ -44,6 +34,18 @@ def savings(chain: Chain, labels: Ints) -> Floats:
     if chain.network.conflicts is not None:
         saved -= signs.totals(chain.network.conflicts, chain.matrix())[labels]
     return saved
+
+
+@reads_links
+def link_savings(chain: Chain) -> Floats:
+    """Return what the links that are present gain from each community, beside all the others."""
+
+    def add_up(first: int, stop: int) -> Floats:
+        rates, saved = np.zeros((2, chain.label_count))
+        _add_link_savings(chain.state, first, stop, rates, saved)
+        return saved
+
+    return np.sum(chain.on_stretches(add_up), axis=0)
 
 
 def remove_worthless(chain: Chain) -> int:
@@ -82,27 +84,37 @@ def _choose_apart(members: Rows, labels: Ints, is_chosen: Array, is_touched: Arr
 
 
 @kernel
-def _score_savings(state: State, members: Rows, labels: Ints, marks: Ints, result: Floats) -> None:
-    for position in range(len(labels)):
-        label = labels[position]
-        realm, own = state.realms[state.accounts[label]["realm"]], state.communities[label]["rate"]
-        mark_members(members, label, marks)
-        saved, factor, leaving = present_score(state, label), 1.0, 0
-        alone = community_score(realm, 1, 0.0, 0.0, 0.0)
-        for entry in range(members.starts[label], members.starts[label + 1]):
-            index = members.columns[entry]
-            node = state.nodes[index]
-            leaving += node["known"] > 1
-            saved -= leaving_score(state, index, 1.0) if node["known"] > 1 else alone
-            for arc in range(state.starts[index], state.starts[index + 1]):
-                neighbor = np.uint32(state.neighbors[arc])
-                if neighbor > index:
-                    break
-                if marks[neighbor] == label:
-                    other = state.nodes[neighbor]
-                    activity, rate = pair_activity(node, other), shared_rate(state, node, other)
-                    factor *= link_terms(state.odds[arc], activity * rate)[0]
-                    factor /= link_terms(state.odds[arc], activity * max(rate - own, 0.0))[0]
-                    if factor > 1e150:
-                        saved, factor = saved + math.log(factor), 1.0
-        result[position] = saved + math.log(factor) - picks_score(realm, -leaving)
+def _add_link_savings(state: State, first: int, stop: int, rates: Floats, saved: Floats) -> None:
+    for index in range(first, stop):
+        node = state.nodes[index]
+        spread_rates(state, node, rates, 1.0)
+        for arc in range(np.uint64(state.starts[index]), np.uint64(state.starts[index + 1])):
+            if state.neighbors[arc] > index:
+                break
+            other, odds = state.nodes[np.uint32(state.neighbors[arc])], state.odds[arc]
+            activity, rate = pair_activity(node, other), rate_with(state, other, rates)
+            with_all = link_terms(odds, activity * rate)[0]
+            for slot in range(other["start"], other["start"] + other["known"] if rate else 0):
+                label = state.slots[np.uint64(slot)]["community"]
+                if rates[label]:
+                    without = link_terms(odds, activity * max(rate - rates[label], 0.0))[0]
+                    saved[label] += fast_log(with_all / without)
+        spread_rates(state, node, rates, 0.0)
+
+
+@kernel
+def _add_membership_savings(state: State, leavers: Ints, saved: Floats) -> None:
+    for index in range(len(state.nodes)):
+        node = state.nodes[index]
+        if node["known"] > 1:
+            by_leaving = leaving_score(state, index, 1.0)
+            for slot in range(node["start"], node["start"] + node["known"]):
+                saved[state.slots[slot]["community"]] -= by_leaving
+                leavers[state.slots[slot]["community"]] += 1
+    for label in range(len(saved)):
+        members = state.communities[label]["members"]
+        if members:
+            realm = state.realms[state.accounts[label]["realm"]]
+            without = (members - leavers[label]) * community_score(realm, 1, 0.0, 0.0, 0.0)
+            without += picks_score(realm, -leavers[label])
+            saved[label] += present_score(state, label) - without

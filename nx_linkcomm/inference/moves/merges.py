@@ -17,32 +17,33 @@ from nx_linkcomm.inference.model.memberships import (
     picks_score,
     present_score,
 )
-from nx_linkcomm.inference.model.state import State, record, shared_rate
-from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, sums_by
+from nx_linkcomm.inference.model.state import State, rate_with, record, spread_rates
+from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows
 from nx_linkcomm.runtime.compiling.kernels import blocks_of_work, helper, kernel
-from nx_linkcomm.runtime.threads import in_threads
+from nx_linkcomm.runtime.threads import on_all_threads
 
 #: Two communities, the rate of their union, and what merging them adds to the score. `saving` is
 #: the part of that which the memberships give.
 MERGE = record(int32="small large", float64="rate gain saving")
 #: A link in the union that touches the smaller community. `other_rate` is from all the rest.
 _LINK = record(float32="odds activity other_rate")
+#: The bits of a node's `sides`.
+SMALL, LARGE = 1, 2
 
 
 class _Scratch(NamedTuple):
-    #: By node: the latest smaller, and larger, community that it was seen in.
-    in_small: Ints
-    in_large: Ints
+    sides: Array
+    #: For `spread_rates`.
+    rates: Floats
+    #: The arcs of one node that are in the union.
+    arcs: Ints
     links: Array
 
 
 @reads_links
 def scored_merges(chain: Chain, firsts: Ints, seconds: Ints) -> Array:
     """Return a `MERGE` for each pair, at a cost that follows the links of its smaller side."""
-    state, members = chain.state, chain.members()
-    volumes = sums_by(
-        members.row_of_entries(), chain.network.link_counts[members.columns], members.row_count
-    )
+    state, members, volumes = chain.state, chain.members(), chain.volumes()
     is_smaller = volumes[firsts] < volumes[seconds]
     small, large = np.where(is_smaller, firsts, seconds), np.where(is_smaller, seconds, firsts)
     by_large = np.argsort(large, kind="stable")
@@ -51,11 +52,12 @@ def scored_merges(chain: Chain, firsts: Ints, seconds: Ints) -> Array:
     work = volumes[merges["small"]]
 
     def score(block: slice) -> None:
-        in_small, in_large = np.full((2, len(state.nodes)), -1, np.int32)
-        scratch = _Scratch(in_small, in_large, np.empty(int(work[block].max()), _LINK))
+        room = int(work[block].max()) + 1
+        sides, rates = np.zeros(len(state.nodes), np.uint8), np.zeros(chain.label_count)
+        scratch = _Scratch(sides, rates, np.empty(room, np.uint64), np.empty(room, _LINK))
         _score_merges(state, members, merges[block], scratch)
 
-    list(in_threads(score, blocks_of_work(work, max(len(state.nodes), 20_000))))
+    on_all_threads(score, blocks_of_work(work, max(len(state.nodes) // 2, 20_000)))
     if chain.network.profiles:
         merges["gain"] += term.merge_gains(chain.profiles(), chain.memberships(), members, merges)
     if chain.network.conflicts is not None and len(merges):
@@ -101,9 +103,22 @@ def _match(
 
 
 @helper
-def mark_members(members: Rows, label: int, marks: Ints) -> None:
-    for entry in range(members.starts[label], members.starts[label + 1]):
-        marks[members.columns[entry]] = label
+def mark_sides(members: Rows, merges: Array, position: int, sides: Array) -> None:
+    """Go from the last merge's marks to this one's, which is quick if they share the large side."""
+    merge, last = merges[position], merges[position - 1]
+    if position:
+        _flip(members, last["small"], SMALL, sides)
+    if position and last["large"] != merge["large"]:
+        _flip(members, last["large"], LARGE, sides)
+    if not position or last["large"] != merge["large"]:
+        _flip(members, merge["large"], LARGE, sides)
+    _flip(members, merge["small"], SMALL, sides)
+
+
+@helper
+def _flip(members: Rows, label: int, bit: int, sides: Array) -> None:
+    for entry in range(np.uint64(members.starts[label]), np.uint64(members.starts[label + 1])):
+        sides[np.uint32(members.columns[entry])] ^= bit
 
 
 @kernel
@@ -112,9 +127,7 @@ def _score_merges(state: State, members: Rows, merges: Array, scratch: _Scratch)
         merge = merges[position]
         small, large = merge["small"], merge["large"]
         realm = state.realms[state.accounts[large]["realm"]]
-        if not position or large != merges[position - 1]["large"]:
-            mark_members(members, large, scratch.in_large)
-        mark_members(members, small, scratch.in_small)
+        mark_sides(members, merges, position, scratch.sides)
         # The factor on the activity of a node that is left with one membership of two.
         doubled = 2 ** realm["division"]
         size, usual, pairs, gain = _union(state, members, merge, doubled, scratch)
@@ -132,6 +145,8 @@ def _score_merges(state: State, members: Rows, merges: Array, scratch: _Scratch)
                 if factor > 1e150:
                     log_factor, factor = log_factor + math.log(factor), 1.0
             log_factor += math.log(factor)
+            if abs(best_rate(usual, hits, pairs) - rate) < rate / 50:
+                break
         sizes = state.communities[small]["members"], state.communities[large]["members"]
         merge["saving"] = gain + math.lgamma(size) - math.lgamma(sizes[0]) - math.lgamma(sizes[1])
         # Links far from the smaller community are not listed: they gain at least this.
@@ -155,7 +170,7 @@ def _union(
         index = members.columns[entry]
         node = state.nodes[index]
         added, own = float(node["activity"]), 0.0
-        if scratch.in_large[index] == merge["large"]:
+        if scratch.sides[index] & LARGE:
             growth = doubled if node["size"] == 2 else 1.0
             added, own = added * (growth - 1), added * (1 - node["lean"] ** 2)
             shared, saved = shared + 1, saved + leaving_score(state, index, growth)
@@ -179,25 +194,28 @@ def _list_links(
     count, factor, log_factor, far_hits = 0, 1.0, 0.0, state.accounts[large]["hits"]
     for entry in range(members.starts[small], members.starts[small + 1]):
         index = members.columns[entry]
-        node, is_in_both = state.nodes[index], scratch.in_large[index] == large
+        node, is_in_both, found = state.nodes[index], scratch.sides[index] > SMALL, 0
+        for arc in range(np.uint64(state.starts[index]), np.uint64(state.starts[index + 1])):
+            neighbor, scratch.arcs[np.uint64(found)] = np.uint32(state.neighbors[arc]), arc
+            side = scratch.sides[neighbor]
+            found += (side == LARGE) | ((side > 0) & (neighbor > index))
         growth = doubled if is_in_both and node["size"] == 2 else 1.0
-        for arc in range(state.starts[index], state.starts[index + 1]):
-            neighbor = np.uint32(state.neighbors[arc])
-            is_small = scratch.in_small[neighbor] == small
-            is_large = scratch.in_large[neighbor] == large
-            if neighbor > index if is_small else is_large:
-                other, link = state.nodes[neighbor], scratch.links[count]
-                activity = pair_activity(node, other)
-                rate = activity * shared_rate(state, node, other)
-                link_factor, hits_per_rate = link_terms(state.odds[arc], rate)
-                from_large = activity * large_rate * (is_in_both and is_large)
-                far_hits -= from_large * hits_per_rate
-                link["odds"], link["activity"] = state.odds[arc], activity * growth
-                if is_small and is_large and other["size"] == 2:
-                    link["activity"] *= doubled
-                link["other_rate"] = max(rate - from_large - activity * small_rate * is_small, 0.0)
-                factor *= link_factor
-                if factor > 1e150:
-                    log_factor, factor = log_factor + math.log(factor), 1.0
-                count += 1
+        spread_rates(state, node, scratch.rates, 1.0)
+        for arc in scratch.arcs[:found]:
+            neighbor, link = np.uint32(state.neighbors[arc]), scratch.links[np.uint64(count)]
+            other, side = state.nodes[neighbor], scratch.sides[neighbor]
+            activity = pair_activity(node, other)
+            rate = activity * rate_with(state, other, scratch.rates)
+            link_factor, hits_per_rate = link_terms(state.odds[arc], rate)
+            from_large = activity * large_rate * (is_in_both & (side > SMALL))
+            far_hits -= from_large * hits_per_rate
+            is_doubled = (side == SMALL | LARGE) & (other["size"] == 2)
+            link["odds"] = state.odds[arc]
+            link["activity"] = activity * growth * (1 + (doubled - 1) * is_doubled)
+            from_small = activity * small_rate * (side & SMALL)
+            link["other_rate"] = max(rate - from_large - from_small, 0.0)
+            factor, count = factor * link_factor, count + 1
+            if factor > 1e150:
+                log_factor, factor = log_factor + math.log(factor), 1.0
+        spread_rates(state, node, scratch.rates, 0.0)
     return count, log_factor + math.log(factor), max(far_hits, 0.0)

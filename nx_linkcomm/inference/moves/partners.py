@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from nx_linkcomm.inference.model.chain import Chain, reads_links
-from nx_linkcomm.inference.model.constants import PARTNER_NOISE
+from nx_linkcomm.inference.model.constants import PARTNER_ARCS, PARTNER_NOISE
 from nx_linkcomm.inference.model.state import State
 from nx_linkcomm.runtime.arrays import Floats, Ints
 from nx_linkcomm.runtime.compiling.kernels import kernel
 from nx_linkcomm.runtime.containers import tally
-from nx_linkcomm.runtime.threads import in_threads
+from nx_linkcomm.runtime.threads import on_all_threads
 
 
 class _Cover(NamedTuple):
@@ -50,7 +50,7 @@ def closest_pairs(chain: Chain, asking: Ints) -> tuple[Ints, Ints]:
     def choose(labels: Ints) -> None:
         _choose_partners(state, cover, labels, tally.new_tally(count), partners)
 
-    list(in_threads(choose, np.array_split(asking, len(chain.bounds) - 1)))
+    on_all_threads(choose, np.array_split(asking, len(chain.bounds) - 1))
     labels = np.arange(count, dtype=np.int32)
     is_repeat = (partners[partners] == labels) & (partners < labels)
     firsts = labels[(partners >= 0) & ~is_repeat]
@@ -66,17 +66,25 @@ def _choose_partners(
         count, best, trust = 0, 0.0, cover.trust[state.accounts[label]["realm"]]
         for entry in range(cover.starts[label], cover.starts[label + 1]):
             node = cover.members[entry]
-            share = 1 / state.nodes[node]["known"]
-            for arc in range(state.starts[node], state.starts[node + 1]):
-                neighbor = np.uint32(state.neighbors[np.uint64(arc)])
-                count = tally.add(
-                    links, count, cover.drawn[neighbor], share * trust[state.grades[arc]]
-                )
+            known, start, stop = (
+                state.nodes[node]["known"],
+                state.starts[node],
+                state.starts[node + 1],
+            )
+            # A hub is in many communities, and each needs only a sample of its links.
+            stride = min(known, 1 + (stop - start) // PARTNER_ARCS) if known > 1 else 1
+            share, arc = 1 / known, start + (entry % stride if stride > 1 else 0)
+            while arc < stop:
+                other = cover.drawn[np.uint32(state.neighbors[np.uint64(arc)])]
+                weight = stride * share * trust[state.grades[np.uint64(arc)]]
+                count, arc = tally.add(links, count, other, weight), arc + stride
             for other in cover.lookalikes[node]:
                 count = tally.add(links, count, cover.drawn[other], share / 2)
-        for other in links.met[:count]:
-            volume = cover.volumes[label] + cover.volumes[other]
-            closeness = links.sums[other] * cover.appeal[other] / np.sqrt(volume)
-            if other != label and closeness > best:
-                partners[label], best = other, closeness
+        partner, links.sums[label] = -1, 0.0
+        for place in range(count):
+            other = np.uint32(links.met[place])
+            squared = (links.sums[other] * cover.appeal[other]) ** 2
+            closeness = squared / (cover.volumes[label] + cover.volumes[other])
+            partner, best = other if closeness > best else partner, max(closeness, best)
+        partners[label] = partner
         tally.clear(links, count)

@@ -20,19 +20,20 @@ from nx_linkcomm.inference.moves.visit import (
     Extras,
     Scratch,
     begin_visit,
-    effect,
     end_visit,
-    has_one_offer,
     new_scratch,
     size_terms,
     standing,
     switch,
+    switched_score,
+    weigh,
+    weigh_all,
 )
 from nx_linkcomm.runtime.arrays import Array
 from nx_linkcomm.runtime.compiling.kernels import helper, kernel, prefetch
 from nx_linkcomm.runtime.fast_math import fast_exp, fast_log
-from nx_linkcomm.runtime.randomness import below, new_stream, random_bits, uniform
-from nx_linkcomm.runtime.threads import in_threads
+from nx_linkcomm.runtime.randomness import below, new_stream, uniform
+from nx_linkcomm.runtime.threads import on_all_threads
 
 
 @reads_links
@@ -61,7 +62,7 @@ def sweep(chain: Chain, inertia: float = 0.0) -> None:
                 own, before, chain.pace, (first, index, stop), free_slot, hub_degree, scratch
             )
 
-    list(in_threads(sweep_stretch, range(len(first_slots))))
+    on_all_threads(sweep_stretch, range(len(first_slots)))
     chain.recount()
     chain.advance()
 
@@ -94,10 +95,8 @@ def _sweep(
             return index, free_slot
         if index + 1 < stop and not pace[index + 1]["rest"]:
             _look_ahead(state, nodes_before, index + 1, first, stop)
-        if hub_degree < math.inf:
-            _pass_over_some(scratch)
         _exchange_one(state, scratch)
-        _reconsider_each(state, scratch)
+        _reconsider_each(state, _shortlist(hub_degree < math.inf, scratch), scratch)
         _reconsider_unknown(state, scratch)
         changed = end_visit(state, node, free_slot, scratch)
         free_slot += int(node["known"])
@@ -112,18 +111,10 @@ def _sweep(
 @helper
 def _look_ahead(state: State, nodes_before: Array, index: int, first: int, stop: int) -> None:
     """Start loading the records of a node's neighbours, which are scattered over memory."""
-    for other in state.neighbors[state.starts[index] : state.starts[index + 1]]:
-        prefetch(state.nodes if first <= other < stop else nodes_before, other)
-
-
-@helper
-def _pass_over_some(scratch: Scratch) -> None:
-    """Of many candidates, most have a single link and never win. Consider only some of those."""
-    count, bits = scratch.visit[0]["candidates"], np.uint64(0)
-    for place in range(count if count > MANY_CANDIDATES and not scratch.visit[0]["width"] else 0):
-        bits = random_bits(scratch.stream) if place % 32 == 0 else bits >> np.uint64(2)
-        candidate = scratch.candidates[np.uint64(place)]
-        candidate["is_passed_over"] = has_one_offer(candidate, scratch) & (bits & np.uint64(3) > 0)
+    for arc in range(state.starts[index], state.starts[index + 1]):
+        other = state.neighbors[np.uint64(arc)]
+        prefetch(state.nodes, other)
+        prefetch(nodes_before, other)
 
 
 @helper
@@ -131,37 +122,52 @@ def _exchange_one(state: State, scratch: Scratch) -> None:
     """Take up all memberships but a random one, and draw that one afresh."""
     visit, candidates = scratch.visit[0], scratch.candidates
     count, to_pass = visit["candidates"], below(scratch.stream, visit["size"])
-    for candidate in candidates[:count]:
-        if candidate["was_held"]:
+    for place in range(count if visit["size"] > 1 else 0):
+        if candidates[np.uint64(place)]["was_held"]:
             if to_pass:
-                switch(candidate, 1, scratch)
-            else:
-                candidate["is_passed_over"] = False
+                weigh(candidates[np.uint64(place)], 1, scratch)
+                switch(candidates[np.uint64(place)], 1, scratch)
             to_pass -= 1
+    weigh_all(scratch)
     added, _ = size_terms(state, visit, visit["size"], visit["known"] + 1)
-    unknown, without = candidates[count], standing(visit, 0.0, added)
-    unknown["score"] = best = -1e300
+    unlikely, best = standing(visit, 0.0, added) - UNLIKELY, -1e300
     if visit["known"]:
         best = fast_log(visit["unseen"]) + standing(visit, 0.0, added + visit["usual_exposure"])
-        unknown["score"] = best
-    for candidate in candidates[:count]:
-        candidate["score"], candidate["is_unlikely"] = -1e300, False
-        if not (candidate["is_held"] or candidate["is_passed_over"]):
-            gain, hits = effect(candidate, 1, scratch)
-            candidate["score"] = gain + standing(visit, hits, added + candidate["exposure"])
-            candidate["is_unlikely"] = candidate["score"] < without - UNLIKELY
-            best = max(best, candidate["score"])
+    candidates[count]["score"] = best  # Of an unknown membership.
+    for place in range(count):
+        candidate = candidates[np.uint64(place)]
+        score = switched_score(candidate, 1, added, scratch) - 1e300 * candidate["is_held"]
+        candidate["score"], candidate["is_unlikely"] = score, score < unlikely
+        best = max(best, score)
     total = 0.0
-    for candidate in candidates[: count + 1]:
-        if candidate["score"] > best - HOPELESS:
-            total += fast_exp(candidate["score"] - best)
-        candidate["score"] = total
+    for place in range(count + 1):
+        total += fast_exp(candidates[np.uint64(place)]["score"] - best)
+        candidates[np.uint64(place)]["score"] = total
     point, chosen = uniform(scratch.stream) * total, 0
-    for candidate in candidates[:count]:
-        chosen += candidate["score"] < point
+    for place in range(count):
+        chosen += candidates[np.uint64(place)]["score"] < point
     visit["doubt"] += max(1 - 1 / total, 0.0)
     if chosen < count:
-        switch(candidates[chosen], 1, scratch)
+        switch(candidates[np.uint64(chosen)], 1, scratch)
+
+
+@helper
+def _shortlist(takes_shortcuts: bool, scratch: Scratch) -> int:
+    """List the candidates that are worth another look, and return their number.
+
+    Of many candidates, most have a single link and never win. Those take turns.
+    """
+    visit, listed = scratch.visit[0], 0
+    has_many = takes_shortcuts & (visit["candidates"] > MANY_CANDIDATES) & (visit["width"] == 0)
+    turn, may_leave = below(scratch.stream, 4 * THINNING), visit["known"] > 1
+    for place in range(visit["candidates"]):
+        candidate, scratch.places[np.uint64(listed)] = scratch.candidates[np.uint64(place)], place
+        is_held, turn = candidate["is_held"] > 0, turn + 1
+        candidate["is_thinned"] = is_thinned = (candidate["is_unlikely"] > 0) & ~is_held
+        waits = has_many & (candidate["offers"] == 1) & (turn // THINNING % 4 > 0)
+        waits |= is_thinned & (turn % THINNING > 0)
+        listed += ~waits & (may_leave | ~is_held)
+    return listed
 
 
 @helper
@@ -174,28 +180,22 @@ def _accepts(log_odds: float, scratch: Scratch) -> bool:
 
 
 @helper
-def _reconsider_each(state: State, scratch: Scratch) -> None:
-    """Draw, for one candidate after another, whether the node is in it."""
+def _reconsider_each(state: State, listed: int, scratch: Scratch) -> None:
+    """Draw, for one listed candidate after another, whether the node is in it."""
     visit = scratch.visit[0]
-    is_stale, present, added_if_more, score_if_more = True, 0.0, 0.0, 0.0
-    for candidate in scratch.candidates[: visit["candidates"]]:
+    is_stale, present = True, 0.0
+    for number in range(listed):
+        candidate = scratch.candidates[scratch.places[np.uint64(number)]]
         size, known, sign = visit["size"], visit["known"], -1 if candidate["is_held"] else 1
         if not 0 < known + sign <= visit["most_known"] or size + sign > visit["most"]:
-            continue
-        is_thinned = candidate["is_unlikely"] and sign > 0
-        if candidate["is_passed_over"] or (is_thinned and below(scratch.stream, THINNING)):
             continue
         if is_stale:
             added, present = size_terms(state, visit, size, known)
             present += standing(visit, 0.0, added)
-            if size < visit["most"]:
-                added_if_more, score_if_more = size_terms(state, visit, size + 1, known + 1)
-        added, score = added_if_more, score_if_more
-        if sign < 0:
-            added, score = size_terms(state, visit, size - 1, known - 1)
-        gain, hits = effect(candidate, sign, scratch)
-        score += gain + standing(visit, hits, added + sign * candidate["exposure"])
-        score += is_thinned * math.log(THINNING)
+        added, score = size_terms(state, visit, size + sign, known + sign)
+        weigh(candidate, sign, scratch)
+        score += switched_score(candidate, sign, added, scratch)
+        score += candidate["is_thinned"] * math.log(THINNING)
         is_stale = _accepts(score - present, scratch)
         if is_stale:
             switch(candidate, sign, scratch)

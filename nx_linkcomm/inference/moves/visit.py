@@ -1,6 +1,8 @@
 """One node's change in the score: what it would gain by joining or leaving each community near it.
 
 The score is that at the node's old activity, plus what one step of refitting that is sure to add.
+Rows are short, so a mispredicted branch costs more than the arithmetic that it would save. The
+loops over all offers and all candidates therefore have none.
 """
 
 from typing import NamedTuple
@@ -14,27 +16,30 @@ from nx_linkcomm.inference.model.links import exposure, link_terms
 from nx_linkcomm.inference.model.signs import add_node_costs
 from nx_linkcomm.inference.model.state import State, count_member, record
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows
-from nx_linkcomm.runtime.compiling.kernels import helper
+from nx_linkcomm.runtime.compiling.kernels import helper, prefetch
 from nx_linkcomm.runtime.fast_math import fast_exp, fast_log
 
 #: A candidate is a community of a neighbour. Its offers are a list that ends in `_NO_OFFER`. A pick
-#: goes to it by its `share`, and `cost` is what else the node pays to be in it.
+#: goes to it by its `share`, and `cost` is what else the node pays to be in it. As last weighed,
+#: switching it adds `gain` and the logarithm of `factor` to the score, and `hits` to the hits.
 _CANDIDATE = record(
-    uint32="community last_offer row",
-    uint8="is_held was_held is_unlikely is_passed_over",
-    float64="exposure share cost score",
+    float64="exposure share cost gain factor hits score",
+    uint32="community last_offer offers row",
+    uint16="is_held was_held is_unlikely is_thinned",
 )
-#: One membership of one neighbour, and the rate that it would give their link.
-_OFFER = record(uint32="arc previous", float64="rate")
+#: One membership of one neighbour, and the `rate` that it adds to their link. `factor` and `hits`
+#: are the link's after a switch of that candidate, as last weighed.
+_OFFER = record(float64="rate factor hits", uint32="arc place previous unused")
 _NO_OFFER = 2**32 - 1
-#: A link of the node, under the memberships that the node holds now.
-_ARC = record(float64="odds rate per_factor hits")
+#: A link of the node, under the memberships that the node holds now. Its offers end at `stop`, and
+#: each is `shift` places before the neighbour's slot.
+_ARC = record(float64="odds activity rate per_factor hits", int64="stop shift")
 #: The node being visited. Its `doubt` adds up the chances of the choices that it did not make.
 #: `width` is that of a row of attributes, and `unseen` the share of picks that no candidate has.
 _VISIT = record(
-    int64="node candidates size known most most_known sizes width",
-    float64="activity log_degree hits exposure doubt unseen of_attributes "
-    "division usual_exposure price inertia",
+    int64="node offers candidates size known most most_known sizes width",
+    float64="activity prior_exposure hits exposure doubt unseen of_attributes "
+    "usual_exposure price inertia",
 )
 
 
@@ -50,6 +55,8 @@ class Scratch(NamedTuple):
     candidates: Array
     offers: Array
     arcs: Array
+    #: Room for a list of some candidates.
+    places: Array
     #: The sum of the held communities' rows of attributes, and then each candidate's row.
     rows: Floats
     visit: Array
@@ -60,9 +67,8 @@ class Scratch(NamedTuple):
 def new_scratch(room: int, stream: Array, extras: Extras, inertia: float = 0.0) -> Scratch:
     visit = np.empty(5, _VISIT)[2:]  # Clear of other threads' cache lines.
     visit["inertia"] = inertia
-    candidates, offers = np.empty(room + 1, _CANDIDATE), np.empty(room, _OFFER)
-    rows = np.empty(16 * room if extras.profiles else 0)
-    return Scratch(candidates, offers, np.empty(room, _ARC), rows, visit, stream, extras)
+    lists = (np.empty(room + 1, kind) for kind in (_CANDIDATE, _OFFER, _ARC, np.dtype(np.uint32)))
+    return Scratch(*lists, np.empty(16 * room if extras.profiles else 0), visit, stream, extras)  # type: ignore[call-arg,arg-type]
 
 
 @helper
@@ -76,16 +82,16 @@ def begin_visit(
     node, visit, extras = state.nodes[index], scratch.visit[0], scratch.extras
     visit["node"], visit["candidates"] = index, 0
     visit["width"] = term.width(extras.profiles, index)
-    fits = _list_offers(state, nodes_before, first, stop, scratch)
-    if fits and (visit["width"] or not visit["candidates"]):
-        fits = _list_lookalikes(state, nodes_before, first, stop, scratch)
-    if not fits:
+    if not _list_arcs(state, nodes_before, first, stop, scratch):
+        return False
+    _list_offers(state, scratch)
+    needs_lookalikes = visit["width"] or not visit["candidates"]
+    if needs_lookalikes and not _list_lookalikes(state, nodes_before, first, stop, scratch):
         for place in range(visit["candidates"]):
             state.communities[scratch.candidates[place]["community"]]["place"] = -1
         return False
     for entry in range(extras.conflicts.starts[index], extras.conflicts.starts[index + 1]):
-        other = extras.conflicts.columns[entry]
-        rival = state.nodes[other] if first <= other < stop else nodes_before[other]
+        rival = node_as_seen(state, nodes_before, extras.conflicts.columns[entry], first, stop)
         add_node_costs(state, extras.conflicts, entry, rival, scratch.candidates)
     if visit["width"]:
         _foresee_attributes(state, node, scratch)
@@ -93,54 +99,71 @@ def begin_visit(
         community = state.communities[state.slots[node["start"] + slot]["community"]]
         count_member(node, community, -1)
         if community["place"] >= 0:  # One that no neighbour shares any more becomes unknown.
-            scratch.candidates[community["place"]]["was_held"] = 1
+            scratch.candidates[np.uint32(community["place"])]["was_held"] = 1
     realm = state.realms[state.realm_of[index]]
     # The caller made room for this many new slots.
     visit["most_known"], visit["size"], visit["known"] = 2 * int(node["known"]) + 2, node["size"], 0
     visit["most"], visit["sizes"], visit["price"] = realm["most"], realm["sizes"], realm["price"]
-    visit["division"], visit["usual_exposure"] = realm["division"], realm["usual_exposure"]
-    visit["activity"], visit["log_degree"] = node["activity"], fast_log(state.degrees[index])
+    per_usual = fast_exp(-realm["division"] * fast_log(state.degrees[index]))
+    visit["activity"], visit["prior_exposure"] = node["activity"], ACTIVITY_FIRMNESS * per_usual
+    visit["usual_exposure"] = realm["usual_exposure"]
     visit["hits"], visit["exposure"], visit["of_attributes"], visit["doubt"] = 0.0, 0.0, 0.0, 1e-9
     _price_candidates(state, node, realm, scratch)
     return True
 
 
 @helper
-def _candidate(community: Array, label: int, scratch: Scratch) -> Array:
-    if community["place"] < 0:
-        visit = scratch.visit[0]
-        community["place"], candidate = (
-            visit["candidates"],
-            scratch.candidates[np.uint64(visit["candidates"])],
-        )
-        candidate["community"], candidate["last_offer"], candidate["cost"] = label, _NO_OFFER, 0.0
-        candidate["is_held"] = candidate["was_held"] = candidate["is_passed_over"] = 0
-        visit["candidates"] += 1
-    return scratch.candidates[np.uint32(community["place"])]
+def node_as_seen(state: State, nodes_before: Array, index: int, first: int, stop: int) -> Array:
+    is_own = np.uint64(index - first) < np.uint64(stop - first)
+    return state.nodes[np.uint32(index)] if is_own else nodes_before[np.uint32(index)]
 
 
 @helper
-def _list_offers(
-    state: State, nodes_before: Array, first: int, stop: int, scratch: Scratch
-) -> bool:
+def _list_arcs(state: State, nodes_before: Array, first: int, stop: int, scratch: Scratch) -> bool:
     index, offers = scratch.visit[0]["node"], 0
     node, start = state.nodes[index], state.starts[index]
-    for arc in range(state.starts[index + 1] - start):
-        other = np.uint32(state.neighbors[np.uint64(start + arc)])
-        neighbor = state.nodes[other] if first <= other < stop else nodes_before[other]
-        if offers + int(neighbor["known"]) > len(scratch.offers):
-            return False
-        link, activity = scratch.arcs[np.uint64(arc)], pair_activity(node, neighbor)
-        link["odds"], link["per_factor"] = state.odds[np.uint64(start + arc)], 1.0
+    degree = state.starts[index + 1] - start
+    if degree >= len(scratch.arcs):
+        return False
+    for arc in range(degree):
+        other = state.neighbors[np.uint64(start + arc)]
+        neighbor = node_as_seen(state, nodes_before, other, first, stop)
+        prefetch(state.slots, neighbor["start"])
+        link = scratch.arcs[np.uint64(arc)]
+        link["odds"] = state.odds[np.uint64(start + arc)]
+        link["activity"], link["per_factor"] = pair_activity(node, neighbor), 1.0
         link["rate"] = link["hits"] = 0.0
-        for slot in range(neighbor["known"]):
-            label = state.slots[np.uint64(neighbor["start"] + slot)]["community"]
-            community, offer = state.communities[label], scratch.offers[np.uint64(offers)]
-            candidate = _candidate(community, label, scratch)
-            offer["arc"], offer["rate"] = arc, activity * community["rate"]
-            offer["previous"], candidate["last_offer"] = candidate["last_offer"], offers
-            offers += 1
-    return True
+        link["shift"] = int(neighbor["start"]) - offers
+        link["stop"] = offers = offers + int(neighbor["known"])
+    scratch.visit[0]["offers"] = offers
+    return offers < len(scratch.offers)
+
+
+@helper
+def _place_of(community: Array, label: int, count: int, scratch: Scratch) -> tuple[int, int]:
+    """Return a community's place among the candidates, and their count with it."""
+    spare = scratch.candidates[np.uint64(count)]
+    spare["community"], spare["last_offer"], spare["offers"] = label, _NO_OFFER, 0
+    spare["cost"] = spare["was_held"] = 0
+    place = community["place"] = min(np.uint32(community["place"]), np.uint32(count))  # From -1.
+    return place, count + (place == count)
+
+
+@helper
+def _list_offers(state: State, scratch: Scratch) -> None:
+    count, arc = 0, np.uint64(0)
+    for position in range(scratch.visit[0]["offers"]):
+        link, offer = scratch.arcs[arc], scratch.offers[np.uint64(position)]
+        label = state.slots[np.uint64(link["shift"] + position)]["community"]
+        community = state.communities[label]
+        place, count = _place_of(community, label, count, scratch)
+        candidate = scratch.candidates[place]
+        offer["arc"], offer["place"] = arc, place
+        offer["rate"] = link["activity"] * community["rate"]
+        offer["previous"], candidate["last_offer"] = candidate["last_offer"], position
+        candidate["offers"] += 1
+        arc += np.uint64(position + 1 == link["stop"])
+    scratch.visit[0]["candidates"] = count
 
 
 @helper
@@ -151,12 +174,13 @@ def _list_lookalikes(
     visit, lookalikes = scratch.visit[0], scratch.extras.lookalikes
     for place in range(lookalikes.shape[1] + 1):
         other = lookalikes[visit["node"], place - 1] if place else visit["node"]
-        node = state.nodes[other] if first <= other < stop else nodes_before[other]
-        if visit["candidates"] + int(node["known"]) > len(scratch.offers):
+        node = node_as_seen(state, nodes_before, other, first, stop)
+        if visit["candidates"] + int(node["known"]) >= len(scratch.candidates):
             return False
         for slot in range(node["start"], node["start"] + node["known"]):
             label = state.slots[slot]["community"]
-            _candidate(state.communities[label], label, scratch)
+            community = state.communities[label]
+            _, visit["candidates"] = _place_of(community, label, visit["candidates"], scratch)
     return (visit["candidates"] + 1) * visit["width"] <= len(scratch.rows)
 
 
@@ -177,35 +201,30 @@ def _foresee_attributes(state: State, node: Array, scratch: Scratch) -> None:
 
 @helper
 def _price_candidates(state: State, node: Array, realm: Array, scratch: Scratch) -> None:
-    visit, unseen = scratch.visit[0], 1.0
-    per_choice = 1 / (realm["memberships"] + realm["concentration"])
+    visit, unseen, concentration = scratch.visit[0], 1.0, realm["concentration"]
+    per_choice = 1 / (realm["memberships"] + concentration)
+    price, inertia = realm["price"], visit["inertia"]
     for place in range(visit["candidates"]):
         candidate = scratch.candidates[np.uint64(place)]
         community = state.communities[candidate["community"]]
         community["place"], candidate["exposure"] = -1, exposure(node, community)
-        members = community["members"] if community["members"] > 0 else realm["concentration"]
-        candidate["share"] = members * per_choice
-        candidate["cost"] += -visit["inertia"] if candidate["was_held"] else visit["inertia"]
-        unseen -= candidate["share"]
-        if realm["price"] < 0.999:
-            candidate["cost"] += (1 - realm["price"]) * fast_log(candidate["share"])
+        share = (community["members"] + concentration * (community["members"] == 0)) * per_choice
+        cost = candidate["cost"] + inertia * (1 - 2 * int(candidate["was_held"]))
+        if price < 0.999:
+            cost += (1 - price) * fast_log(share)
+        candidate["share"], candidate["cost"], candidate["is_held"] = share, cost, 0
+        _begin_weighing(candidate, 1)
+        unseen -= share
     visit["unseen"] = max(unseen, 1e-9)
-
-
-@helper
-def has_one_offer(candidate: Array, scratch: Scratch) -> bool:
-    last = candidate["last_offer"]
-    return last != _NO_OFFER and scratch.offers[last]["previous"] == _NO_OFFER
 
 
 @helper
 def size_terms(state: State, visit: Array, size: int, known: int) -> tuple[float, float]:
     """Return what the prior and the unknown memberships add to the node's exposure, and the part
     of its score that depends on the numbers of its memberships alone."""
-    log_usual = visit["division"] * (visit["log_degree"] - fast_log(size))
-    added = ACTIVITY_FIRMNESS * fast_exp(-log_usual) + (size - known) * visit["usual_exposure"]
-    of_size = visit["price"] * state.size_scores[visit["sizes"] + size]
-    return added, of_size - ACTIVITY_FIRMNESS * log_usual
+    terms = state.sizes[np.uint64(visit["sizes"] + size)]
+    added = visit["prior_exposure"] * terms["divisor"] + (size - known) * visit["usual_exposure"]
+    return added, visit["price"] * terms["score"] + ACTIVITY_FIRMNESS * terms["log_divisor"]
 
 
 @helper
@@ -217,24 +236,51 @@ def standing(visit: Array, hits: float, exposure: float) -> float:
 
 
 @helper
-def effect(candidate: Array, sign: int, scratch: Scratch) -> tuple[float, float]:
-    """Return what joining (1) or leaving (-1) adds to the score, but for `standing` and
-    `size_terms`, and what it adds to the hits."""
-    gain, hits, position = -sign * candidate["cost"], 0.0, candidate["last_offer"]
-    factor = candidate["share"] if sign > 0 else 1 / candidate["share"]
+def weigh_all(scratch: Scratch) -> None:
+    """Weigh joining each candidate. None may have been weighed before, unless it is held."""
+    for position in range(scratch.visit[0]["offers"]):
+        offer = scratch.offers[np.uint64(position)]
+        _weigh_offer(offer, scratch.candidates[offer["place"]], 1, scratch)
+
+
+@helper
+def weigh(candidate: Array, sign: int, scratch: Scratch) -> None:
+    """Weigh joining (1) or leaving (-1) one candidate."""
+    _begin_weighing(candidate, sign)
+    position = candidate["last_offer"]
     while position != _NO_OFFER:
-        offer = scratch.offers[position]
-        link = scratch.arcs[offer["arc"]]
-        rate = max(link["rate"] + sign * offer["rate"], 0.0)
-        new_factor, hits_per_rate = link_terms(link["odds"], rate)
-        factor *= new_factor * link["per_factor"]
-        hits += rate * hits_per_rate - link["hits"]
-        if not 1e-150 < factor < 1e150:  # One logarithm serves many links.
-            gain, factor = gain + fast_log(factor), 1.0
-        position = offer["previous"]
-    if scratch.visit[0]["width"]:
-        gain += _of_attributes(candidate, sign, scratch) - scratch.visit[0]["of_attributes"]
-    return gain + fast_log(factor), hits
+        _weigh_offer(scratch.offers[position], candidate, sign, scratch)
+        position = scratch.offers[position]["previous"]
+
+
+@helper
+def _begin_weighing(candidate: Array, sign: int) -> None:
+    candidate["gain"], candidate["hits"] = -sign * candidate["cost"], 0.0
+    candidate["factor"] = candidate["share"] if sign > 0 else 1 / candidate["share"]
+
+
+@helper
+def _weigh_offer(offer: Array, candidate: Array, sign: int, scratch: Scratch) -> None:
+    link = scratch.arcs[offer["arc"]]
+    rate = max(link["rate"] + sign * offer["rate"], 0.0)
+    link_factor, hits_per_rate = link_terms(link["odds"], rate)
+    hits, factor = rate * hits_per_rate, candidate["factor"] * (link_factor * link["per_factor"])
+    candidate["hits"] += hits - link["hits"]
+    if not 1e-150 < factor < 1e150:  # One logarithm serves many links.
+        candidate["gain"], factor = candidate["gain"] + fast_log(factor), 1.0
+    offer["factor"], offer["hits"], candidate["factor"] = link_factor, hits, factor
+
+
+@helper
+def switched_score(candidate: Array, sign: int, added: float, scratch: Scratch) -> float:
+    """Return the node's `standing` after a switch that was just weighed, plus what that adds.
+
+    `added` is from `size_terms`.
+    """
+    visit, gain = scratch.visit[0], candidate["gain"] + fast_log(candidate["factor"])
+    if visit["width"]:
+        gain += _of_attributes(candidate, sign, scratch) - visit["of_attributes"]
+    return gain + standing(visit, candidate["hits"], added + sign * candidate["exposure"])
 
 
 @helper
@@ -246,15 +292,13 @@ def _of_attributes(candidate: Array, sign: int, scratch: Scratch) -> float:
 
 @helper
 def switch(candidate: Array, sign: int, scratch: Scratch) -> None:
-    """Join (1) or leave (-1) a candidate. The caller keeps the node's size."""
+    """Join (1) or leave (-1) a candidate that was just weighed. The caller keeps the size."""
     visit, position = scratch.visit[0], candidate["last_offer"]
     while position != _NO_OFFER:
         offer = scratch.offers[position]
         link = scratch.arcs[offer["arc"]]
         link["rate"] = max(link["rate"] + sign * offer["rate"], 0.0)
-        factor, hits_per_rate = link_terms(link["odds"], link["rate"])
-        visit["hits"] += link["rate"] * hits_per_rate - link["hits"]
-        link["per_factor"], link["hits"] = 1 / factor, link["rate"] * hits_per_rate
+        link["per_factor"], link["hits"] = 1 / offer["factor"], offer["hits"]
         position = offer["previous"]
     if visit["width"]:
         visit["of_attributes"] = _of_attributes(candidate, sign, scratch)
@@ -262,32 +306,40 @@ def switch(candidate: Array, sign: int, scratch: Scratch) -> None:
             scratch.rows[column] += sign * scratch.rows[candidate["row"] + column]
     candidate["is_held"] = sign > 0
     visit["known"] += sign
+    visit["hits"] += candidate["hits"]
     visit["exposure"] += sign * candidate["exposure"]
 
 
 @helper
 def end_visit(state: State, node: Array, free_slot: int, scratch: Scratch) -> bool:
     """Write the node back, with its slots in order. Tell whether its memberships changed."""
-    visit, slots = scratch.visit[0], state.slots
+    visit, slots, held = scratch.visit[0], state.slots, 0
     added, _ = size_terms(state, visit, visit["size"], visit["known"])
     node["activity"] = (ACTIVITY_FIRMNESS + visit["hits"]) / (visit["exposure"] + added)
-    changed, stop = node["known"] != visit["known"] or node["size"] != visit["size"], free_slot
+    changed = (node["known"] != visit["known"]) | (node["size"] != visit["size"])
     node["start"], node["known"], node["size"] = free_slot, visit["known"], visit["size"]
     for place in range(visit["candidates"]):
-        candidate = scratch.candidates[np.uint64(place)]
+        candidate, scratch.places[np.uint64(held)] = scratch.candidates[np.uint64(place)], place
         changed |= candidate["is_held"] != candidate["was_held"]
-        if candidate["is_held"]:
-            hits, position, slot = 0.0, candidate["last_offer"], stop
-            while position != _NO_OFFER:
-                offer = scratch.offers[position]
-                link = scratch.arcs[offer["arc"]]
-                hits += link["hits"] * offer["rate"] / max(link["rate"], offer["rate"])
-                position = offer["previous"]
-            while slot > free_slot and slots[slot - 1]["community"] > candidate["community"]:
-                slots[slot]["community"] = slots[slot - 1]["community"]
-                slots[slot]["hits"] = slots[slot - 1]["hits"]
-                slot -= 1
-            slots[slot]["community"], slots[slot]["hits"] = candidate["community"], hits
-            count_member(node, state.communities[candidate["community"]], 1)
-            stop += 1
+        held += int(candidate["is_held"])
+    for number in range(held):
+        candidate, slot = scratch.candidates[scratch.places[number]], free_slot + number
+        while slot > free_slot and slots[slot - 1]["community"] > candidate["community"]:
+            slots[slot]["community"] = slots[slot - 1]["community"]
+            slots[slot]["hits"] = slots[slot - 1]["hits"]
+            slot -= 1
+        hits = _share_of_hits(candidate, scratch) if held > 1 else max(visit["hits"], 0.0)
+        slots[slot]["community"], slots[slot]["hits"] = candidate["community"], hits
+        count_member(node, state.communities[candidate["community"]], 1)
     return changed
+
+
+@helper
+def _share_of_hits(candidate: Array, scratch: Scratch) -> float:
+    hits, position = 0.0, candidate["last_offer"]
+    while position != _NO_OFFER:
+        offer = scratch.offers[position]
+        link = scratch.arcs[offer["arc"]]
+        hits += link["hits"] * offer["rate"] / max(link["rate"], offer["rate"])
+        position = offer["previous"]
+    return hits

@@ -9,12 +9,18 @@ import numpy as np
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.inference.model.chain import Chain, reads_links
-from nx_linkcomm.inference.model.constants import BORDER_REFUND, CLEAR_ODDS, JOINING_ROUNDS
+from nx_linkcomm.inference.model.constants import (
+    BORDER_REFUND,
+    CLEAR_ODDS,
+    CORE_LINKS,
+    JOINING_ROUNDS,
+)
 from nx_linkcomm.inference.model.state import State, record, shared_rate
-from nx_linkcomm.inference.moves.merges import mark_members
+from nx_linkcomm.inference.moves.merges import LARGE, SMALL, mark_sides
 from nx_linkcomm.inference.search.schedule import effort, merge, refit
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, sums_by
-from nx_linkcomm.runtime.compiling.kernels import kernel
+from nx_linkcomm.runtime.compiling.kernels import blocks_of_work, kernel
+from nx_linkcomm.runtime.threads import on_all_threads
 
 #: The arcs of the smaller of two communities: `inside` it, `leaving` it, and `into` the rest of the
 #: larger. Of those, `direct` ones start at an `unshared` member, and no third community explains
@@ -58,8 +64,14 @@ def credited_gains(chain: Chain, merges: Array) -> Floats:
     that go to one partner.
     """
     state, arcs = chain.state, np.zeros(len(merges), _ARCS)
-    marks = np.full((2, len(state.nodes)), -1, np.int32)
-    _count_arcs(state, chain.members(), merges, marks[0], marks[1], arcs)
+    members, work = chain.members(), chain.volumes()[merges["small"]]
+
+    def count(block: slice) -> None:
+        _count_arcs(
+            state, members, merges[block], np.zeros(len(state.nodes), np.uint8), arcs[block]
+        )
+
+    on_all_threads(count, blocks_of_work(work, max(len(state.nodes), 50_000)))
     small, large = state.accounts[merges["small"]], state.accounts[merges["large"]]
     inside, leaving = arcs["inside"], arcs["leaving"]
     chance = large["volume"] / (state.realms["volume"][large["realm"]] - small["volume"])
@@ -76,21 +88,17 @@ def credited_gains(chain: Chain, merges: Array) -> Floats:
 
 
 @kernel
-def _count_arcs(
-    state: State, members: Rows, merges: Array, in_small: Ints, in_large: Ints, counts: Array
-) -> None:
+def _count_arcs(state: State, members: Rows, merges: Array, sides: Array, counts: Array) -> None:
     nodes = state.nodes
     for position in range(len(merges)):
-        small, large, arcs = merges[position]["small"], merges[position]["large"], counts[position]
-        if not position or large != merges[position - 1]["large"]:
-            mark_members(members, large, in_large)
-        mark_members(members, small, in_small)
+        small, arcs = merges[position]["small"], counts[position]
+        mark_sides(members, merges, position, sides)
         for index in members.columns[members.starts[small] : members.starts[small + 1]]:
-            inside, into, is_shared = 0, 0, in_large[index] == large
-            for other in state.neighbors[state.starts[index] : state.starts[index + 1]]:
-                if in_small[other] == small:
-                    inside += 1
-                elif in_large[other] == large:
+            inside, into, is_shared = 0, 0, sides[index] > SMALL
+            for arc in range(np.uint64(state.starts[index]), np.uint64(state.starts[index + 1])):
+                other = np.uint32(state.neighbors[arc])
+                inside += sides[other] & SMALL
+                if sides[other] == LARGE:
                     into += is_shared or not shared_rate(state, nodes[index], nodes[other])
             arcs["inside"] += inside
             arcs["into"] += into
@@ -99,7 +107,7 @@ def _count_arcs(
                 arcs["unshared"] += 1
                 arcs["direct"] += into
                 # A leaf, with one link inside, is no core. A corner of a triangle is.
-                arcs["core"] += inside / nodes[index]["known"] - into - 1.5
+                arcs["core"] += inside / nodes[index]["known"] - into - CORE_LINKS
 
 
 def without_cores(memberships: Matrix, realm_of: Ints) -> Matrix:

@@ -1,25 +1,39 @@
-"""Where a chain starts: from small link communities, or from a cover that is given."""
+"""Where a chain starts: from small pieces, or from a cover that is given."""
 
 import numpy as np
 
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.engines.modularity.holdings import main_communities
-from nx_linkcomm.engines.modularity.leiden import louvain_levels, small_groups
-from nx_linkcomm.engines.modularity.network import group_network, link_network
+from nx_linkcomm.engines.modularity.local_moving import visiting_order
 from nx_linkcomm.inference.model.chain import FEWEST_ARCS_TO_DIVIDE, Chain
-from nx_linkcomm.inference.model.constants import FIRST_INSIDE, HEAVIEST_LINKS, START_RESOLUTION
+from nx_linkcomm.inference.model.constants import FIRST_INSIDE, START_PASSES
 from nx_linkcomm.inference.model.network import Evidence, Network
-from nx_linkcomm.runtime.arrays import Ints, renumbered, sums_by
+from nx_linkcomm.inference.search.pieces import (
+    Pieces,
+    move_nodes,
+    neighbors_together,
+    nodes_apart,
+    pulls_of,
+)
+from nx_linkcomm.runtime.arrays import Ints, Rows, renumbered, sums_by
 from nx_linkcomm.runtime.randomness import Generator
 
 
 def chain_from_links(evidence: Evidence, rng: Generator, within: Ints | None = None) -> Chain:
-    """Start from small link communities, each inside one of `within`, if that labels the ties."""
-    piece_of = _pieces(evidence, within, rng)
-    linkless = evidence.described[piece_of[evidence.described] < 0]
-    piece_of[linkless] = piece_of.max() + 1 + np.arange(len(linkless))
-    network = Network(evidence, _neighbors_together(evidence, piece_of, rng))
+    """Start from small pieces. If `within` labels the ties, no piece mixes its nodes' main ones."""
+    adjacency, placed = evidence.ties.adjacency(), evidence.described
+    pieces = _pieces(evidence, algebra.to_rows(adjacency), rng)
+    piece_of = pieces.best
+    if within is not None:
+        keys = main_communities(evidence.ties, within).astype(np.int64) << 31 | piece_of
+        piece_of = np.unique(keys, return_inverse=True)[1]
+    if adjacency.nvals < FEWEST_ARCS_TO_DIVIDE:  # It is one stretch, and fits in the cache.
+        order = placed[np.argsort(piece_of[placed], kind="stable")]
+    else:
+        order = neighbors_together(pieces, placed, rng)
+    network = Network(evidence, order, adjacency)
+    del adjacency
     labels, count = renumbered(piece_of[network.order])
     return Chain(network, algebra.indicator(labels, count, FIRST_INSIDE * network.degrees), rng)
 
@@ -40,39 +54,14 @@ def chain_from_cover(network: Network, cover: Matrix, rng: Generator) -> Chain:
     return Chain(network, network.hits_in(members), rng)
 
 
-def _pieces(evidence: Evidence, within: Ints | None, rng: Generator) -> Ints:
-    """Return the small link community that holds most of each node's links, or -1.
-
-    The chain merges more readily than it splits, so it starts from pieces that are too small.
-    """
-    ties, fame = evidence.ties, evidence.directions.fame
-    weights, degrees = ties.weights, ties.degrees
-    if not ties.adds_exactly:
-        heavier = (1 - weights) * np.minimum(degrees[ties.tails], degrees[ties.heads])
-        weights = np.square(weights / (1 + heavier / HEAVIEST_LINKS))
+def _pieces(evidence: Evidence, pulls: Rows, rng: Generator) -> Pieces:
+    degrees, fame, realm_of = evidence.ties.degrees, evidence.directions.fame, evidence.realm_of
+    if not evidence.ties.adds_exactly:
+        pulls.values[:] = pulls_of(pulls.values, np.repeat(degrees, degrees))
     if fame.any():
-        earned = 1 - fame / np.maximum(degrees, 1)
-        weights = weights * earned[ties.tails] * earned[ties.heads]
-    realm_of_link = evidence.realm_of[ties.tails]
-    link_counts = np.bincount(realm_of_link)
-    resolutions = np.clip(link_counts / 10, 1, START_RESOLUTION)[link_counts > 0]
-    if len(resolutions) > 1:  # Scaled so, each realm is divided as if it were alone.
-        realm_of_link = renumbered(realm_of_link)[0]
-        weights = weights * (resolutions / sums_by(realm_of_link, weights))[realm_of_link]
-    if weights is not ties.weights:
-        ties = ties.reweighted(weights)
-    parts = small_groups(link_network(ties, "degree", float(resolutions.sum())), rng)
-    if within is not None:
-        parts = np.unique(within.astype(np.int64) << 31 | parts, return_inverse=True)[1]
-    return main_communities(ties, renumbered(parts)[0])
-
-
-def _neighbors_together(evidence: Evidence, piece_of: Ints, rng: Generator) -> Ints:
-    """Order the nodes so that neighbours are near, in memory and in a sweep."""
-    placed = evidence.described
-    if 2 * len(evidence.ties) < FEWEST_ARCS_TO_DIVIDE:  # It is one stretch, and fits in the cache.
-        return placed[np.argsort(piece_of[placed], kind="stable")]
-    group_of, count = renumbered(piece_of + 1)
-    groups = group_network(evidence.ties, group_of, count)
-    levels = [level[group_of[placed]] for level, _ in louvain_levels(groups, rng)]
-    return placed[np.lexsort([piece_of[placed], *levels])]
+        pulls.values[:] *= (1 - fame / np.maximum(degrees, 1))[pulls.columns]
+    pieces = nodes_apart(degrees, sums_by(realm_of, degrees)[realm_of])
+    nodes = pieces.best.copy()
+    for _ in range(START_PASSES):
+        move_nodes(pulls, nodes, visiting_order(len(nodes), rng), pieces)
+    return pieces

@@ -22,8 +22,7 @@ from nx_linkcomm.inference.shards.blocks import Block, joined, ranks_by_grade
 from nx_linkcomm.inference.shards.cluster import Cluster, Remote
 from nx_linkcomm.inference.shards.constants import ALWAYS_GATHERED, LARGEST_SAMPLE
 from nx_linkcomm.inference.shards.placing import Placed
-from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, starts_of, sums_by
-from nx_linkcomm.runtime.compiling.kernels import kernel
+from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, starts_of
 from nx_linkcomm.runtime.progress import silent
 from nx_linkcomm.runtime.randomness import Generator
 
@@ -109,8 +108,7 @@ class ShardedChain(Chain):
             votes = 1 + self.rng.random(len(nodes)) / 100
             shape = members.row_count, shards
             home_of = algebra.summed_rows(labels, owners, votes, shape).largest_columns()
-            volumes = sums_by(labels, self.network.degrees[nodes], members.row_count)
-            home_of[volumes > max(self.network.arc_count / shards, ALWAYS_GATHERED)] = -1
+            home_of[self.volumes() > max(self.network.arc_count / shards, ALWAYS_GATHERED)] = -1
             hosts = home_of[labels]
             away = np.flatnonzero((hosts != owners) & (hosts >= 0))
             ones, shape = np.ones(len(away)), (shards, len(self.network))
@@ -260,15 +258,9 @@ def _with_links(state: State, block: Block, degrees: Floats) -> State:
 def _with_odds(block: Block, degrees: Floats, parameters: _Parameters) -> Block:
     block = block._replace(odds=np.empty(len(block.neighbors), np.float32))
     state = _with_links(parameters.state, block, degrees)
-    realms = state.realms.copy()
-    realms["first"], realms["stop"] = block.nodes[0], block.nodes[-1] + 1
-    _set_odds(state._replace(nodes=np.zeros(len(degrees), NODE), realms=realms))
+    state = state._replace(nodes=np.zeros(len(degrees), NODE))
+    set_odds(state, int(block.nodes[0]), int(block.nodes[-1]) + 1)
     return block
-
-
-@kernel
-def _set_odds(state: State) -> None:
-    set_odds(state, 0)
 
 
 def _lend(block: Block, wanted: list[Ints]) -> list[Block]:

@@ -9,18 +9,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nx_linkcomm.core.labels import Labels
-from nx_linkcomm.core.links import Links
-from nx_linkcomm.engines.modularity.leiden import louvain_levels
-from nx_linkcomm.engines.modularity.network import group_network
-from nx_linkcomm.inference.model.constants import HEAVIEST_LINKS, START_RESOLUTION
 from nx_linkcomm.inference.model.weights import grades_of
+from nx_linkcomm.inference.search.pieces import (
+    Pieces,
+    move_nodes,
+    neighbors_together,
+    nodes_apart,
+    pulls_of,
+)
 from nx_linkcomm.inference.shards.blocks import Arcs, Block, dealt, ranks_by_grade, summed
 from nx_linkcomm.inference.shards.cluster import Cluster, Remote
 from nx_linkcomm.inference.shards.constants import PROPAGATION_ROUNDS, SAMPLED_WEIGHTS
-from nx_linkcomm.runtime.arrays import Array, Floats, Ints, renumbered, starts_of, sums_by
-from nx_linkcomm.runtime.compiling.kernels import kernel
-from nx_linkcomm.runtime.containers import tally
+from nx_linkcomm.runtime.arrays import Array, Ints, Rows, renumbered, starts_of, sums_by
 from nx_linkcomm.runtime.progress import Advance
 from nx_linkcomm.runtime.randomness import Generator
 
@@ -65,8 +65,8 @@ def placed(
     blocks = cluster.each(_graded, blocks, repeat(sources[0]))
     advance()
 
-    piece_of, next_best = _pieces(cluster, blocks, link_counts, top_grade, rng, advance)
-    order = _neighbors_together(piece_of, next_best, np.flatnonzero(link_counts), rng)
+    pieces = _pieces(cluster, blocks, link_counts, top_grade, rng, advance)
+    order = neighbors_together(pieces, np.flatnonzero(link_counts), rng)
     starts = starts_of(link_counts[order])
     firsts = np.searchsorted(starts, np.linspace(0, starts[-1], shards + 1)[:-1])
     bounds = sorted({*firsts.tolist(), len(order)})
@@ -78,8 +78,8 @@ def placed(
         len(bounds) - 1,
     )
     blocks = cluster.each(_owned, parcels, range(shards), repeat(len(order)))
-    pieces = renumbered(piece_of[order])[0]
-    return Placed(order, pieces, link_counts[order], bounds, blocks, top_grade, sources)
+    piece_of = renumbered(pieces.best[order])[0]
+    return Placed(order, piece_of, link_counts[order], bounds, blocks, top_grade, sources)
 
 
 def _deal_edges(parts: list[Arcs], shards: int) -> list[Arcs]:
@@ -130,14 +130,6 @@ def _owned(bundles: list[dict[int, Arcs]], shard: int, node_count: int) -> Block
     return block._replace(grades=np.zeros(len(block.neighbors), np.uint8))
 
 
-class _Labels(NamedTuple):
-    by_node: Ints
-    #: By label: the links of its nodes, times the resolution, as a share of all.
-    crowding: Floats
-    per_link: float
-    ranks: Floats
-
-
 def _pieces(
     cluster: Cluster,
     blocks: list[Remote],
@@ -145,63 +137,31 @@ def _pieces(
     top_grade: int,
     rng: Generator,
     advance: Advance,
-) -> tuple[Ints, Ints]:
-    """Move nodes by modularity at a high resolution. Return each one's best and next best label."""
-    piece_of = np.arange(len(link_counts), dtype=np.int32)
-    next_best, total = piece_of.copy(), int(link_counts.sum())
-    per_link = min(max(total / 20, 1), START_RESOLUTION) / total
+) -> Pieces:
+    pieces = nodes_apart(link_counts, float(link_counts.sum()))
     for round_ in range(PROPAGATION_ROUNDS):
         if round_ % 2 == 0:  # If neighbours all moved at once, they would swap labels for ever.
             seeds = rng.integers(2**63, size=len(blocks)).tolist()
-        crowding = per_link * sums_by(piece_of, link_counts, len(piece_of))
-        shared = cluster.share(_Labels(piece_of, crowding, per_link, ranks_by_grade(top_grade)))
-        tasks = cluster.each(_relabel, blocks, repeat(shared), seeds, repeat(round_ % 2))
+        shared = cluster.share(pieces)
+        tasks = cluster.each(
+            _relabel, blocks, repeat(shared), repeat(top_grade), seeds, repeat(round_ % 2)
+        )
+        pieces = pieces.copy()
         for nodes, best, second in cluster.gather(tasks):
-            piece_of[nodes], next_best[nodes] = best, second
+            pieces.best[nodes], pieces.next_best[nodes] = best, second
+        pieces.crowding[:] = sums_by(pieces.best, pieces.masses, len(link_counts))
         advance()
-    return piece_of, next_best
+    return pieces
 
 
-def _relabel(block: Block, labels: _Labels, seed: int, half: int) -> tuple[Ints, Ints, Ints]:
-    rows = np.flatnonzero(np.random.default_rng(seed).integers(2, size=len(block.nodes)) == half)
-    labels = labels._replace(by_node=labels.by_node.copy(), crowding=labels.crowding.copy())
-    ties, next_best = tally.new_tally(len(labels.by_node)), np.empty(len(rows), np.int32)
-    _move_nodes(block, starts_of(block.lengths), rows, labels, ties, next_best)
-    return block.nodes[rows], labels.by_node[block.nodes[rows]], next_best
-
-
-@kernel
-def _move_nodes(
-    block: Block, starts: Ints, rows: Ints, labels: _Labels, ties: tally.Tally, next_best: Ints
-) -> None:
-    for position, row in enumerate(rows):
-        node, degree = block.nodes[row], block.lengths[row]
-        best = second = labels.by_node[node]
-        count, total = tally.add(ties, 0, best, 0.0), 0.0
-        for arc in range(starts[row], starts[row + 1]):
-            rank = labels.ranks[block.grades[arc]]
-            weight = (rank / (1 + (1 - rank) * degree / HEAVIEST_LINKS)) ** 2
-            count = tally.add(ties, count, labels.by_node[block.neighbors[arc]], weight)
-            total += weight
-        labels.crowding[best] -= labels.per_link * degree
-        best_gain = second_gain = -1e300
-        for label in ties.met[:count]:
-            gain = ties.sums[label] / total - labels.crowding[label]
-            if gain > best_gain:
-                second, second_gain, best, best_gain = best, best_gain, label, gain
-            elif gain > second_gain and ties.sums[label] > 0:
-                second, second_gain = label, gain
-        labels.crowding[best] += labels.per_link * degree
-        labels.by_node[node], next_best[position] = best, second
-        tally.clear(ties, count)
-
-
-def _neighbors_together(piece_of: Ints, next_best: Ints, linked: Ints, rng: Generator) -> Ints:
-    """Order the nodes by a hierarchy of the pieces, which each node ties to its next best."""
-    labels, count = renumbered(np.append(piece_of[linked], next_best[linked]))
-    own, other = labels.reshape(2, -1)
-    ties = Links(Labels(range(count)), own, other, np.ones(len(own)))
-    groups = group_network(ties, np.arange(count, dtype=np.int32), count)
-    levels = [level for level, _ in louvain_levels(groups, rng)]
-    places = np.argsort(np.lexsort([np.arange(count), *levels]))
-    return linked[np.argsort(places[own], kind="stable")]
+def _relabel(
+    block: Block, pieces: Pieces, top_grade: int, seed: int, half: int
+) -> tuple[Ints, Ints, Ints]:
+    is_moving = np.random.default_rng(seed).integers(2, size=len(block.nodes)) == half
+    pulls = ranks_by_grade(top_grade)[block.grades]
+    if top_grade:
+        pulls = pulls_of(pulls, np.repeat(block.lengths, block.lengths))
+    pieces, rows = pieces.copy(), np.flatnonzero(is_moving).astype(np.int32)
+    move_nodes(Rows(starts_of(block.lengths), block.neighbors, pulls), block.nodes, rows, pieces)
+    nodes = block.nodes[rows]
+    return nodes, pieces.best[nodes], pieces.next_best[nodes]

@@ -4,7 +4,7 @@ import numpy as np
 
 from nx_linkcomm.inference.model.state import SLOT, State, shared_rate
 from nx_linkcomm.inference.moves.births import proposed_births
-from nx_linkcomm.inference.moves.deaths import savings
+from nx_linkcomm.inference.moves.deaths import link_savings
 from nx_linkcomm.inference.moves.hubs import admit_hubs
 from nx_linkcomm.inference.moves.merges import scored_merges
 from nx_linkcomm.inference.moves.partners import closest_pairs
@@ -14,7 +14,7 @@ from nx_linkcomm.inference.report.scale import credited_gains, undividing_gains
 from nx_linkcomm.inference.shards.blocks import spans
 from nx_linkcomm.inference.shards.chain import Shard, ShardedChain
 from nx_linkcomm.inference.shards.constants import BORROWED_FOR_BIRTHS
-from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, stacked, starts_of, sums_by
+from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, stacked, starts_of
 from nx_linkcomm.runtime.compiling.kernels import kernel
 from nx_linkcomm.runtime.containers.union_find import components
 from nx_linkcomm.runtime.randomness import shuffled
@@ -63,10 +63,7 @@ def _closest_pairs(chain: ShardedChain, asking: Ints) -> tuple[Ints, Ints]:
 @scored_merges.register
 def _scored_merges(chain: ShardedChain, firsts: Ints, seconds: Ints) -> Array:
     """A merge reads the links of its smaller side, so it is scored at that one's home."""
-    members = chain.members()
-    volumes = sums_by(
-        members.row_of_entries(), chain.network.link_counts[members.columns], members.row_count
-    )
+    volumes = chain.volumes()
     small = np.where(volumes[firsts] < volumes[seconds], firsts, seconds)
     places = _by_home(chain, small)
     pairs = ([side[some] for some in places] for side in (firsts, seconds))
@@ -83,26 +80,9 @@ def _credited_gains(chain: ShardedChain, merges: Array) -> Floats:
     return gains
 
 
-@savings.register
-def _savings(chain: ShardedChain, labels: Ints) -> Floats:
-    """For a community without a home, the shards add up what their own links gain."""
-    places, saved = _by_home(chain, labels), np.empty(len(labels))
-    shares = [labels[some] for some in places]
-    parts = chain.spread(savings, shares, guests=chain.homes()[1], with_members=True)
-    saved[np.concatenate(places)] = np.concatenate(parts)
-    is_homeless = chain.homes()[0][labels] < 0
-    if is_homeless.any():
-        parts = chain.spread(_own_savings, [labels[is_homeless]] * len(places), with_members=True)
-        saved[is_homeless] = parts[0][0] + sum(on_links for _, on_links in parts)
-    return saved
-
-
-def _own_savings(shard: Shard, labels: Ints) -> tuple[Floats, Floats]:
-    """Return what communities save without any links, and what the shard's links add to that."""
-    with_links = savings(shard, labels)
-    shard.state = shard.state._replace(starts=np.zeros_like(shard.state.starts))
-    without = savings(shard, labels)
-    return without, with_links - without
+@link_savings.register
+def _link_savings(chain: ShardedChain) -> Floats:
+    return sum(chain.spread(link_savings))
 
 
 @shares_in_halves.register
