@@ -90,9 +90,12 @@ def with_loners(members: Matrix) -> Rows:
 
 def cover_order(members: Ints, starts: Ints) -> list[int]:
     """List the distinct, non-empty communities: largest first, ties by their members' positions."""
-    packed = members.astype(">u4").tobytes()  # Big-endian bytes sort as the numbers do.
-    index_of: dict[tuple[int, bytes], int] = {}
-    for index, (start, stop) in enumerate(pairwise((4 * starts).tolist())):
-        if stop > start:
-            index_of.setdefault((start - stop, packed[start:stop]), index)
-    return [index_of[key] for key in sorted(index_of)]
+    sizes = np.diff(starts)
+    # A key is the size, reversed, and then the members. Big-endian bytes sort as the numbers do.
+    keys = np.insert(
+        members.astype(">u4"), starts[:-1], 2**32 - 1 - sizes.astype(np.int64)
+    ).tobytes()
+    ends, filled = 4 * (starts + np.arange(len(starts))), np.flatnonzero(sizes)[::-1]
+    parts = map(slice, ends[filled].tolist(), ends[filled + 1].tolist())
+    first_with = dict(zip(map(keys.__getitem__, parts), filled.tolist()))
+    return [first_with[key] for key in sorted(first_with)]

@@ -3,6 +3,7 @@
 import numpy as np
 
 from nx_linkcomm.core import algebra
+from nx_linkcomm.core.resident import RepeatedProduct, matrix_of
 from nx_linkcomm.engines.covers.membership_graph import membership_graph
 from nx_linkcomm.runtime.arrays import Floats, Rows, sums_by
 from nx_linkcomm.runtime.randomness import Generator
@@ -15,18 +16,29 @@ def halves(adjacency: Rows, members: Rows, rng: Generator, *, must_shrink: bool 
 
     A community with no bottleneck may stay whole. With `must_shrink`, it is cut in the middle.
     """
+    if not len(members.columns):
+        return np.empty((2, 0))
     ties, community_of = membership_graph(adjacency, members), members.row_of_entries()
-    matrix = algebra.from_rows(ties, ties.row_count)
+    matrix = matrix_of(ties, ties.row_count, threaded=True)
     degrees = algebra.row_sums(matrix)
     per_degree = np.divide(1, degrees, out=np.zeros(len(degrees)), where=degrees > 1e-300)
     # Average random values over neighbours. What evens out last is each community's bottleneck.
     volumes = np.maximum(sums_by(community_of, degrees), 1e-300)
     values = rng.standard_normal(ties.row_count)
-    for _ in range(_WALK_STEPS):
-        values = 0.3 * values + algebra.times_vector(matrix, values) * per_degree
-        values -= (sums_by(community_of, values * degrees) / volumes)[community_of]
+    walk = RepeatedProduct([matrix], threaded=True)
+
+    def averaged(values: Floats) -> Floats:
+        walk.operand[:], walk.result[:] = values, 0
+        walk.add()
+        return walk.result * per_degree
+
+    for step in range(_WALK_STEPS + 1):
+        if step:
+            values = 0.3 * values + averaged(values)
+        if step % 5 == 0:  # A step keeps each community's mean at 0, but for rounding.
+            values -= (sums_by(community_of, values * degrees) / volumes)[community_of]
     is_second = values < 0
-    across = algebra.times_vector(matrix, is_second.astype(float)) * per_degree
+    across = averaged(is_second)
     across = np.where(is_second, 1 - across, across)
     # A member is in both if it is tied to the other half at least half as closely as to its own.
     away = np.where((across >= 1 / 3) & (across * ties.lengths() >= 2), across, 0)

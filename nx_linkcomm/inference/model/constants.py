@@ -43,7 +43,7 @@ THEME_COUNTS, THEME_ROUNDS = (2, 3, 4, 5, 6, 8, 10, 13, 16, 20, 26, 32, 40, 50, 
 #: The fewest themes are taken that save this share of the most that any number does.
 THEME_SHARE = 0.85
 MOST_MEMBERSHIPS = 1000
-#: What all nodes share is learnt from about this many links.
+#: What all nodes share is learnt from about this many links, or nodes.
 SAMPLED_LINKS = 20_000
 #: The search starts as if communities made this share of the links.
 FIRST_INSIDE = 0.7
@@ -80,8 +80,18 @@ PARTNER_NOISE = 0.3
 #: In the search for a partner, a member with other communities has about this many arcs read.
 PARTNER_ARCS = 16
 #: A split is tried even if it loses this share of what the memberships would save by merging again.
-TRIAL_SPLIT = 1.5
+#: A short search has few sweeps to mend that, so the share also follows the effort.
+TRIAL_SPLIT, TRIAL_SPLIT_PER_EFFORT = 1.5, 0.5
 ROUNDS, SWEEPS_PER_ROUND, ROUNDS_PER_SPLIT = 10, 4, 4
+#: The rounds in which these moves begin. Merges begin in the second.
+FIRST_BIRTHS, FIRST_DEATHS = 3, 4
+#: The broad prior on sizes starts with this weight, and fades over this share of the rounds.
+FIRST_DOUBT, DOUBTFUL_ROUNDS = 0.5, 2 / 3
+#: In a calm round, merges gain under these nats a node, and the hits grow by under this share.
+CALM_GAIN, CALM_GROWTH = 0.05, 0.02
+#: The search goes on until it is calm, for up to `OVERTIME` times its rounds. It ends early at a
+#: round with no birth and under this share of those limits.
+OVERTIME, STALLED = 3, 0.5
 #: Effort multiplies the rounds and samples. It is 1 at this many arcs, and more in smaller graphs.
 ARCS_AT_UNIT_EFFORT, LEAST_EFFORT, MOST_EFFORT = 50_000, 0.5, 5
 #: Effort is at most 1, plus this times the share of nodes that are unsure of their memberships.

@@ -18,6 +18,7 @@ from nx_linkcomm.inference.model.state import REALM
 from nx_linkcomm.inference.model.weights import grades_of, ranks_within
 from nx_linkcomm.inference.observed import Observed
 from nx_linkcomm.runtime.arrays import Array, Ints, Rows, renumbered, starts_of, sums_by
+from nx_linkcomm.runtime.compiling.kernels import kernel, prefetch, slices
 from nx_linkcomm.runtime.containers.union_find import components
 
 
@@ -74,13 +75,12 @@ def evidence_of(observed: Observed, realm_of: Ints | None = None) -> Evidence:
 class Network:
     """The described nodes, realm by realm. Within one they keep the `order` that is given."""
 
-    def __init__(self, evidence: Evidence, order: Ints, adjacency: Matrix | None = None) -> None:
-        """`adjacency` is that of the evidence's ties, if the caller has it."""
-        adjacency = evidence.ties.adjacency() if adjacency is None else adjacency
+    def __init__(self, evidence: Evidence, order: Ints, arcs: Rows | None = None) -> None:
+        """`arcs` are the rows of the ties' adjacency matrix, if the caller has them."""
         self.order = order = order[np.argsort(evidence.realm_of[order], kind="stable")]
         self.graph_size = evidence.ties.node_count
         #: With ranks as weights.
-        self.arcs = algebra.to_rows(algebra.evaluate(adjacency[order, order], order_free=True))
+        self.arcs = _in_order(arcs or algebra.to_rows(evidence.ties.adjacency()), order)
         self.outside = Outside()
         self.grades = grades_of(self.arcs.values)
         self.lean, self.fame = (values[order] for values in evidence.directions)
@@ -144,3 +144,29 @@ class Network:
         return algebra.from_entries(
             self.order[nodes], labels, values, (self.graph_size, cover.ncols)
         )
+
+
+def _in_order(arcs: Rows, order: Ints) -> Rows:
+    """Renumber a symmetric matrix. `order` has every node with a link.
+
+    Read as columns, the rows arrive sorted, so this takes one pass where GraphBLAS would sort.
+    """
+    starts, places = starts_of(arcs.lengths()[order]), np.empty(arcs.row_count, np.int64)
+    places[order] = starts[:-1]
+    result = Rows(starts, np.empty_like(arcs.columns), np.empty_like(arcs.values))
+    for part in slices(len(order), 1 << 18):
+        _write_as_columns(arcs, order[part].astype(np.int32), part.start, places, result)
+    return result
+
+
+@kernel
+def _write_as_columns(arcs: Rows, nodes: Ints, first: int, places: Ints, result: Rows) -> None:
+    for position, node in enumerate(nodes):
+        prefetch(arcs.starts, nodes[min(position + 8, len(nodes) - 1)])
+        prefetch(arcs.columns, arcs.starts[nodes[min(position + 4, len(nodes) - 1)]])
+        prefetch(arcs.values, arcs.starts[nodes[min(position + 4, len(nodes) - 1)]])
+        for arc in range(np.uint64(arcs.starts[node]), np.uint64(arcs.starts[node + 1])):
+            other = np.uint32(arcs.columns[arc])
+            place = np.uint64(places[other])
+            result.columns[place], result.values[place] = first + position, arcs.values[arc]
+            places[other] += 1

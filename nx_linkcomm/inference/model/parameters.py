@@ -129,24 +129,25 @@ def _learn_division(state: State, realm: Array) -> float:
 
     Return the sum of activity over the memberships, which changes with that.
     """
-    count = realm["stop"] - realm["first"]
-    sizes = degrees = size_squares = degree_squares = products = 0.0
-    for index in range(realm["first"], realm["stop"]):
-        size, degree = fast_log(state.nodes[index]["size"]), fast_log(state.degrees[index])
+    first, stop, count = realm["first"], realm["stop"], 0
+    sizes = degrees = size_squares = degree_squares = products = surplus = 0.0
+    for index in range(first, stop, 1 + (stop - first) // SAMPLED_LINKS):
+        node = state.nodes[index]
+        size, degree = fast_log(node["size"]), fast_log(state.degrees[index])
         sizes, degrees, products = sizes + size, degrees + degree, products + size * degree
         size_squares, degree_squares = size_squares + size**2, degree_squares + degree**2
+        surplus += node["activity"] * fast_exp(realm["division"] * (size - degree))
+        count += 1
     spreads = (size_squares - sizes**2 / count) * (degree_squares - degrees**2 / count)
     covariance = max(products - sizes * degrees / count, 0.0)
     division = max(1 - covariance**2 / (abs(spreads) + 1e-9 * count**2), 0.0)
-    activity = surplus = 0.0
-    for index in range(realm["first"], realm["stop"]):  # Activities keep their usual size.
+    # Activities keep their usual size. Rates make up for any common factor.
+    activity, change, common = 0.0, division - realm["division"], count / surplus
+    for index in range(np.uint64(first), np.uint64(stop)):
         node = state.nodes[index]
-        log_share = fast_log(state.degrees[index] / node["size"])
-        surplus += node["activity"] * fast_exp(-realm["division"] * log_share)
-        node["activity"] *= fast_exp((division - realm["division"]) * log_share)
-    for index in range(realm["first"], realm["stop"]):  # Rates make up for any common factor.
-        node = state.nodes[index]
-        node["activity"] *= count / surplus
+        node["activity"] *= common * fast_exp(
+            change * fast_log(state.degrees[index] / node["size"])
+        )
         activity += node["activity"] * node["known"]
     realm["division"] = division
     return activity

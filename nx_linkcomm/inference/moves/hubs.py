@@ -3,6 +3,7 @@
 import numpy as np
 
 from nx_linkcomm.core import algebra
+from nx_linkcomm.engines.covers.pieces import chosen_rows
 from nx_linkcomm.inference.model.chain import Chain, reads_links
 from nx_linkcomm.inference.model.constants import FEWEST_HUB_TIES, HUB_SURPLUS
 from nx_linkcomm.runtime.arrays import sums_by
@@ -23,13 +24,15 @@ def admit_hubs(chain: Chain) -> bool:
     hubs = np.flatnonzero((unexplained > HUB_SURPLUS * mean_degrees[network.realm_of]) & ~is_famous)
     if not len(hubs):
         return False
-    links = algebra.evaluate(network.adjacency[hubs, :], order_free=True)
-    ties = algebra.to_rows(algebra.product(links, algebra.pattern(chain.matrix()), order_free=True))
-    inside = algebra.to_rows(network.hits_in(chain.matrix()))
+    links = algebra.from_rows(chosen_rows(network.arcs, hubs), len(degrees))
+    ties = algebra.to_rows(algebra.product(*map(algebra.pattern, (links, chain.matrix()))))
+    ties = ties.only(ties.values >= FEWEST_HUB_TIES)
+    tried = rows.only(np.isin(rows.columns, ties.columns, kind="table"))
+    inside = algebra.to_rows(network.hits_in(algebra.from_rows(tried, count)))
     # Members count by their links, or the leaves of a star would let in any passer-by.
     squares, sums = (sums_by(inside.columns, inside.values**power, count) for power in (2, 1))
     usual = squares / np.maximum(sums, 1)
-    ties = ties.only(ties.values >= np.maximum(usual[ties.columns], FEWEST_HUB_TIES))
+    ties = ties.only(ties.values >= usual[ties.columns])
     room = realms["most"][network.realm_of[hubs]] - rows.lengths()[hubs]
     ties = ties.only(ties.places() < room[ties.row_of_entries()])
     added = algebra.from_entries(

@@ -6,7 +6,7 @@ from nx_linkcomm.core import algebra
 from nx_linkcomm.engines.covers.halving import half_sizes, halves
 from nx_linkcomm.inference.model.chain import Chain, reads_links
 from nx_linkcomm.inference.moves.merges import scored_merges
-from nx_linkcomm.runtime.arrays import Floats, Ints
+from nx_linkcomm.runtime.arrays import Floats, Ints, stacked
 
 
 @reads_links
@@ -43,13 +43,13 @@ class Halves:
     def _split(self, chain: Chain, communities: Ints) -> Ints:
         """Return the nodes of the communities, whose second halves get the last labels."""
         members, count = self._members, self._members.row_count
-        community_of = members.row_of_entries()
-        is_split = np.isin(np.arange(count), communities, kind="table")[community_of]
-        shares = np.where(is_split, self._shares, [[1], [0]])
-        side, entry = np.nonzero(shares)
-        nodes, labels = members.columns[entry], community_of[entry] + side * count
-        hits = members.values[entry] * shares[side, entry]
-        chain.assign(
-            algebra.summed_rows(nodes, labels, hits, (len(chain.pace), 2 * count)), rescales=True
+        is_split = np.repeat(
+            np.isin(np.arange(count), communities, kind="table"), members.lengths()
         )
+        sides = np.where(is_split, self._shares, [[1], [0]])
+        both = stacked(
+            [members._replace(values=members.values * side).only(side > 0) for side in sides]
+        )
+        by_node = algebra.transposed(algebra.from_rows(both, len(chain.pace)))
+        chain.assign(algebra.to_rows(by_node), rescales=True)
         return members.columns[is_split]

@@ -7,7 +7,7 @@ from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.inference.model.chain import Chain
 from nx_linkcomm.inference.search.parts import constants
 from nx_linkcomm.inference.search.parts.revision import Revision
-from nx_linkcomm.inference.search.schedule import merge, refit, settle
+from nx_linkcomm.inference.search.schedule import doubt_after, merge, refit, settle
 from nx_linkcomm.inference.search.start import chain_from_cover
 
 
@@ -39,6 +39,6 @@ def is_poor(given: Chain, fresh: Chain) -> bool:
     for round_ in range(constants.RIVAL_ROUNDS):
         if round_:
             merge(rival)
-        refit(rival, 3, (1 - (round_ + 1) / constants.RIVAL_ROUNDS) ** 2 / 2)
+        refit(rival, 3, doubt_after((round_ + 1) / constants.RIVAL_ROUNDS))
     score, undivided = rival.scores().sum(), given.undivided_scores().sum()
     return bool(score - given.scores().sum() > constants.POOR_START * abs(score - undivided))

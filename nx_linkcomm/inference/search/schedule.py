@@ -32,29 +32,45 @@ def settle(chain: Chain) -> None:
     """Find the cover with the best score."""
     rounds, has_tried_hubs = round(constants.ROUNDS * effort(chain)), False
     sweeps = round(constants.SWEEPS_PER_ROUND * min(effort(chain), 1))
-    for round_ in range(1, 3 * rounds):
-        count, inside = chain.count, chain.state.realms["hits"].sum()
-        if round_ % constants.ROUNDS_PER_SPLIT == 0 and round_ < rounds:
+    for round_ in range(1, constants.OVERTIME * rounds):
+        gain, born, hits = 0.0, 0, chain.state.realms["hits"].sum()
+        if _splits_in(round_) and round_ < rounds:
             # The nodes have had longest to settle since the last splits.
-            rounds = min(rounds, max(round(constants.ROUNDS * effort(chain)), round_ + 3))
-            split(chain, constants.TRIAL_SPLIT)
+            soonest = round_ + constants.ROUNDS_PER_SPLIT - 1
+            rounds = min(rounds, max(round(constants.ROUNDS * effort(chain)), soonest))
+            split(
+                chain, min(constants.TRIAL_SPLIT_PER_EFFORT * effort(chain), constants.TRIAL_SPLIT)
+            )
         elif round_ > 1:
-            merge(chain)
-        if round_ > 3 and (round_ % 2 or round_ >= rounds):
+            gain = merge(chain)
+        if round_ >= constants.FIRST_DEATHS and (round_ % 2 or round_ >= rounds):
             remove_worthless(chain)
-        if 2 < round_ < rounds:
-            apply_births(chain, proposed_births(chain))
-        # Learnt at once, the chances of 1, 2, ... memberships would rule out overlap before there
-        # are communities to show it.
-        doubt = max(1 - 1.5 * round_ / rounds, 0) ** 2 / 2
+        if constants.FIRST_BIRTHS <= round_ < rounds:
+            born = apply_births(chain, proposed_births(chain))
+        doubt = doubt_after(round_ / (constants.DOUBTFUL_ROUNDS * rounds))
         if round_ >= rounds // 2 and not has_tried_hubs:
             has_tried_hubs = True
             if admit_hubs(chain):
                 chain.learn(doubt)
         refit(chain, sweeps if round_ <= rounds else sweeps // 2, doubt)
-        is_calm = chain.count >= 0.95 * count and chain.state.realms["hits"].sum() <= inside * 1.02
-        if round_ >= rounds and is_calm:
+        growth = chain.state.realms["hits"].sum() / max(hits, 1) - 1
+        unrest = max(gain / len(chain.pace) / constants.CALM_GAIN, growth / constants.CALM_GROWTH)
+        may_end_early = _splits_in(round_ + 1) and not (doubt or born)
+        if unrest <= (1 if round_ >= rounds else constants.STALLED if may_end_early else -1):
             return
+
+
+def _splits_in(round_: int) -> bool:
+    return round_ % constants.ROUNDS_PER_SPLIT == 0
+
+
+def doubt_after(progress: float) -> float:
+    """Return the weight of the broad prior on sizes, which is gone at a `progress` of 1.
+
+    Learnt at once, the chances of 1, 2, ... memberships would rule out overlap before there are
+    communities to show it.
+    """
+    return constants.FIRST_DOUBT * max(1 - progress, 0) ** 2
 
 
 def refit(chain: Chain, sweeps: int, doubt: float = 0.0) -> None:
@@ -63,8 +79,8 @@ def refit(chain: Chain, sweeps: int, doubt: float = 0.0) -> None:
     chain.learn(doubt)
 
 
-def merge(chain: Chain, gains_of: Callable[[Chain, Array], Floats] | None = None) -> int:
-    """Merge close communities where that gains, best first. Return how many went."""
+def merge(chain: Chain, gains_of: Callable[[Chain, Array], Floats] | None = None) -> float:
+    """Merge close communities where that gains, best first. Return what they promise, in nats."""
     asking = np.flatnonzero(chain.waits <= 0)
     merges = scored_merges(chain, *closest_pairs(chain, asking))
     gains = gains_of(chain, merges) if gains_of else merges["gain"]
@@ -73,7 +89,8 @@ def merge(chain: Chain, gains_of: Callable[[Chain, Array], Floats] | None = None
     chain.waits[asking] = 1
     chain.waits[merges["small"]] = 2 * (gains < -np.abs(merges["saving"]) / 2)
     best_first = np.argsort(-gains, kind="stable")[: np.count_nonzero(gains > 0)]
-    return apply_merges(chain, merges[best_first])
+    apply_merges(chain, merges[best_first])
+    return float(gains[best_first].sum())
 
 
 def split(chain: Chain, tolerance: float = 0.0) -> int:

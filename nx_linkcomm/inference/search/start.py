@@ -22,18 +22,18 @@ from nx_linkcomm.runtime.randomness import Generator
 
 def chain_from_links(evidence: Evidence, rng: Generator, within: Ints | None = None) -> Chain:
     """Start from small pieces. If `within` labels the ties, no piece mixes its nodes' main ones."""
-    adjacency, placed = evidence.ties.adjacency(), evidence.described
-    pieces = _pieces(evidence, algebra.to_rows(adjacency), rng)
+    arcs, placed = algebra.to_rows(evidence.ties.adjacency()), evidence.described
+    pieces = _pieces(evidence, arcs, rng)
     piece_of = pieces.best
     if within is not None:
         keys = main_communities(evidence.ties, within).astype(np.int64) << 31 | piece_of
         piece_of = np.unique(keys, return_inverse=True)[1]
-    if adjacency.nvals < FEWEST_ARCS_TO_DIVIDE:  # It is one stretch, and fits in the cache.
+    if len(arcs.columns) < FEWEST_ARCS_TO_DIVIDE:  # It is one stretch, and fits in the cache.
         order = placed[np.argsort(piece_of[placed], kind="stable")]
     else:
         order = neighbors_together(pieces, placed, rng)
-    network = Network(evidence, order, adjacency)
-    del adjacency
+    network = Network(evidence, order, arcs)
+    del arcs
     labels, count = renumbered(piece_of[network.order])
     return Chain(network, algebra.indicator(labels, count, FIRST_INSIDE * network.degrees), rng)
 
@@ -54,14 +54,15 @@ def chain_from_cover(network: Network, cover: Matrix, rng: Generator) -> Chain:
     return Chain(network, network.hits_in(members), rng)
 
 
-def _pieces(evidence: Evidence, pulls: Rows, rng: Generator) -> Pieces:
+def _pieces(evidence: Evidence, arcs: Rows, rng: Generator) -> Pieces:
     degrees, fame, realm_of = evidence.ties.degrees, evidence.directions.fame, evidence.realm_of
+    pulls = arcs.values
     if not evidence.ties.adds_exactly:
-        pulls.values[:] = pulls_of(pulls.values, np.repeat(degrees, degrees))
+        pulls = pulls_of(pulls, np.repeat(degrees, degrees))
     if fame.any():
-        pulls.values[:] *= (1 - fame / np.maximum(degrees, 1))[pulls.columns]
+        pulls = pulls * (1 - fame / np.maximum(degrees, 1))[arcs.columns]
     pieces = nodes_apart(degrees, sums_by(realm_of, degrees)[realm_of])
     nodes = pieces.best.copy()
     for _ in range(START_PASSES):
-        move_nodes(pulls, nodes, visiting_order(len(nodes), rng), pieces)
+        move_nodes(arcs._replace(values=pulls), nodes, visiting_order(len(nodes), rng), pieces)
     return pieces

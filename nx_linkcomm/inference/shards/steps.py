@@ -101,7 +101,7 @@ def _halve(shard: Shard, labels: Ints) -> Floats:
     sizes = members.lengths()[labels]
     entries = spans(members.starts[labels], sizes)
     shard._members = Rows(starts_of(sizes), members.columns[entries], members.values[entries])
-    return shares_in_halves(shard) if len(entries) else np.empty((2, 0))
+    return shares_in_halves(shard)
 
 
 @proposed_births.register
