@@ -80,15 +80,15 @@ PARTNER_NOISE = 0.3
 #: In the search for a partner, a member with other communities has about this many arcs read.
 PARTNER_ARCS = 16
 #: A split is tried even if it loses this share of what the memberships would save by merging again.
-#: A short search has few sweeps to mend that, so the share also follows the effort.
-TRIAL_SPLIT, TRIAL_SPLIT_PER_EFFORT = 1.5, 0.5
+#: A short search has few sweeps to mend that, so an effort below 1 scales it down.
+TRIAL_SPLIT = 1.5
 ROUNDS, SWEEPS_PER_ROUND, ROUNDS_PER_SPLIT = 10, 4, 4
 #: The rounds in which these moves begin. Merges begin in the second.
 FIRST_BIRTHS, FIRST_DEATHS = 3, 4
 #: The broad prior on sizes starts with this weight, and fades over this share of the rounds.
 FIRST_DOUBT, DOUBTFUL_ROUNDS = 0.5, 2 / 3
 #: In a calm round, merges gain under these nats a node, and the hits grow by under this share.
-CALM_GAIN, CALM_GROWTH = 0.05, 0.02
+CALM_GAIN, CALM_GROWTH = 0.02, 0.02
 #: The search goes on until it is calm, for up to `OVERTIME` times its rounds. It ends early at a
 #: round with no birth and under this share of those limits.
 OVERTIME, STALLED = 3, 0.5

@@ -33,7 +33,7 @@ def join_parts(chain: Chain) -> None:
     chain.waits[:] = 0
     for _ in range(round(JOINING_ROUNDS * effort(chain))):
         if merge(chain, credited_gains):
-            refit(chain, sweeps=2 if effort(chain) >= 1 else 1)
+            refit(chain, sweeps=2)
 
 
 def undivide(chain: Chain) -> None:

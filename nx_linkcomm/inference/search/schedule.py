@@ -38,9 +38,7 @@ def settle(chain: Chain) -> None:
             # The nodes have had longest to settle since the last splits.
             soonest = round_ + constants.ROUNDS_PER_SPLIT - 1
             rounds = min(rounds, max(round(constants.ROUNDS * effort(chain)), soonest))
-            split(
-                chain, min(constants.TRIAL_SPLIT_PER_EFFORT * effort(chain), constants.TRIAL_SPLIT)
-            )
+            split(chain, constants.TRIAL_SPLIT * min(effort(chain), 1))
         elif round_ > 1:
             gain = merge(chain)
         if round_ >= constants.FIRST_DEATHS and (round_ % 2 or round_ >= rounds):
