@@ -36,6 +36,12 @@ class Rows(NamedTuple):
         entries = slice(starts[0], starts[-1])
         return Rows(starts - starts[0], self.columns[entries], self.values[entries])
 
+    def chosen(self, rows: Ints) -> "Rows":
+        """Return a copy of some rows, in the order given."""
+        lengths = self.starts[rows + 1] - self.starts[rows]
+        entries = spans(self.starts[rows], lengths)
+        return Rows(starts_of(lengths), self.columns[entries], self.values[entries])
+
     def places(self) -> Ints:
         """Return each entry's position within its row."""
         return np.arange(len(self.columns)) - self.starts[self.row_of_entries()]
@@ -71,6 +77,12 @@ def starts_of(lengths: Ints) -> Ints:
     starts = np.zeros(len(lengths) + 1, np.int64)
     np.cumsum(lengths, out=starts[1:])
     return starts
+
+
+def spans(firsts: Ints, lengths: Ints) -> Ints:
+    """Return the positions in some runs, one after another."""
+    starts = starts_of(lengths)
+    return np.repeat(firsts - starts[:-1], lengths) + np.arange(starts[-1])
 
 
 def row_of_entries(starts: Ints) -> Ints:

@@ -49,10 +49,9 @@ class Literal:
         self.activity, self.lean, self.sizes = (
             state.nodes[field].astype(float) for field in ("activity", "lean", "size")
         )
-        self.rates, self.costs = (
-            state.communities["rate"].copy(),
-            state.accounts["rate_cost"].copy(),
-        )
+        self.rates, accounts = state.communities["rate"].copy(), state.accounts
+        ratios = self.rates / np.where(accounts["usual"] > 0, accounts["usual"], 1)
+        self.costs = 32 * (ratios - 1 - np.log(ratios)) + np.log1p(accounts["hits"] / 32) / 2
         self.member = np.zeros((count, len(self.rates)), bool)
         rows = chain.memberships()
         self.member[rows.row_of_entries(), rows.columns] = True
@@ -108,7 +107,7 @@ class Literal:
         counts, concentration = self.member.sum(axis=0), self.realm["concentration"]
         picks = (gammaln(counts[counts > 0]) + math.log(concentration)).sum()
         picks -= gammaln(counts.sum() + concentration) - gammaln(concentration)
-        of_sizes = self.state.size_scores[self.sizes.astype(int)].sum()
+        of_sizes = self.state.sizes["score"][self.sizes.astype(int)].sum()
         ratios = self.activity / (self.degrees / self.sizes) ** self.realm["division"]
         unknown = self.sizes - self.member.sum(axis=1)
         of_nodes = 8 * (np.log(ratios) - ratios + 1) - gammaln(unknown + 1)

@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from nx_linkcomm.core import algebra
 from nx_linkcomm.core.resident import RepeatedProduct, matrix_of
 from nx_linkcomm.engines.covers.membership_graph import membership_graph
-from nx_linkcomm.runtime.arrays import Floats, Rows, sums_by
+from nx_linkcomm.runtime.arrays import Floats, Rows, starts_of, sums_by
+from nx_linkcomm.runtime.compiling.kernels import blocks_of_work
 from nx_linkcomm.runtime.randomness import Generator
+from nx_linkcomm.runtime.threads import on_all_threads
 
-_WALK_STEPS = 20
+_WALK_STEPS, _ARCS_PER_BLOCK = 20, 200_000
 
 
 def halves(adjacency: Rows, members: Rows, rng: Generator, *, must_shrink: bool = False) -> Floats:
@@ -16,16 +17,27 @@ def halves(adjacency: Rows, members: Rows, rng: Generator, *, must_shrink: bool 
 
     A community with no bottleneck may stay whole. With `must_shrink`, it is cut in the middle.
     """
-    if not len(members.columns):
+    noise = rng.standard_normal(len(members.columns))
+    work = np.diff(starts_of(adjacency.lengths()[members.columns] + 1)[members.starts])
+
+    def of_block(communities: slice) -> Floats:
+        own = noise[members.starts[communities.start] : members.starts[communities.stop]]
+        return _halves(adjacency, members.part(communities), own, must_shrink)
+
+    blocks = blocks_of_work(work, max(adjacency.row_count, _ARCS_PER_BLOCK))
+    return np.hstack([np.empty((2, 0)), *on_all_threads(of_block, blocks)])
+
+
+def _halves(adjacency: Rows, members: Rows, values: Floats, must_shrink: bool) -> Floats:
+    if not len(values):
         return np.empty((2, 0))
     ties, community_of = membership_graph(adjacency, members), members.row_of_entries()
-    matrix = matrix_of(ties, ties.row_count, threaded=True)
-    degrees = algebra.row_sums(matrix)
+    matrix = matrix_of(ties, ties.row_count, threaded=False)
+    degrees = sums_by(ties.row_of_entries(), ties.values, ties.row_count)
     per_degree = np.divide(1, degrees, out=np.zeros(len(degrees)), where=degrees > 1e-300)
     # Average random values over neighbours. What evens out last is each community's bottleneck.
     volumes = np.maximum(sums_by(community_of, degrees), 1e-300)
-    values = rng.standard_normal(ties.row_count)
-    walk = RepeatedProduct([matrix], threaded=True)
+    walk = RepeatedProduct([matrix], threaded=False)
 
     def averaged(values: Floats) -> Floats:
         walk.operand[:], walk.result[:] = values, 0

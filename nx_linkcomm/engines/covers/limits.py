@@ -7,7 +7,6 @@ import numpy as np
 from nx_linkcomm.core import algebra, results
 from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.engines.covers.pieces import (
-    chosen_rows,
     distinct,
     halved,
     joined,
@@ -153,9 +152,9 @@ class Limiter:
         return rows_of(labels, nodes, values, self._adjacency.nrows)
 
     def _cut(self, members: Rows, is_large: Array) -> Rows:
-        wholes = chosen_rows(members, np.flatnonzero(is_large))
+        wholes = members.chosen(np.flatnonzero(is_large))
         pieces = pieces_of(self._arcs, wholes, self._limits.max_size, self._rng)
-        others = chosen_rows(members, np.flatnonzero(~is_large))
+        others = members.chosen(np.flatnonzero(~is_large))
         return stacked([others, pieces._replace(columns=wholes.columns[pieces.columns])])
 
     def _grown(self, members: Rows, least: Ints) -> Rows:

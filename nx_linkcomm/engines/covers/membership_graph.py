@@ -11,7 +11,7 @@ def membership_graph(adjacency: Rows, members: Rows) -> Rows:
 
     `members` lists each community's nodes, and a membership is numbered by its place there.
     """
-    room = int(adjacency.lengths()[members.columns].sum())
+    room = int((adjacency.starts[members.columns + 1] - adjacency.starts[members.columns]).sum())
     ties = Rows(
         np.zeros(len(members.columns) + 1, np.int64), np.empty(room, np.int32), np.empty(room)
     )
@@ -29,8 +29,8 @@ def _tie_memberships(adjacency: Rows, members: Rows, latest_membership: Ints, ti
         for membership in range(first, stop):
             node = members.columns[membership]
             for arc in range(adjacency.starts[node], adjacency.starts[node + 1]):
-                other = latest_membership[adjacency.columns[arc]]
-                if other >= first:
-                    ties.columns[count], ties.values[count] = other, adjacency.values[arc]
-                    count += 1
+                other = latest_membership[np.uint32(adjacency.columns[arc])]
+                ties.columns[np.uint64(count)] = other  # It is kept only if it is counted.
+                ties.values[np.uint64(count)] = adjacency.values[arc]
+                count += other >= first
             ties.starts[membership + 1] = count

@@ -6,7 +6,7 @@ from nx_linkcomm.core import algebra, results
 from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.engines.covers.halving import halves
 from nx_linkcomm.engines.covers.membership_graph import membership_graph
-from nx_linkcomm.runtime.arrays import Array, Ints, Rows, row_of_entries, starts_of
+from nx_linkcomm.runtime.arrays import Array, Ints, Rows
 from nx_linkcomm.runtime.compiling.kernels import kernel
 from nx_linkcomm.runtime.containers.union_find import components, find, singletons
 from nx_linkcomm.runtime.randomness import Generator
@@ -18,16 +18,10 @@ def rows_of(labels: Ints, nodes: Ints, values: Array, node_count: int) -> Rows:
     return algebra.to_rows(algebra.from_entries(labels, nodes, values, shape, algebra.binary.max))
 
 
-def chosen_rows(members: Rows, chosen: Ints) -> Rows:
-    starts = starts_of(members.lengths()[chosen])
-    entries = (members.starts[chosen] - starts[:-1])[row_of_entries(starts)] + np.arange(starts[-1])
-    return Rows(starts, members.columns[entries], members.values[entries])
-
-
 def distinct(members: Rows) -> Rows:
     """Drop empty and repeated communities, and put the largest first."""
     kept = results.cover_order(members.columns, members.starts)
-    return chosen_rows(members, np.array(kept, np.int64))
+    return members.chosen(np.array(kept, np.int64))
 
 
 def connected(arcs: Rows, members: Rows) -> Rows:

@@ -72,7 +72,7 @@ class Chain:
             starts=arcs.starts,
             neighbors=arcs.columns,
             grades=network.grades,
-            odds=np.empty(len(arcs.columns), np.float32),
+            odds=np.empty(0, np.float32),
             degrees=network.degrees,
             fame=network.fame,
             realm_of=network.realm_of,
@@ -93,7 +93,8 @@ class Chain:
         self.waits = np.zeros(0, np.int32)
         self._matrix: Matrix | None = None
         self._members: Rows | None = None
-        self._profiles, self._is_counted = network.profiles, False
+        self._volumes: Ints | None = None
+        self._profiles, self._is_counted, self._owns_odds = network.profiles, False, False
         self.assign(rows)
         parameters.learn_realms(self.state, 1.0, is_first=True)
         self._set_odds()
@@ -104,7 +105,8 @@ class Chain:
         """Return a chain that goes on from here by itself."""
         twin = copy.copy(self)
         twin.rng, twin.pace, twin.waits = rng, copied(self.pace), self.waits.copy()
-        changing = "odds nodes slots communities accounts realms sizes grade_table"
+        twin._owns_odds = self._owns_odds = False
+        changing = "nodes slots communities accounts realms sizes grade_table"
         twin.state = self.state._replace(
             **{name: copied(getattr(self.state, name)) for name in changing.split()}
         )
@@ -139,8 +141,10 @@ class Chain:
 
     def volumes(self) -> Ints:
         """Return the number of arcs that each community's members have."""
-        members = self.members()
-        return np.diff(starts_of(self.network.link_counts[members.columns])[members.starts])
+        if self._volumes is None:
+            starts, nodes, _ = self.members()
+            self._volumes = np.diff(starts_of(self.network.link_counts[nodes])[starts])
+        return self._volumes
 
     def on_stretches(self, step: Callable[[int, int], Result]) -> list[Result]:
         """Return ``step(first, stop)`` for the nodes of each stretch, on all threads."""
@@ -183,7 +187,7 @@ class Chain:
         packed = np.empty(3 * int(state.nodes["known"].sum()) + 2 * len(state.nodes), SLOT)
         parameters.recount(state, packed, rates)
         self.state = state._replace(slots=packed)
-        self._matrix = self._members = None
+        self._matrix = self._members = self._volumes = None
         self._is_counted = False
 
     def learn(self, doubt: float = 0.0) -> None:
@@ -195,6 +199,9 @@ class Chain:
             self._profiles = term.with_fitted_priors(self.profiles())
 
     def _set_odds(self) -> None:
+        if not self._owns_odds:  # Forks share them until they learn, which spares a trial's memory.
+            self.state = self.state._replace(odds=np.empty(len(self.state.neighbors), np.float32))
+            self._owns_odds = True
         self.on_stretches(partial(parameters.set_odds, self.state))
 
     def fit_parameters(self, steps: int = FITTING_STEPS) -> None:
@@ -215,7 +222,8 @@ class Chain:
         """Return `scores` with a rate for every community, and some of memberships' cost back."""
         realms, conflicts = self.state.realms.copy(), self.network.conflicts
         realms["price"] *= 1 - refund
-        result = score.scores(self.state._replace(realms=realms))
+        result = self._scores_of_pairs(realms["mixing"].copy(), True)
+        score.add_cover_scores(self.state._replace(realms=realms), result)
         if self._profiles:
             result += term.total(self.profiles(), self.memberships())
         if conflicts is not None:
@@ -226,12 +234,29 @@ class Chain:
 
     def undivided_scores(self) -> Floats:
         """Return `scores` for the cover in which each component is one community."""
-        network, result = self.network, score.undivided_scores(self.state)
+        network, mixings = self.network, np.empty(len(self.state.realms))
+        score.fit_mixings_alone(self.state, mixings)
+        result = self._scores_of_pairs(mixings, False)
         if network.conflicts is not None:
             firsts, seconds, costs = algebra.entries(network.conflicts)
             is_inside = network.component_of[firsts] == network.component_of[seconds]
             result -= sums_by(network.realm_of[firsts], costs * is_inside / 2, len(result))
         return result
+
+    def _scores_of_pairs(self, mixings: Floats, with_communities: bool) -> Floats:
+        """Chance pays here for all pairs. Each community pays for its own with its rate."""
+        expected = self.state.realms["expected"] / self.network.sampled_share
+        return link_scores(self, mixings, with_communities) - mixings * expected / 2
+
+
+@reads_links
+def link_scores(chain: Chain, mixings: Floats, with_communities: bool) -> Floats:
+    def add_up(first: int, stop: int) -> Floats:
+        result = np.zeros(len(mixings))
+        score.add_link_scores(chain.state, first, stop, mixings, with_communities, result)
+        return result
+
+    return np.sum(chain.on_stretches(add_up), axis=0)
 
 
 def _stretches(starts: Ints) -> list[int]:

@@ -73,12 +73,14 @@ def rate_cost(rate: float, usual: float, hits: float) -> float:
 
 
 @helper
-def total(state: State, realm: Array, mixing: float, with_communities: bool) -> float:
-    """Return the log chance of a realm's links, but for what communities pay for their pairs."""
-    score, factor = -mixing * realm["expected"] / 2, 1.0
-    for index in range(realm["first"], realm["stop"]):
+def total(
+    state: State, realm: Array, nodes: tuple[int, int], mixing: float, with_communities: bool
+) -> float:
+    """Return how much likelier the links of a run of nodes, to earlier ones, are than no links."""
+    score, factor = 0.0, 1.0
+    for index in range(*nodes):
         for arc in range(state.starts[index], state.starts[index + 1]):
-            other = state.neighbors[arc]
+            other = np.uint32(state.neighbors[arc])
             if other < index:
                 chance = chance_of_link(state, realm, index, other, mixing)
                 if with_communities:

@@ -75,6 +75,9 @@ def evidence_of(observed: Observed, realm_of: Ints | None = None) -> Evidence:
 class Network:
     """The described nodes, realm by realm. Within one they keep the `order` that is given."""
 
+    #: The share of the links that `arcs` holds. Only the leader of shards has less than all.
+    sampled_share = 1.0
+
     def __init__(self, evidence: Evidence, order: Ints, arcs: Rows | None = None) -> None:
         """`arcs` are the rows of the ties' adjacency matrix, if the caller has them."""
         self.order = order = order[np.argsort(evidence.realm_of[order], kind="stable")]
@@ -121,7 +124,7 @@ class Network:
         rest, realms["other_communities"], realms["other_memberships"] = self.outside
         realms["volume"], realms["sent"] = rest + volume, rest + volume + leaning
         realms["fame"] = sums_by(self.realm_of, self.fame)
-        realms["expected"] = (volume**2 - leaning**2 - own) / realms["volume"]
+        realms["expected"] = self.sampled_share * (volume**2 - leaning**2 - own) / realms["volume"]
         largest = np.maximum.reduceat(
             np.bincount(self.component_of)[self.component_of], realms["first"]
         )
@@ -132,7 +135,11 @@ class Network:
     def hits_in(self, cover: Matrix) -> Matrix:
         """Return a cover with a first guess at the links that each membership accounts for."""
         members = algebra.pattern(cover)
-        ties = algebra.product(self.adjacency, members, mask=members.S, order_free=True)
+        is_member = algebra.row_sums(members) > 0
+        arcs = self.arcs if is_member.all() else self.arcs.chosen(np.flatnonzero(is_member))
+        arcs = arcs._replace(starts=starts_of(self.arcs.lengths() * is_member))
+        links = algebra.pattern(algebra.from_rows(arcs, len(self)))
+        ties = algebra.product(links, members, mask=members.S, order_free=True)
         return algebra.evaluate(ties.ewise_add(members, algebra.binary.max), order_free=True)
 
     def in_own_order(self, cover: Matrix) -> Matrix:

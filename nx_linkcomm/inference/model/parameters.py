@@ -24,7 +24,7 @@ from nx_linkcomm.inference.model.score import mixing_alone
 from nx_linkcomm.inference.model.state import State, count_member
 from nx_linkcomm.inference.model.weights import GRADE_COUNT, learn_grades
 from nx_linkcomm.runtime.arrays import Array, Floats
-from nx_linkcomm.runtime.compiling.kernels import helper, kernel
+from nx_linkcomm.runtime.compiling.kernels import helper, kernel, prefetch
 from nx_linkcomm.runtime.fast_math import fast_exp, fast_expm1, fast_log
 
 _MOST_MIXING = 100.0
@@ -58,6 +58,7 @@ def _learn_realms(state: State, doubt: float, is_first: bool, counts: Array) -> 
 @kernel
 def set_odds(state: State, first: int, stop: int) -> None:
     """Bring the odds of some nodes' arcs up to date with their realms."""
+    last = len(state.neighbors) - 1
     for index in range(first, stop):
         number = state.realm_of[index]
         realm, grades = state.realms[number], state.grade_table[number]
@@ -65,6 +66,7 @@ def set_odds(state: State, first: int, stop: int) -> None:
         pull = realm["mixing"] * state.degrees[index] / realm["volume"]
         for arc in range(np.uint64(state.starts[index]), np.uint64(state.starts[index + 1])):
             other = np.uint32(state.neighbors[arc])
+            prefetch(state.degrees, state.neighbors[np.uint64(min(int(arc) + 32, last))])
             if is_plain:  # The same, with one read of memory and one division in place of three.
                 per_chance = 1 + 1 / fast_expm1(pull * state.degrees[other])
             else:

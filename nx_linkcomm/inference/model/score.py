@@ -5,8 +5,6 @@ Every move's gain is a difference of this total, made from the same helpers.
 
 import math
 
-import numpy as np
-
 from nx_linkcomm.inference.model import links, weights
 from nx_linkcomm.inference.model.memberships import node_score, picks_score, present_score
 from nx_linkcomm.inference.model.state import State
@@ -16,29 +14,28 @@ from nx_linkcomm.runtime.compiling.kernels import helper, kernel
 _MIXINGS, _BISECTIONS, _BISECTED_ARCS = (0.01, 100.0), 14, 8000
 
 
-def scores(state: State) -> Floats:
-    """Return each realm's score at the parameters of `state`."""
-    result = np.zeros(len(state.realms))
-    _add_scores(state, result)
-    return result
-
-
-def undivided_scores(state: State) -> Floats:
-    """Return each realm's score as one community. That needs no rate: chance makes its links."""
-    result = np.zeros(len(state.realms))
-    _add_undivided_scores(state, result)
-    return result
+@kernel
+def add_link_scores(
+    state: State, first: int, stop: int, mixings: Floats, with_communities: bool, result: Floats
+) -> None:
+    """Add, by realm, the part of the score that the links of some nodes give."""
+    while first < stop:
+        number = state.realm_of[first]
+        realm, grades = state.realms[number], state.grade_table[number]
+        nodes = first, min(stop, realm["stop"])
+        result[number] += links.total(state, realm, nodes, mixings[number], with_communities)
+        result[number] += weights.total(state, realm, nodes, grades, with_communities)
+        first = nodes[1]
 
 
 @kernel
-def _add_scores(state: State, result: Floats) -> None:
+def add_cover_scores(state: State, result: Floats) -> None:
+    """Add, by realm, the part of the score that reads no link."""
     for label in range(len(state.communities)):
         if state.communities[label]["members"]:
             result[state.accounts[label]["realm"]] += present_score(state, label)
     for number in range(len(result)):
-        realm = state.realms[number]
-        score = links.total(state, realm, realm["mixing"], True)
-        score += weights.total(state, realm, state.grade_table[number], True)
+        realm, score = state.realms[number], 0.0
         for index in range(realm["first"], realm["stop"]):
             node = state.nodes[index]
             score += node_score(state, index, int(node["size"]), int(node["known"]), 1.0)
@@ -46,11 +43,9 @@ def _add_scores(state: State, result: Floats) -> None:
 
 
 @kernel
-def _add_undivided_scores(state: State, result: Floats) -> None:
-    for number in range(len(result)):
-        realm = state.realms[number]
-        result[number] += links.total(state, realm, mixing_alone(state, realm), False)
-        result[number] += weights.total(state, realm, state.grade_table[number], False)
+def fit_mixings_alone(state: State, mixings: Floats) -> None:
+    for number in range(len(mixings)):
+        mixings[number] = mixing_alone(state, state.realms[number])
 
 
 @helper

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints
-from nx_linkcomm.runtime.compiling.kernels import helper
+from nx_linkcomm.runtime.compiling.kernels import helper, prefetch
 
 
 def record(**fields_by_type: str) -> np.dtype:
@@ -88,6 +88,15 @@ def shared_rate(state: State, node: Array, other: Array) -> float:
         if state.slots[slot]["community"] == community:
             rate += state.communities[community]["rate"]
     return rate
+
+
+@helper
+def look_ahead(state: State, arc: int) -> None:
+    """In a pass over all arcs, start loading the far ends of the coming ones."""
+    last = len(state.neighbors) - 1
+    later, soon = np.uint64(min(int(arc) + 24, last)), np.uint64(min(int(arc) + 12, last))
+    prefetch(state.nodes, state.neighbors[later])
+    prefetch(state.slots, state.nodes[np.uint32(state.neighbors[soon])]["start"])
 
 
 @helper

@@ -21,7 +21,7 @@ GRADE_COUNT = record(float64="links inside pooled_inside pooled_links", int64="f
 def ranks_within(weights: Floats, realm_of_link: Ints) -> Floats:
     """Return each weight's rank in its realm, from 0 to 1. Where all are equal, they get 1."""
     if (weights == weights[:1]).all():
-        return np.ones(len(weights))
+        return weights if (weights[:1] == 1).all() else np.ones(len(weights))
     # Weights that differ by rounding alone, as sums and rescaled ones do, share a rank.
     logs = np.log2(np.maximum(np.abs(weights), 5e-324))
     signed = np.where(weights < 0, -2200 - logs, logs)  # No logarithm is below -1100.
@@ -82,10 +82,12 @@ def learn_grades(counts: Array, grades: Array) -> int:
 
 
 @helper
-def total(state: State, realm: Array, grades: Array, with_communities: bool) -> float:
-    """Return the log chance of the grades of a realm's links, given that they are links."""
+def total(
+    state: State, realm: Array, nodes: tuple[int, int], grades: Array, with_communities: bool
+) -> float:
+    """Return the log chance of the grades of the links in `links.total`, given that they exist."""
     score = 0.0
-    for index in range(realm["first"], realm["stop"] if len(grades) > 1 else 0):
+    for index in range(nodes[0], nodes[1] if len(grades) > 1 else 0):
         for arc in range(state.starts[index], state.starts[index + 1]):
             other, grade = state.neighbors[arc], grades[state.grades[arc]]
             if other < index and with_communities:

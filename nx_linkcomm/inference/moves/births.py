@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nx_linkcomm.core import algebra
+from nx_linkcomm.engines.modularity.local_moving import visiting_order
 from nx_linkcomm.inference.model.chain import Chain, reads_links
 from nx_linkcomm.inference.model.constants import (
     FOUNDING_SLACK,
@@ -23,11 +24,11 @@ from nx_linkcomm.inference.model.links import (
     usual_rate,
 )
 from nx_linkcomm.inference.model.memberships import community_score, joining_score, picks_score
-from nx_linkcomm.inference.model.state import State, rate_with, record, spread_rates
+from nx_linkcomm.inference.model.state import State, look_ahead, rate_with, record, spread_rates
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints
 from nx_linkcomm.runtime.compiling.kernels import helper, kernel
 from nx_linkcomm.runtime.fast_math import fast_expm1, fast_log
-from nx_linkcomm.runtime.randomness import below, new_stream, shuffled
+from nx_linkcomm.runtime.randomness import below, new_stream
 from nx_linkcomm.runtime.threads import on_all_threads
 
 #: A founder's `gain` is what its links gain from the new community.
@@ -74,7 +75,7 @@ def proposed_births(chain: Chain) -> Array:
         born, budget = np.empty(node_count, BORN), 4 * (len(surprises) // len(stretches) + 10_000)
         return born[: _propose(state, surprises, task[0], budget, scratch, born)]
 
-    tasks = [(a + shuffled(b - a, chain.rng), new_stream(chain.rng)) for a, b in stretches]
+    tasks = [(a + visiting_order(b - a, chain.rng), new_stream(chain.rng)) for a, b in stretches]
     return np.concatenate(on_all_threads(propose, tasks))
 
 
@@ -101,6 +102,7 @@ def _measure_surprises(
         node = state.nodes[index]
         spread_rates(state, node, rates, 1.0)
         for arc in range(np.uint64(state.starts[index]), np.uint64(state.starts[index + 1])):
+            look_ahead(state, arc)
             other = state.nodes[np.uint32(state.neighbors[arc])]
             made = fast_expm1(pair_activity(node, other) * rate_with(state, other, rates))
             surprises[arc] = fast_log(state.odds[arc] * (1 + made) / (1 + state.odds[arc] * made))

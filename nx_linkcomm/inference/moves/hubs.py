@@ -3,7 +3,6 @@
 import numpy as np
 
 from nx_linkcomm.core import algebra
-from nx_linkcomm.engines.covers.pieces import chosen_rows
 from nx_linkcomm.inference.model.chain import Chain, reads_links
 from nx_linkcomm.inference.model.constants import FEWEST_HUB_TIES, HUB_SURPLUS
 from nx_linkcomm.runtime.arrays import sums_by
@@ -24,7 +23,7 @@ def admit_hubs(chain: Chain) -> bool:
     hubs = np.flatnonzero((unexplained > HUB_SURPLUS * mean_degrees[network.realm_of]) & ~is_famous)
     if not len(hubs):
         return False
-    links = algebra.from_rows(chosen_rows(network.arcs, hubs), len(degrees))
+    links = algebra.from_rows(network.arcs.chosen(hubs), len(degrees))
     ties = algebra.to_rows(algebra.product(*map(algebra.pattern, (links, chain.matrix()))))
     ties = ties.only(ties.values >= FEWEST_HUB_TIES)
     tried = rows.only(np.isin(rows.columns, ties.columns, kind="table"))

@@ -17,16 +17,18 @@ from nx_linkcomm.inference.model.memberships import (
     picks_score,
     present_score,
 )
-from nx_linkcomm.inference.model.state import State, rate_with, record, spread_rates
+from nx_linkcomm.inference.model.state import State, copied, rate_with, record, spread_rates
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows
 from nx_linkcomm.runtime.compiling.kernels import blocks_of_work, helper, kernel
 from nx_linkcomm.runtime.threads import on_all_threads
 
-#: Two communities, the rate of their union, and what merging them adds to the score. `saving` is
-#: the part of that which the memberships give.
-MERGE = record(int32="small large", float64="rate gain saving")
+#: Two communities, the rate and hits of their union, and what merging them adds to the score.
+#: `saving` is the part of that which the memberships give.
+MERGE = record(int32="small large", float64="rate hits gain saving")
 #: A link in the union that touches the smaller community. `other_rate` is from all the rest.
 _LINK = record(float32="odds activity other_rate")
+#: Steps that fit the rate of a union.
+RATE_STEPS = 3
 #: The bits of a node's `sides`.
 SMALL, LARGE = 1, 2
 
@@ -40,16 +42,26 @@ class _Scratch(NamedTuple):
     links: Array
 
 
-@reads_links
 def scored_merges(chain: Chain, firsts: Ints, seconds: Ints) -> Array:
     """Return a `MERGE` for each pair, at a cost that follows the links of its smaller side."""
-    state, members, volumes = chain.state, chain.members(), chain.volumes()
+    return rescored(chain, new_merges(chain, firsts, seconds))
+
+
+def new_merges(chain: Chain, firsts: Ints, seconds: Ints) -> Array:
+    volumes = chain.volumes()
     is_smaller = volumes[firsts] < volumes[seconds]
     small, large = np.where(is_smaller, firsts, seconds), np.where(is_smaller, seconds, firsts)
     by_large = np.argsort(large, kind="stable")
     merges = np.zeros(len(firsts), MERGE)
     merges["small"], merges["large"] = small[by_large], large[by_large]
-    work = volumes[merges["small"]]
+    return merges
+
+
+@reads_links
+def rescored(chain: Chain, merges: Array) -> Array:
+    """Score merges. One with hits above 0 takes the rate that suits those, and fits no other."""
+    state, members, merges = chain.state, chain.members(), copied(merges)
+    work = chain.volumes()[merges["small"]]
 
     def score(block: slice) -> None:
         room = int(work[block].max()) + 1
@@ -132,8 +144,8 @@ def _score_merges(state: State, members: Rows, merges: Array, scratch: _Scratch)
         doubled = 2 ** realm["division"]
         size, usual, pairs, gain = _union(state, members, merge, doubled, scratch)
         count, lost, far_hits = _list_links(state, members, merge, doubled, scratch)
-        hits, rate, log_factor = far_hits + count, 0.0, 0.0
-        for _ in range(3):
+        hits, rate, log_factor = merge["hits"] or far_hits + count, 0.0, 0.0
+        for _ in range(1 if merge["hits"] else RATE_STEPS):
             rate = best_rate(usual, hits, pairs)
             hits, factor, log_factor = far_hits, 1.0, 0.0
             for index in range(count):
@@ -153,7 +165,7 @@ def _score_merges(state: State, members: Rows, merges: Array, scratch: _Scratch)
         gain += far_hits * math.log(rate / state.communities[large]["rate"]) + log_factor - lost
         gain += community_score(realm, size, rate, pairs, rate_cost(rate, usual, hits))
         merge["gain"] = gain - present_score(state, small) - present_score(state, large)
-        merge["rate"] = rate
+        merge["rate"], merge["hits"] = rate, hits
 
 
 @helper

@@ -159,14 +159,14 @@ def _shortlist(takes_shortcuts: bool, scratch: Scratch) -> int:
     """
     visit, listed = scratch.visit[0], 0
     has_many = takes_shortcuts & (visit["candidates"] > MANY_CANDIDATES) & (visit["width"] == 0)
-    turn, may_leave = below(scratch.stream, 4 * THINNING), visit["known"] > 1
+    turn = below(scratch.stream, 4 * THINNING)
     for place in range(visit["candidates"]):
         candidate, scratch.places[np.uint64(listed)] = scratch.candidates[np.uint64(place)], place
         is_held, turn = candidate["is_held"] > 0, turn + 1
         candidate["is_thinned"] = is_thinned = (candidate["is_unlikely"] > 0) & ~is_held
         waits = has_many & (candidate["offers"] == 1) & (turn // THINNING % 4 > 0)
         waits |= is_thinned & (turn % THINNING > 0)
-        listed += ~waits & (may_leave | ~is_held)
+        listed += ~waits
     return listed
 
 

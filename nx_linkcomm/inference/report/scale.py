@@ -25,7 +25,7 @@ from nx_linkcomm.runtime.threads import on_all_threads
 #: The arcs of the smaller of two communities: `inside` it, `leaving` it, and `into` the rest of the
 #: larger. Of those, `direct` ones start at an `unshared` member, and no third community explains
 #: them. Its `core` is above 0 if those members hold on to each other, and not to the larger one.
-_ARCS = record(float64="inside into direct leaving unshared core")
+ARCS = record(float64="inside into direct leaving unshared core")
 
 
 def join_parts(chain: Chain) -> None:
@@ -41,37 +41,28 @@ def undivide(chain: Chain) -> None:
 
     Merging pairs can stop at pieces of a random graph, though merging all would gain.
     """
-    is_noise, network = undividing_gains(chain) > 0, chain.network
+    is_noise = chain.undivided_scores() > chain.divided_scores(BORDER_REFUND)
     if is_noise.any():
-        rows = chain.memberships()
+        rows, network = chain.memberships(), chain.network
         nodes = rows.row_of_entries()
-        wholes = chain.label_count + network.component_of[nodes]
+        wholes = chain.label_count + components_of(chain)[nodes]
         labels = np.where(is_noise[network.realm_of[nodes]], wholes, rows.columns)
         shape = len(network), int(labels.max()) + 1
         chain.assign(algebra.summed_rows(nodes, labels, rows.values, shape))
 
 
 @reads_links
-def undividing_gains(chain: Chain) -> Floats:
-    return chain.undivided_scores() - chain.divided_scores(BORDER_REFUND)
+def components_of(chain: Chain) -> Ints:
+    return chain.network.component_of
 
 
-@reads_links
 def credited_gains(chain: Chain, merges: Array) -> Floats:
     """Return each merge's gain, with a credit for joining a part to its whole.
 
     A part gives itself away by its attachment: the share of its outside links, beyond chance,
     that go to one partner.
     """
-    state, arcs = chain.state, np.zeros(len(merges), _ARCS)
-    members, work = chain.members(), chain.volumes()[merges["small"]]
-
-    def count(block: slice) -> None:
-        _count_arcs(
-            state, members, merges[block], np.zeros(len(state.nodes), np.uint8), arcs[block]
-        )
-
-    on_all_threads(count, blocks_of_work(work, max(len(state.nodes), 50_000)))
+    state, arcs = chain.state, attachments(chain, merges)
     small, large = state.accounts[merges["small"]], state.accounts[merges["large"]]
     inside, leaving = arcs["inside"], arcs["leaving"]
     chance = large["volume"] / (state.realms["volume"][large["realm"]] - small["volume"])
@@ -85,6 +76,20 @@ def credited_gains(chain: Chain, merges: Array) -> Floats:
     is_satellite &= share * (1 - chance) > CLEAR_ODDS * chance * (1 - share)
     is_satellite &= CLEAR_ODDS * arcs["direct"] >= arcs["unshared"]
     return np.where(is_satellite, np.maximum(gains, 1e-9), gains)
+
+
+@reads_links
+def attachments(chain: Chain, merges: Array) -> Array:
+    """Return the `ARCS` of each merge's smaller side."""
+    state, members, arcs = chain.state, chain.members(), np.zeros(len(merges), ARCS)
+
+    def count(block: slice) -> None:
+        sides = np.zeros(len(state.nodes), np.uint8)
+        _count_arcs(state, members, merges[block], sides, arcs[block])
+
+    work = chain.volumes()[merges["small"]]
+    on_all_threads(count, blocks_of_work(work, max(len(state.nodes), 50_000)))
+    return arcs
 
 
 @kernel
@@ -103,7 +108,8 @@ def _count_arcs(state: State, members: Rows, merges: Array, sides: Array, counts
             arcs["inside"] += inside
             arcs["into"] += into
             arcs["leaving"] += state.starts[index + 1] - state.starts[index] - inside
-            if not is_shared:
+            # A shard leaves the members whose links it lacks to the others.
+            if not is_shared and state.starts[index + 1] > state.starts[index]:
                 arcs["unshared"] += 1
                 arcs["direct"] += into
                 # A leaf, with one link inside, is no core. A corner of a triangle is.

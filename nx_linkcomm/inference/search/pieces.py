@@ -12,7 +12,7 @@ from nx_linkcomm.core.links import Links
 from nx_linkcomm.engines.modularity.leiden import louvain_levels
 from nx_linkcomm.engines.modularity.network import group_network
 from nx_linkcomm.inference.model.constants import HEAVIEST_LINKS, START_RESOLUTION
-from nx_linkcomm.runtime.arrays import Floats, Ints, Rows, renumbered
+from nx_linkcomm.runtime.arrays import Floats, Ints, Rows, renumbered, sums_by
 from nx_linkcomm.runtime.compiling.kernels import kernel, prefetch, slices
 from nx_linkcomm.runtime.containers import tally
 from nx_linkcomm.runtime.randomness import Generator
@@ -32,10 +32,12 @@ class Pieces(NamedTuple):
         return Pieces(self.best.copy(), self.next_best.copy(), self.masses, self.crowding.copy())
 
 
-def nodes_apart(degrees: Ints, volumes: Floats | float) -> Pieces:
-    """Put each node in a piece of its own. `volumes` is the sum of degrees in its realm."""
-    volumes = np.maximum(volumes, 1)
-    masses = degrees * np.clip(volumes / 20, 1, START_RESOLUTION) / volumes
+def nodes_apart(degrees: Ints, realm_of: Ints) -> Pieces:
+    """Put each node in a piece of its own. Each realm will be divided as if it were alone."""
+    volumes = np.maximum(sums_by(realm_of, degrees), 1)
+    # At a resolution of 1 over the density, no link would be worth joining a neighbour for.
+    highest = sums_by(realm_of, degrees > 0) ** 2 / volumes
+    masses = degrees * (np.clip(highest / 2, 1, START_RESOLUTION) / volumes)[realm_of]
     labels = np.arange(len(degrees), dtype=np.int32)
     return Pieces(labels, labels.copy(), masses, masses.copy())
 

@@ -16,7 +16,7 @@ from nx_linkcomm.inference.search.pieces import (
     nodes_apart,
     pulls_of,
 )
-from nx_linkcomm.runtime.arrays import Ints, Rows, renumbered, sums_by
+from nx_linkcomm.runtime.arrays import Ints, Rows, renumbered
 from nx_linkcomm.runtime.randomness import Generator
 
 
@@ -61,7 +61,7 @@ def _pieces(evidence: Evidence, arcs: Rows, rng: Generator) -> Pieces:
         pulls = pulls_of(pulls, np.repeat(degrees, degrees))
     if fame.any():
         pulls = pulls * (1 - fame / np.maximum(degrees, 1))[arcs.columns]
-    pieces = nodes_apart(degrees, sums_by(realm_of, degrees)[realm_of])
+    pieces = nodes_apart(degrees, realm_of)
     nodes = pieces.best.copy()
     for _ in range(START_PASSES):
         move_nodes(arcs._replace(values=pulls), nodes, visiting_order(len(nodes), rng), pieces)

@@ -7,7 +7,7 @@ import numpy as np
 
 from nx_linkcomm.core import algebra
 from nx_linkcomm.inference.model.constants import GRADES_PER_HALVING
-from nx_linkcomm.runtime.arrays import Array, Floats, Ints, starts_of
+from nx_linkcomm.runtime.arrays import Array, Floats, Ints, spans, starts_of
 
 #: Tails, heads, and a value for each. None stands for all 1.
 Arcs = tuple[Ints, Ints, Array | None]
@@ -38,12 +38,6 @@ class Block(NamedTuple):
 def joined(blocks: list[Block]) -> Block:
     filled = sorted((block for block in blocks if len(block.nodes)), key=lambda b: b.nodes[0])
     return filled[0] if len(filled) == 1 else Block(*map(np.concatenate, zip(*filled)))
-
-
-def spans(firsts: Ints, lengths: Ints) -> Ints:
-    """Return the positions in some runs, one after another."""
-    starts = starts_of(lengths)
-    return np.repeat(firsts - starts[:-1], lengths) + np.arange(starts[-1])
 
 
 def dealt(arcs: Arcs, owners: Ints, shards: int) -> list[Arcs]:

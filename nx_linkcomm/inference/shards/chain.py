@@ -1,6 +1,6 @@
 """A chain in two parts: the leader has the cover and its parameters, and the shards the links."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from itertools import repeat
 from typing import Any, NamedTuple
@@ -42,12 +42,7 @@ class SampledNetwork(Network):
         super().__init__(whole, np.arange(count, dtype=np.int32))
         self.link_counts, self.arc_count = link_counts, int(link_counts.sum())
         self.degrees = link_counts.astype(float)
-
-    def new_realms(self) -> Array:
-        """Expect only the sample's share of the links, so that it gives the graph's mixing."""
-        realms = super().new_realms()
-        realms["expected"] *= len(self.arcs.columns) / self.arc_count
-        return realms
+        self.sampled_share = len(self.arcs.columns) / self.arc_count
 
 
 class Guests(NamedTuple):
@@ -119,7 +114,7 @@ class ShardedChain(Chain):
     def spread(
         self,
         step: Callable[..., Any],
-        *columns: Sequence[Any],
+        *columns: Iterable[Any],
         guests: Guests | None = None,
         with_members: bool = False,
     ) -> list[Any]:
@@ -169,7 +164,7 @@ def _no_profiles() -> term.Profiles:
 class _ShardNetwork(Network):
     def __init__(self, state: State, top_grade: int) -> None:
         self._state, self._top_grade = state, top_grade
-        self.degrees = self.link_counts = state.degrees
+        self.degrees = state.degrees
         self.realm_of, self.conflicts = state.realm_of, None
         self.profiles = _no_profiles()
         no_starts = np.zeros(len(state.starts), np.int64)
@@ -177,6 +172,10 @@ class _ShardNetwork(Network):
 
     def __len__(self) -> int:
         return len(self.degrees)
+
+    @property
+    def link_counts(self) -> Ints:  # type: ignore[override]
+        return self.degrees.astype(np.int32)
 
     @property
     def arcs(self) -> Rows:  # type: ignore[override]
@@ -202,7 +201,7 @@ class Shard(Chain):
         self.rng, self.advance = np.random.default_rng(seed), silent
         self.pace, self.is_held = np.zeros(len(degrees), PACE), np.zeros(len(degrees), bool)
         self.bounds = [int(own.nodes[0]), int(own.nodes[-1]) + 1]
-        self._matrix = self._members = None
+        self._matrix = self._members = self._volumes = None
         self._profiles = self.network.profiles
         #: What the step would make of the memberships.
         self.assigned: Rows | None = None

@@ -7,11 +7,10 @@ from nx_linkcomm.inference.report.samples import likely_memberships
 from nx_linkcomm.inference.report.scale import join_parts, undivide, without_cores
 from nx_linkcomm.inference.search.schedule import settle
 from nx_linkcomm.inference.shards import steps  # noqa: F401 (it registers them)
-from nx_linkcomm.inference.shards.blocks import spans
 from nx_linkcomm.inference.shards.chain import ShardedChain
 from nx_linkcomm.inference.shards.cluster import Cluster, Remote
 from nx_linkcomm.inference.shards.placing import placed
-from nx_linkcomm.runtime.arrays import Rows, starts_of
+from nx_linkcomm.runtime.arrays import Rows
 from nx_linkcomm.runtime.progress import Advance
 
 
@@ -39,6 +38,4 @@ def fit_shards(
         found = algebra.from_entries(graph.order[nodes], labels, values, (node_count, found.ncols))
     rows = results.with_loners(found)
     order = np.array(results.cover_order(rows.columns, rows.starts), np.int64)
-    sizes = rows.lengths()[order]
-    entries = spans(rows.starts[order], sizes)
-    return Rows(starts_of(sizes), rows.columns[entries], rows.values[entries])
+    return rows.chosen(order)

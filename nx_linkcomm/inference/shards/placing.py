@@ -138,7 +138,7 @@ def _pieces(
     rng: Generator,
     advance: Advance,
 ) -> Pieces:
-    pieces = nodes_apart(link_counts, float(link_counts.sum()))
+    pieces = nodes_apart(link_counts, np.zeros(len(link_counts), np.int32))
     for round_ in range(PROPAGATION_ROUNDS):
         if round_ % 2 == 0:  # If neighbours all moved at once, they would swap labels for ever.
             seeds = rng.integers(2**63, size=len(blocks)).tolist()

@@ -1,20 +1,23 @@
 """Each step of the search that reads links: the shards take it, and the leader adds up."""
 
+from collections.abc import Callable
+from itertools import repeat
+
 import numpy as np
 
-from nx_linkcomm.inference.model.state import SLOT, State, shared_rate
+from nx_linkcomm.inference.model.chain import link_scores
+from nx_linkcomm.inference.model.state import SLOT, State, copied, shared_rate
 from nx_linkcomm.inference.moves.births import proposed_births
 from nx_linkcomm.inference.moves.deaths import link_savings
 from nx_linkcomm.inference.moves.hubs import admit_hubs
-from nx_linkcomm.inference.moves.merges import scored_merges
+from nx_linkcomm.inference.moves.merges import RATE_STEPS, rescored
 from nx_linkcomm.inference.moves.partners import closest_pairs
 from nx_linkcomm.inference.moves.splits import shares_in_halves
 from nx_linkcomm.inference.moves.sweep import sweep
-from nx_linkcomm.inference.report.scale import credited_gains, undividing_gains
-from nx_linkcomm.inference.shards.blocks import spans
+from nx_linkcomm.inference.report.scale import ARCS, attachments, components_of
 from nx_linkcomm.inference.shards.chain import Shard, ShardedChain
 from nx_linkcomm.inference.shards.constants import BORROWED_FOR_BIRTHS
-from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, stacked, starts_of
+from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, spans, stacked, starts_of
 from nx_linkcomm.runtime.compiling.kernels import kernel
 from nx_linkcomm.runtime.containers.union_find import components
 from nx_linkcomm.runtime.randomness import shuffled
@@ -52,7 +55,9 @@ def _by_home(chain: ShardedChain, labels: Ints) -> list[Ints]:
 
 @closest_pairs.register
 def _closest_pairs(chain: ShardedChain, asking: Ints) -> tuple[Ints, Ints]:
-    shares = [asking[places] for places in _by_home(chain, asking)]
+    """For a community without a home, each shard proposes a partner from the links that it has."""
+    homeless = asking[chain.homes()[0][asking] < 0]
+    shares = [np.append(asking[places], homeless) for places in _by_home(chain, asking)]
     parts = chain.spread(closest_pairs, shares, guests=chain.homes()[1], with_members=True)
     firsts, seconds = map(np.concatenate, zip(*parts))
     keys = np.minimum(firsts, seconds).astype(np.int64) << 32 | np.maximum(firsts, seconds)
@@ -60,24 +65,49 @@ def _closest_pairs(chain: ShardedChain, asking: Ints) -> tuple[Ints, Ints]:
     return firsts[distinct], seconds[distinct]
 
 
-@scored_merges.register
-def _scored_merges(chain: ShardedChain, firsts: Ints, seconds: Ints) -> Array:
-    """A merge reads the links of its smaller side, so it is scored at that one's home."""
-    volumes = chain.volumes()
-    small = np.where(volumes[firsts] < volumes[seconds], firsts, seconds)
-    places = _by_home(chain, small)
-    pairs = ([side[some] for some in places] for side in (firsts, seconds))
-    parts = chain.spread(scored_merges, *pairs, guests=chain.homes()[1], with_members=True)
-    return np.concatenate(parts)
+@rescored.register
+def _rescored(chain: ShardedChain, merges: Array) -> Array:
+    """A merge reads the links of its smaller side, so it is scored at that one's home.
+
+    Without a home, the shards agree on a rate, and add up what their own links gain at it.
+    """
+    merges, is_homeless = _at_homes(chain, rescored, merges, copied(merges))
+    if is_homeless.any():
+        hits, some = chain.state.accounts["hits"], merges[is_homeless]
+        some["hits"] = hits[some["small"]] + hits[some["large"]] + 1
+        for _ in range(RATE_STEPS):
+            parts = chain.spread(_own_part_of_merges, repeat(some), with_members=True)
+            some = copied(parts[0][1])
+            for field in ("hits", "gain"):
+                some[field] += sum(own[field] - linkless[field] for own, linkless in parts)
+        merges[is_homeless] = some
+    return merges
 
 
-@credited_gains.register
-def _credited_gains(chain: ShardedChain, merges: Array) -> Floats:
-    places, gains = _by_home(chain, merges["small"]), np.empty(len(merges))
-    shares = [merges[some] for some in places]
-    parts = chain.spread(credited_gains, shares, guests=chain.homes()[1], with_members=True)
-    gains[np.concatenate(places)] = np.concatenate(parts)
-    return gains
+def _own_part_of_merges(shard: Shard, merges: Array) -> tuple[Array, Array]:
+    """Score merges with the shard's links, and with none."""
+    with_links = rescored(shard, merges)
+    shard.state = shard.state._replace(starts=np.zeros_like(shard.state.starts))
+    return with_links, rescored(shard, merges)
+
+
+@attachments.register
+def _attachments(chain: ShardedChain, merges: Array) -> Array:
+    arcs, is_homeless = _at_homes(chain, attachments, merges, np.zeros(len(merges), ARCS))
+    if is_homeless.any():
+        parts = chain.spread(attachments, repeat(merges[is_homeless]), with_members=True)
+        arcs[is_homeless] = np.sum([part.view(float) for part in parts], axis=0).view(ARCS)
+    return arcs
+
+
+def _at_homes(
+    chain: ShardedChain, step: Callable[..., Array], merges: Array, result: Array
+) -> tuple[Array, Array]:
+    """Fill in `result` for each merge whose smaller side has a home. Also mark the others."""
+    (home_of, guests), places = chain.homes(), _by_home(chain, merges["small"])
+    parts = chain.spread(step, [merges[some] for some in places], guests=guests, with_members=True)
+    result[np.concatenate(places)] = np.concatenate(parts)
+    return result, home_of[merges["small"]] < 0
 
 
 @link_savings.register
@@ -97,10 +127,7 @@ def _shares_in_halves(chain: ShardedChain) -> Floats:
 
 
 def _halve(shard: Shard, labels: Ints) -> Floats:
-    members = shard.members()
-    sizes = members.lengths()[labels]
-    entries = spans(members.starts[labels], sizes)
-    shard._members = Rows(starts_of(sizes), members.columns[entries], members.values[entries])
+    shard._members = shard.members().chosen(labels)
     return shares_in_halves(shard)
 
 
@@ -159,27 +186,15 @@ def _admit_own_hubs(shard: Shard) -> Rows:
     return Rows(*(part.copy() for part in rows))
 
 
-@undividing_gains.register
-def _undividing_gains(chain: ShardedChain) -> Floats:
-    """The gain is a sum over nodes and links, and one over communities that each shard repeats."""
-    per_arc = chain.state.realms["expected"][0] / len(chain.state.neighbors)
-    gains = sum(chain.spread(_own_gain, [per_arc] * (len(chain.bounds) - 1)))
-    realms, nothing = chain.state.realms.copy(), chain.fork(chain.rng)
-    realms["stop"] = realms["expected"] = 0
-    nothing.state = nothing.state._replace(realms=realms)
-    gains -= (len(chain.bounds) - 2) * undividing_gains.dispatch(object)(nothing)
-    if gains[0] > 0:  # Only then are the components needed.
-        forest = map(np.concatenate, zip(*chain.spread(_spanning_forest)))
-        chain.network.component_of = components(len(chain.network), *forest)[0]
-    return gains
+@link_scores.register
+def _link_scores(chain: ShardedChain, mixings: Floats, with_communities: bool) -> Floats:
+    return sum(chain.spread(link_scores, repeat(mixings), repeat(with_communities)))
 
 
-def _own_gain(shard: Shard, expected_per_arc: float) -> Floats:
-    realms = shard.state.realms.copy()
-    realms["first"], realms["stop"] = shard.bounds
-    realms["expected"] = expected_per_arc * len(shard.state.neighbors)
-    shard.state = shard.state._replace(realms=realms)
-    return undividing_gains(shard)
+@components_of.register
+def _components_of(chain: ShardedChain) -> Ints:
+    forest = map(np.concatenate, zip(*chain.spread(_spanning_forest)))
+    return components(len(chain.network), *forest)[0]
 
 
 def _spanning_forest(shard: Shard) -> tuple[Ints, Ints]:

@@ -21,8 +21,9 @@ from nx_linkcomm.runtime.containers.tally import Tally, new_tally
 from nx_linkcomm.runtime.progress import progress_bar
 
 _MOST_STEPS, _MOST_CLIQUES = 30_000_000_000, 1_000_000
-#: The visits to a node of a clique that are allowed for each of `max_clique_members`.
-_VISITS_PER_MEMBER = 20
+#: The visits to a node of a clique that are allowed, as shares of `max_clique_members`: for each
+#: link, so that only a wait out of all proportion to the graph is refused, and at the least.
+_VISITS_PER_LINK, _FEWEST_VISITS = 0.015, 20
 _WORK_PER_CALL = 10_000_000
 _NONE = -1
 # Which of two merging communities a node is in.
@@ -65,8 +66,8 @@ def eagle_communities(
     NetworkXError
         If the number of first communities, times the number of their members and of links
         together, is above 3e10, or if the search meets a million cliques. A sparse graph
-        reaches that at about 75,000 nodes. Also if the cliques overlap so much that the first
-        search for partners would visit over 20 times the setting `max_clique_members`.
+        reaches that at about 75,000 nodes. Also if a small, dense graph would take minutes; the
+        setting `max_clique_members` raises that limit.
 
     Examples
     --------
@@ -103,7 +104,8 @@ def _initial_communities(links: Links, min_clique: int) -> Rows:
     steps = len(sizes) * (int(sizes.sum()) + len(links))
     what = f"steps to take at worst, for {len(sizes):,} first communities"
     check_cost("EAGLE", steps, _MOST_STEPS, what)
-    limit = _VISITS_PER_MEMBER * nx.config.backends.linkcomm.max_clique_members
+    share = max(_VISITS_PER_LINK * len(links), _FEWEST_VISITS)
+    limit = round(share * nx.config.backends.linkcomm.max_clique_members)
     what = "visits to make, as its cliques overlap so much"
     advice += ", or raise nx.config.backends.linkcomm.max_clique_members"
     check_cost("EAGLE", _visits(links, maximal), limit, what, advice)

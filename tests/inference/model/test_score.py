@@ -13,7 +13,6 @@ from scipy.stats import rankdata
 
 from nx_linkcomm.core.links import as_links
 from nx_linkcomm.inference.model import direction, links, weights
-from nx_linkcomm.inference.model.score import undivided_scores
 from nx_linkcomm.inference.model.state import GRADE
 from nx_linkcomm.inference.search.schedule import refit
 from tests.inference.literal import Literal, each_kind, fitted_chain, planted
@@ -46,7 +45,7 @@ def test_fitted_parameters_are_those_of_their_formulas(kind):
     assert expected == pytest.approx(len(labels), rel=1e-3)
     for size in (1, 2, 3, 4):
         chance = 0.98 * (literal.sizes == size).mean() + 0.02 * 6 / (math.pi * size) ** 2
-        assert chain.state.size_scores[size] == pytest.approx(
+        assert chain.state.sizes["score"][size] == pytest.approx(
             math.log(chance * math.factorial(size))
         )
 
@@ -64,9 +63,7 @@ def test_one_community_is_described_by_chance_at_its_best_mixing(kind):
     counts = np.bincount(chain.state.grades) / 2
     of_grades = sum(count * math.log(count / counts.sum()) for count in counts if count)
     best = of_grades - minimize_scalar(cost, bounds=(0.1, 10)).fun
-    assert (
-        chain.scores().sum() == undivided_scores(chain.state).sum() == pytest.approx(best, abs=0.03)
-    )
+    assert chain.scores().sum() == chain.undivided_scores().sum() == pytest.approx(best, abs=0.03)
 
 
 def test_components_are_scored_as_if_each_were_alone():

@@ -103,6 +103,7 @@ def toggle_each(state, index, scratch, gains):
     now = scratch.visit[0]
     for candidate in scratch.candidates[: now["candidates"]]:
         if candidate["was_held"]:
+            visit.weigh(candidate, 1, scratch)
             visit.switch(candidate, 1, scratch)
     added, present = visit.size_terms(state, now, now["size"], now["known"])
     present += visit.standing(now, 0.0, added)
@@ -110,9 +111,9 @@ def toggle_each(state, index, scratch, gains):
         sign = -1 if candidate["is_held"] else 1
         if now["known"] + sign:
             added, score = visit.size_terms(state, now, now["size"] + sign, now["known"] + sign)
-            gain, hits = visit.effect(candidate, sign, scratch)
-            gain += score + visit.standing(now, hits, added + sign * candidate["exposure"])
-            gains[candidate["community"]] = gain - present
+            visit.weigh(candidate, sign, scratch)
+            score += visit.switched_score(candidate, sign, added, scratch)
+            gains[candidate["community"]] = score - present
 
 
 def gains_of_toggles(chain, node):

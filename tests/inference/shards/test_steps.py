@@ -14,7 +14,7 @@ from nx_linkcomm.inference.model.weights import grades_of, ranks_within
 from nx_linkcomm.inference.moves.deaths import savings
 from nx_linkcomm.inference.moves.merges import scored_merges
 from nx_linkcomm.inference.moves.partners import closest_pairs
-from nx_linkcomm.inference.report.scale import credited_gains, undividing_gains
+from nx_linkcomm.inference.report.scale import credited_gains
 from nx_linkcomm.inference.search.schedule import refit
 from nx_linkcomm.inference.shards import chain as sharded_chain
 from nx_linkcomm.inference.shards.blocks import joined
@@ -51,7 +51,9 @@ def chains():
             realms=sharded.state.realms.copy(),
         ),
     )
-    whole.state.realms["expected"] *= len(links.neighbors) / len(sharded.state.neighbors)
+    whole.state.realms["expected"] /= sharded.network.sampled_share
+    whole.network = copy.copy(sharded.network)
+    whole.network.sampled_share = 1.0
     return sharded, whole
 
 
@@ -65,20 +67,24 @@ def test_merges_gain_the_same(chains):
 
 def test_communities_save_the_same(chains):
     labels = np.flatnonzero(chains[0].state.communities["members"] > 1)
-    assert savings(chains[0], labels).tolist() == savings(chains[1], labels).tolist()
+    assert savings(chains[0], labels) == pytest.approx(savings(chains[1], labels))
 
 
-def test_communities_too_large_to_gather_save_the_same(chains):
-    sharded = chains[0].fork(chains[0].rng)
+def test_merges_too_large_to_gather_gain_the_same(chains):
+    """To within what the rates differ by: the shards fit theirs from another first guess."""
+    sharded, pairs = chains[0].fork(chains[0].rng), closest_pairs(chains[1], np.arange(20))
     home_of, guests = sharded.homes()
     sharded._homes = np.where(np.arange(len(home_of)) % 2, home_of, -1), guests
-    labels = np.flatnonzero(sharded.state.communities["members"] > 1)
-    assert savings(sharded, labels) == pytest.approx(savings(chains[1], labels))
+    spread, whole = (scored_merges(chain, *pairs) for chain in (sharded, chains[1]))
+    assert (sharded.homes()[0][spread["small"]] < 0).sum() > 3
+    assert spread["gain"] == pytest.approx(whole["gain"], abs=0.5)
+    assert credited_gains(sharded, whole) == pytest.approx(credited_gains(chains[1], whole))
 
 
-def test_undividing_gains_the_same(chains):
-    """To within a few nats: each shard fits chance to its own links."""
-    assert undividing_gains(chains[0]) == pytest.approx(undividing_gains(chains[1]), abs=5)
+def test_the_score_is_the_same(chains):
+    """As one community, to within the mixing that the leader fits to its sample."""
+    assert chains[0].divided_scores() == pytest.approx(chains[1].divided_scores())
+    assert chains[0].undivided_scores() == pytest.approx(chains[1].undivided_scores(), abs=5)
 
 
 @settings(max_examples=15, deadline=None, derandomize=True)
@@ -120,14 +126,11 @@ def test_noise_is_left_in_its_components():
     assert communities(G, 3) == list(nx.connected_components(G))
 
 
-def test_communities_too_large_to_gather_are_still_found(monkeypatch):
+@pytest.mark.parametrize("shards", [4, 16])
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_communities_too_large_to_gather_come_out_whole(monkeypatch, shards, seed):
     monkeypatch.setattr(sharded_chain, "ALWAYS_GATHERED", 0)
-    G = nx.planted_partition_graph(2, 200, 0.2, 0.02, seed=1)
-    assert communities(G, 4) == G.graph["partition"]
-
-
-@pytest.mark.xfail(reason="two communities that are too large to gather never merge")
-def test_communities_too_large_to_gather_have_no_near_copies(monkeypatch):
-    monkeypatch.setattr(sharded_chain, "ALWAYS_GATHERED", 0)
-    G = nx.ring_of_cliques(3, 60)
-    assert communities(G, 4) == [set(range(first, first + 60)) for first in (0, 60, 120)]
+    G = nx.planted_partition_graph(2, 400, 0.06, 0.004, seed=seed)
+    assert communities(G, shards, seed) == G.graph["partition"]
+    cliques = [set(range(first, first + 60)) for first in (0, 60, 120)]
+    assert communities(nx.ring_of_cliques(3, 60), shards, seed) == cliques

@@ -8,7 +8,7 @@ from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.core.trees import ROOT
 from nx_linkcomm.engines.covers.membership_graph import membership_graph
-from nx_linkcomm.engines.covers.pieces import chosen_rows, distinct, pieces_of, rows_of
+from nx_linkcomm.engines.covers.pieces import distinct, pieces_of, rows_of
 from nx_linkcomm.inference.fitting import Fit
 from nx_linkcomm.inference.model.network import Network
 from nx_linkcomm.inference.report.samples import likely_memberships
@@ -48,7 +48,7 @@ class Hierarchy(NamedTuple):
 
     def unions(self, communities: Ints, group_of: Ints, node_count: int) -> Rows:
         """Return the members of groups of some communities."""
-        rows = chosen_rows(self.members, communities)
+        rows = self.members.chosen(communities)
         labels = renumbered(group_of)[0][rows.row_of_entries()]
         return rows_of(labels, rows.columns, rows.values, node_count)
 
@@ -93,7 +93,7 @@ def whole_tree(fitted: Fit) -> Hierarchy:
     tree, arcs = upper_tree(fitted), friendly_arcs(fitted.chain.network)
     finer = communities_of(likely_memberships(fitted.finest, brief=True))
     leaves = tree.leaves()
-    wholes = chosen_rows(tree.members, leaves)
+    wholes = tree.members.chosen(leaves)
     return _divided(tree, arcs, leaves, wholes, parts_of(arcs, wholes, finer))
 
 
@@ -102,7 +102,7 @@ def with_small_leaves(tree: Hierarchy, arcs: Rows, max_size: int, rng: Generator
     leaves = leaves[tree.members.lengths()[leaves] > max_size]
     if not len(leaves):
         return tree
-    wholes = chosen_rows(tree.members, leaves)
+    wholes = tree.members.chosen(leaves)
     return _divided(tree, arcs, leaves, wholes, pieces_of(arcs, wholes, max_size, rng))
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from nx_linkcomm.core import algebra
 from nx_linkcomm.engines.covers.membership_graph import membership_graph
-from nx_linkcomm.engines.covers.pieces import chosen_rows, connected, distinct, rows_of
+from nx_linkcomm.engines.covers.pieces import connected, distinct, rows_of
 from nx_linkcomm.inference.report.tree import constants
 from nx_linkcomm.inference.report.tree.joins import entry_keys
 from nx_linkcomm.inference.report.tree.matching import best_matches
@@ -29,7 +29,7 @@ def parts_of(arcs: Rows, wholes: Rows, finer: Rows) -> Rows:
     is_part &= (inside >= constants.SMALLEST_PART) & (
         inside <= constants.LARGEST_CHILD * sizes[hosts]
     )
-    parts = distinct(chosen_rows(parts, np.flatnonzero(is_part)))
+    parts = distinct(parts.chosen(np.flatnonzero(is_part)))
     if not parts.row_count:
         return parts
     ties = membership_graph(arcs, wholes)
@@ -38,7 +38,7 @@ def parts_of(arcs: Rows, wholes: Rows, finer: Rows) -> Rows:
     parts = parts._replace(values=wholes.values[parts.columns])
     hosts = whole_of[parts.columns[parts.starts[:-1]]]
     is_spoilt = sums_by(hosts, parts.lengths() == sizes[hosts]) > 0
-    return chosen_rows(parts, np.flatnonzero(~is_spoilt[hosts]))
+    return parts.chosen(np.flatnonzero(~is_spoilt[hosts]))
 
 
 def _without_weak_members(ties: Rows, parts: Rows) -> Rows:
@@ -52,7 +52,7 @@ def _without_weak_members(ties: Rows, parts: Rows) -> Rows:
 
 def _large_pieces(ties: Rows, parts: Rows) -> Rows:
     pieces = connected(ties, parts)
-    return chosen_rows(pieces, np.flatnonzero(pieces.lengths() >= constants.SMALLEST_PART))
+    return pieces.chosen(np.flatnonzero(pieces.lengths() >= constants.SMALLEST_PART))
 
 
 def _with_the_rest(ties: Rows, wholes: Rows, parts: Rows) -> Rows:

@@ -6,7 +6,7 @@ import numpy as np
 
 from nx_linkcomm.core import results
 from nx_linkcomm.core.trees import ROOT
-from nx_linkcomm.engines.covers.pieces import chosen_rows, rows_of
+from nx_linkcomm.engines.covers.pieces import rows_of
 from nx_linkcomm.inference.fitting import fit
 from nx_linkcomm.inference.observed import Observed
 from nx_linkcomm.inference.report.tree.constants import OTHER_RUNS
@@ -86,7 +86,7 @@ def _in_order(found: JudgedTree, node_count: int) -> JudgedTree:
     order = np.append(ROOT, 1 + np.lexsort((ranks[1:], is_repeat[1:], -rows.lengths()[1:])))
     numbers = np.argsort(order)
     tree = Hierarchy(
-        chosen_rows(rows, order),
+        rows.chosen(order),
         numbers[tree.parents[order]],
         numbers[tree.partners[order]],
         tree.steps[order],

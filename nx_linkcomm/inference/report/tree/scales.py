@@ -7,7 +7,6 @@ import numpy as np
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.engines.covers.limits import Limiter, Limits
-from nx_linkcomm.engines.covers.pieces import chosen_rows
 from nx_linkcomm.inference.fitting import Fit
 from nx_linkcomm.inference.model.chain import Chain
 from nx_linkcomm.inference.model.constants import TRIAL_SPLIT
@@ -86,7 +85,7 @@ def parts_for_large(fitted: Fit, max_size: int) -> Matrix:
     is_reached = tree.is_default.copy()
     for _ in range(tree.depths().max()):
         is_reached |= (is_reached & is_open)[tree.parents]
-    members = chosen_rows(tree.members, np.flatnonzero(is_reached & ~is_open))
+    members = tree.members.chosen(np.flatnonzero(is_reached & ~is_open))
     return network.in_graph_order(algebra.transposed(algebra.from_rows(members, len(network))))
 
 
