@@ -34,6 +34,8 @@ TAKE_COMMUNITIES = [name for name in GRAPH_FUNCTIONS if "communities" in paramet
 READ_ONLY = [name for name in GRAPH_FUNCTIONS if name != "set_community_attributes"]
 #: NetworkX 3.7 defines these, and they keep its rules.
 NETWORKX_RULES = {"overlapping_modularity", "is_cover"}
+NO_PICTURES = [name for name in GRAPH_FUNCTIONS if not name.startswith(("draw", "set_", "write_"))]
+NO_PICTURES += NETWORKX_FUNCTIONS
 
 
 def check_result(name, G, result):

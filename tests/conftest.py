@@ -24,6 +24,7 @@ SLOW_FILES = {
     *("test_awkward_graphs", "test_fuzzed_arguments", "test_huge_hubs", "test_ordinary_use"),
     *("test_processes", "test_manual", "test_networkx_suite", "test_policy", "test_rehearsal"),
     *("test_library", "test_kernel_cache", "test_browser", "test_sharded", "test_limits"),
+    "test_memory",
 }
 
 

@@ -1,4 +1,4 @@
-"""Hash seeds, threads, forks, Ctrl-C, read-only installs and memory, for every method."""
+"""Hash seeds, threads, forks, Ctrl-C and read-only installs, for every method."""
 
 import gc
 import multiprocessing
@@ -18,9 +18,9 @@ import nx_linkcomm as lc
 from nx_linkcomm.runtime.runs import independent_runs
 from nx_linkcomm.runtime.threads import thread_count
 from tests.catalogue import (
-    GRAPH_FUNCTIONS,
     METHODS,
     NETWORKX_FUNCTIONS,
+    NO_PICTURES,
     call,
     comparable,
     parameters,
@@ -30,13 +30,10 @@ from tests.helpers import karate, run_python
 pytestmark = pytest.mark.usefixtures("brief_search")
 
 ROOT = str(Path(__file__).parents[1])
-NO_PICTURES = [name for name in GRAPH_FUNCTIONS if not name.startswith(("draw", "set_", "write_"))]
-NO_PICTURES += NETWORKX_FUNCTIONS
 NEED_PANDAS = {"to_pandas", "community_table", "node_table", "describe_communities"}
 RANDOMISED = [name for name in NETWORKX_FUNCTIONS if "seed" in parameters(name)]
 #: These take minutes on a graph of any size.
 CUBIC = ["girvan_newman", "edge_betweenness_partition"]
-BUILD_A_LINE_GRAPH = ["line_graph_partition", "weighted_line_graph"]
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs fork and signals")
 
 
@@ -366,46 +363,3 @@ def test_install_with_nowhere_to_keep_compiled_code(tmp_path):
     )
     assert printed.splitlines() == [str(package / "__init__.py"), "[{0, 1, 2}, {3, 4, 5}]"]
     assert not list(tmp_path.rglob("*.nbc"))
-
-
-@pytest.mark.parametrize(
-    "name", sorted(set(NO_PICTURES) - {"to_pandas", "line_graph", *BUILD_A_LINE_GRAPH})
-)
-def test_memory_stays_flat_without_the_collector(name):
-    """Left out: NetworkX graphs and pandas tables, which have cycles of their own."""
-    G, calls = karate(), 10 if name.startswith(("consensus", "overlapping_", "leiden")) else 50
-    call(name, G, backend="linkcomm")
-    gc.collect()
-    gc.disable()
-    try:
-        for _ in range(calls):
-            call(name, G, backend="linkcomm")
-        gc.set_debug(gc.DEBUG_SAVEALL)
-        gc.collect()
-        stranded = list(gc.garbage)
-    finally:
-        gc.set_debug(0)
-        gc.garbage.clear()
-        gc.enable()
-    assert not [item for item in stranded if type(item).__name__ in ("Matrix", "Vector", "Links")]
-    assert sum(map(sys.getsizeof, stranded)) / calls < 10_000
-
-
-@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
-def test_two_hundred_calls_without_the_collector_take_no_more_memory():
-    printed = run_python(
-        """
-        import gc, resource
-        import networkx as nx, nx_linkcomm as lc
-        G = lc.overlapping_lfr_graph(600, 2, 1, 0.2, seed=1)
-
-        def resident_after(calls):
-            for _ in range(calls):
-                lc.nicosia_modularity(G, lc.hierarchical_link_communities(G, backend="linkcomm"))
-            return int(open("/proc/self/statm").read().split()[1]) * resource.getpagesize()
-
-        gc.disable()
-        print(-resident_after(10) + resident_after(200))
-        """
-    )
-    assert int(printed) < 5_000_000  # One matrix kept from each call would be 20 million.

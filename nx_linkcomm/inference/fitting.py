@@ -30,14 +30,15 @@ from nx_linkcomm.runtime.randomness import Generator
 class Fit:
     #: The graph's nodes by communities, with probabilities. Nodes without links may have none.
     memberships: Matrix
-    #: The last sample, with the parameters. A graph without links has no chains.
+    #: The last sample, with the parameters.
     chain: Chain
     #: The search's own result, before parts were joined to their wholes.
     finest: Chain
 
-    def score(self) -> float:
-        """Return the score of the last sample, in nats."""
-        return float(self.chain.scores().sum())
+
+def no_memberships(observed: Observed) -> Matrix:
+    """Return the result for a graph that is empty to the model, and so cannot be fitted."""
+    return algebra.from_entries(np.empty(0), np.empty(0), 1.0, (observed.links.node_count, 0))
 
 
 def fit(
@@ -51,21 +52,17 @@ def fit(
     """Start, search, go to the scale that is reported, and sample.
 
     The search may start from an `initial` matrix of nodes by communities, or from a community
-    for each link.
+    for each link. `observed` must not be empty.
     """
-    links = observed.links
-    if observed.is_empty():
-        nothing = algebra.from_entries(np.empty(0), np.empty(0), 1.0, (links.node_count, 0))
-        return Fit(nothing, None, None)  # type: ignore[arg-type]
     evidence = evidence_of(observed)
-    chain = chain_from_links(evidence, rng, _by_tie(links, evidence, link_labels))
+    chain = chain_from_links(evidence, rng, _by_tie(observed.links, evidence, link_labels))
     chain.advance, inertia = advance, 0.0
     if initial is None:
         settle(chain)
     else:
         chain, inertia = from_given_start(chain, chain.network.in_own_order(initial))
     if evidence.attributes and initial is None:
-        themes = theme_chain(evidence, chain.network, rng.spawn(1)[0])
+        themes = theme_chain(evidence, chain.network, rng.spawn(1)[0], advance)
         if themes is not None and attribute_savings(themes) > max(attribute_savings(chain), 0):
             return _fit_of_themes(themes)
     # Spawning draws nothing, so what callers do with the fork cannot change the result.
@@ -79,12 +76,12 @@ def fit(
     return Fit(chain.network.in_graph_order(found), chain, finest)
 
 
-def fit_themes(observed: Observed, count: int, rng: Generator) -> Fit | None:
+def fit_themes(observed: Observed, count: int, rng: Generator, advance: Advance) -> Fit | None:
     """Fit about `count` communities, from the attributes. Return None if those cannot lead."""
     evidence = evidence_of(observed)
     if not evidence.attributes or not 1 < count <= min(THEME_COUNTS[-1], len(evidence.described)):
         return None
-    themes = theme_chain(evidence, Network(evidence, evidence.described), rng, count)
+    themes = theme_chain(evidence, Network(evidence, evidence.described), rng, advance, count)
     return None if themes is None else _fit_of_themes(themes)
 
 

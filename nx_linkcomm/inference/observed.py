@@ -1,7 +1,9 @@
 """All that the model may know of a user's graph."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import networkx as nx
 
@@ -9,20 +11,26 @@ from nx_linkcomm.core.attributes import Attribute, read_attributes
 from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.links import Links, as_links, as_signed_links
 from nx_linkcomm.core.types import Weight
-from nx_linkcomm.inference.model.attributes.likeness import telling
+from nx_linkcomm.inference.model.attributes import likeness
 from nx_linkcomm.runtime.checks import check_flag
 
 
-class Observed(NamedTuple):
+@dataclass(eq=False)
+class Observed:
     #: Those of positive weight.
     links: Links
     attributes: Sequence[Attribute] = ()
     #: The links of negative weight, with its size, on the scale of `links`.
     conflicts: Links | None = None
 
+    @cached_property
+    def telling(self) -> Sequence[Attribute]:
+        """The attributes that bear on the links."""
+        return likeness.telling(self.attributes, self.links)
+
     def is_empty(self) -> bool:
         """Tell whether there is nothing to fit."""
-        return not len(self.links) and not telling(self.attributes, self.links)
+        return not len(self.links) and not self.telling
 
 
 def observe(

@@ -14,7 +14,7 @@ from nx_linkcomm.core.links import Links, as_links
 from nx_linkcomm.core.types import Communities, Groups, Seed, Weight
 from nx_linkcomm.engines.modularity.local_moving import move_items
 from nx_linkcomm.engines.modularity.network import node_network
-from nx_linkcomm.inference.fitting import fit
+from nx_linkcomm.inference.fitting import fit, no_memberships
 from nx_linkcomm.inference.observed import Observed
 from nx_linkcomm.runtime.arrays import TOLERANCE, Floats, Ints
 from nx_linkcomm.runtime.checks import check_choice
@@ -102,9 +102,10 @@ def _by_union(links: Links, community_of: Ints, rng: Generator) -> Matrix:
 
 
 def _by_inference(links: Links, community_of: Ints, rng: Generator) -> Matrix:
-    return fit(
-        Observed(links.positive()), rng, link_labels=community_of[links.weights > 0]
-    ).memberships
+    observed = Observed(links.positive())
+    if observed.is_empty():
+        return no_memberships(observed)
+    return fit(observed, rng, link_labels=community_of[links.weights > 0]).memberships
 
 
 def _by_modularity(links: Links, community_of: Ints, rng: Generator) -> Matrix:

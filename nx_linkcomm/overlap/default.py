@@ -13,7 +13,7 @@ from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.groups import read_known_part
 from nx_linkcomm.core.types import Communities, Groups, Memberships, Seed, Weight
 from nx_linkcomm.engines.covers.limits import Limiter, Limits, checked_limits
-from nx_linkcomm.inference.fitting import Fit, fit, fit_cover, fit_themes
+from nx_linkcomm.inference.fitting import Fit, fit, fit_cover, fit_themes, no_memberships
 from nx_linkcomm.inference.model.network import evidence_of
 from nx_linkcomm.inference.observed import Observed, observe
 from nx_linkcomm.inference.report.tree.scales import (
@@ -187,8 +187,10 @@ def overlapping_levels(
     """
     observed, rng = observe(G, weight, attributes, signed), generator(seed)
     with progress_bar(progress, "Overlapping levels", "sweeps") as advance:
-        fitted = fit(observed, rng, advance=advance)
-        levels = level_memberships(fitted) if not observed.is_empty() else [fitted.memberships]
+        if observed.is_empty():
+            levels = [no_memberships(observed)]
+        else:
+            levels = level_memberships(fit(observed, rng, advance=advance))
     return [results.node_cover(observed.links.labels, level) for level in levels]
 
 
@@ -210,9 +212,11 @@ def _probabilities(
         limiter = None if limits == Limits() else limiter_for(observed, limits, rng)
         search = partial(fit, observed, rng, initial=cover, advance=advance)
         if observed.is_empty():
-            found = search().memberships
+            found = no_memberships(observed)
         elif limiter and limits.n_communities is not None:
-            themes = fit_themes(observed, limits.n_communities, rng) if cover is None else None
+            themes = (
+                fit_themes(observed, limits.n_communities, rng, advance) if cover is None else None
+            )
             found = _at_count(observed, search, themes, limits.n_communities, limiter)
         elif factor != 1:
             found = at_resolution(search(), factor)
@@ -237,5 +241,5 @@ def _at_count(
 
 def limiter_for(observed: Observed, limits: Limits, rng: Generator) -> Limiter:
     """Attributes may join components."""
-    component_of = evidence_of(observed).component_of if observed.attributes else None
+    component_of = evidence_of(observed).component_of if observed.telling else None
     return Limiter(observed.links.adjacency(), limits, rng, component_of)

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from nx_linkcomm.runtime.threads import idle_thread_count, largest_first
+from nx_linkcomm.runtime.threads import idle_thread_count, largest_first, on_all_threads
 
 
 @pytest.mark.parametrize("threads", [1, 2, 4])
@@ -40,3 +40,10 @@ def test_a_helping_thread_is_not_idle_and_its_error_reaches_the_caller(config):
     with pytest.raises(KeyError, match="0"):
         largest_first(task, [1, 2], 2)
     assert (idle, idle_thread_count()) == ([2], 3)
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+@pytest.mark.parametrize("count", [0, 1, 20])
+def test_results_from_all_threads_come_in_the_order_of_the_tasks(threads, count, config):
+    config.threads = threads
+    assert on_all_threads(str, iter(range(count))) == [str(task) for task in range(count)]

@@ -50,7 +50,7 @@ def _halves(adjacency: Rows, members: Rows, values: Floats, must_shrink: bool) -
         if step % 5 == 0:  # A step keeps each community's mean at 0, but for rounding.
             values -= (sums_by(community_of, values * degrees) / volumes)[community_of]
     is_second = values < 0
-    across = averaged(is_second)
+    across = averaged(is_second.astype(float))
     across = np.where(is_second, 1 - across, across)
     # A member is in both if it is tied to the other half at least half as closely as to its own.
     away = np.where((across >= 1 / 3) & (across * ties.lengths() >= 2), across, 0)

@@ -51,7 +51,7 @@ def evidence_of(observed: Observed, realm_of: Ints | None = None) -> Evidence:
     Attributes may join any nodes, so with them the whole graph counts as one component.
     """
     links = signs.with_conflicts(observed.links, observed.conflicts)
-    ties, attributes = links.either_way(), likeness.telling(observed.attributes, observed.links)
+    ties, attributes = links.either_way(), observed.telling
     component_of, _ = components(links.node_count, ties.tails, ties.heads)
     degrees, is_described = ties.degrees, ties.degrees > 0
     for attribute in attributes:

@@ -1,6 +1,7 @@
 """Fitting the model's parameters to a cover, one step of expectation-maximisation at a time."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -49,7 +50,10 @@ def _learn_realms(state: State, doubt: float, is_first: bool, counts: Array) -> 
         if not is_first:
             realm["usual_exposure"] = 2 * realm["hits"] / _learn_division(state, realm)
         sizes = _learn_sizes(state, realm, doubt)
-        _learn_concentration(realm)
+        most = realm["stop"] - realm["first"] + realm["other_memberships"]
+        realm["concentration"] = best_concentration(
+            realm["communities"], realm["memberships"], most
+        )
         # Each number takes half a logarithm to state. Chance alone has only a mixing.
         arcs = state.starts[realm["stop"]] - state.starts[realm["first"]]
         realm["cost"] = realm["price"] * (pools + sizes) * math.log(arcs + 1) / 2
@@ -156,14 +160,15 @@ def _learn_division(state: State, realm: Array) -> float:
 
 
 @helper
-def _learn_concentration(realm: Array) -> None:
-    """Find the concentration at which the picks are expected to make this many communities."""
-    concentration = realm["communities"]
-    most = realm["stop"] - realm["first"] + realm["other_memberships"]
+def best_concentration(communities: Any, memberships: Any, most: float) -> Any:
+    """Find the concentration at which the picks are expected to make this many communities.
+
+    Its ``py_func`` takes arrays too.
+    """
+    concentration = communities
     for _ in range(8):
-        per_unit = math.log1p(realm["memberships"] / concentration)
-        concentration = min(realm["communities"] / per_unit, most)
-    realm["concentration"] = concentration
+        concentration = np.minimum(communities / np.log1p(memberships / concentration), most)
+    return concentration
 
 
 @kernel

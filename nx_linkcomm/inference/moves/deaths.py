@@ -49,9 +49,15 @@ def link_savings(chain: Chain) -> Floats:
 
 
 def remove_worthless(chain: Chain) -> int:
-    """Remove communities that save nothing, worst first, but no two that meet. Return how many."""
     labels = np.flatnonzero(chain.state.communities["members"] > 1)
-    saved = savings(chain, labels)
+    return remove_losers(chain, labels, savings(chain, labels))
+
+
+def remove_losers(chain: Chain, labels: Ints, saved: Floats) -> int:
+    """Remove the communities that save under 0, worst first. Return how many.
+
+    Two that meet may each be worthless only beside the other, so one of those stays.
+    """
     worst_first = labels[np.argsort(saved, kind="stable")[: np.count_nonzero(saved < 0)]]
     if not len(worst_first):
         return 0

@@ -85,6 +85,6 @@ def _choose_partners(
             other = np.uint32(links.met[place])
             squared = (links.sums[other] * cover.appeal[other]) ** 2
             closeness = squared / (cover.volumes[label] + cover.volumes[other])
-            partner, best = other if closeness > best else partner, max(closeness, best)
+            partner, best = int(other) if closeness > best else partner, max(closeness, best)
         partners[label] = partner
         tally.clear(links, count)

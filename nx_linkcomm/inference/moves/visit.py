@@ -5,7 +5,7 @@ Rows are short, so a mispredicted branch costs more than the arithmetic that it 
 loops over all offers and all candidates therefore have none.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -140,7 +140,7 @@ def _list_arcs(state: State, nodes_before: Array, first: int, stop: int, scratch
 
 
 @helper
-def _place_of(community: Array, label: int, count: int, scratch: Scratch) -> tuple[int, int]:
+def _place_of(community: Array, label: int, count: int, scratch: Scratch) -> tuple[Any, int]:
     """Return a community's place among the candidates, and their count with it."""
     spare = scratch.candidates[np.uint64(count)]
     spare["community"], spare["last_offer"], spare["offers"] = label, _NO_OFFER, 0

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from nx_linkcomm.inference.model.chain import Chain
+from nx_linkcomm.inference.model.parameters import best_concentration
 from nx_linkcomm.inference.moves.deaths import savings
 from nx_linkcomm.runtime.arrays import Floats, sums_by
 
@@ -32,9 +33,9 @@ def _gains_of_refitting(chain: Chain, count: int) -> Floats:
     of_mixing = (by_chance + freed) * np.log1p(freed / by_chance) - freed
 
     communities = realm["communities"] - 1 + stranded
-    memberships, fitted = realm["memberships"] - sizes + stranded, communities
-    for _ in range(8):
-        fitted = np.minimum(communities / np.log1p(memberships / fitted), len(chain.network))
+    memberships = realm["memberships"] - sizes + stranded
+    fit_concentration = getattr(best_concentration, "py_func", best_concentration)
+    fitted = fit_concentration(communities, memberships, len(chain.network))
 
     def picks(concentration: Floats) -> Floats:
         choices = _log_gamma(memberships + concentration) - _log_gamma(concentration)

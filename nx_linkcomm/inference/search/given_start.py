@@ -40,5 +40,6 @@ def is_poor(given: Chain, fresh: Chain) -> bool:
         if round_:
             merge(rival)
         refit(rival, 3, doubt_after((round_ + 1) / constants.RIVAL_ROUNDS))
-    score, undivided = rival.scores().sum(), given.undivided_scores().sum()
-    return bool(score - given.scores().sum() > constants.POOR_START * abs(score - undivided))
+    # In a faint graph, what is left after the memberships' cost is too near 0 to be a scale.
+    evidence = (rival.divided_scores(refund=1) - rival.undivided_scores()).sum()
+    return bool(rival.scores().sum() - given.scores().sum() > constants.POOR_START * abs(evidence))

@@ -13,13 +13,14 @@ from nx_linkcomm.inference.model.network import Evidence, Network
 from nx_linkcomm.inference.search.schedule import refit
 from nx_linkcomm.inference.search.start import chain_from_cover
 from nx_linkcomm.runtime.arrays import Floats, Ints, Rows
+from nx_linkcomm.runtime.progress import Advance
 from nx_linkcomm.runtime.randomness import Generator
 
 _SAMPLED_NODES, _RESTARTS, _STEPS = 5000, 3, 20
 
 
 def theme_chain(
-    evidence: Evidence, network: Network, rng: Generator, count: int | None = None
+    evidence: Evidence, network: Network, rng: Generator, advance: Advance, count: int | None = None
 ) -> Chain | None:
     """Group the nodes by their attributes, and refine that by the whole score.
 
@@ -33,6 +34,7 @@ def theme_chain(
     for view in views:
         cover = algebra.indicator(_k_means(view, count, rng, _RESTARTS), count)
         chains.append(chain_from_cover(network, cover, rng))
+        chains[-1].advance = advance
         chains[-1].fit_parameters(2)
         for _ in range(THEME_ROUNDS):
             refit(chains[-1], 1)

@@ -112,7 +112,7 @@ def _at_homes(
 
 @link_savings.register
 def _link_savings(chain: ShardedChain) -> Floats:
-    return sum(chain.spread(link_savings))
+    return np.sum(chain.spread(link_savings), axis=0)
 
 
 @shares_in_halves.register
@@ -188,7 +188,7 @@ def _admit_own_hubs(shard: Shard) -> Rows:
 
 @link_scores.register
 def _link_scores(chain: ShardedChain, mixings: Floats, with_communities: bool) -> Floats:
-    return sum(chain.spread(link_scores, repeat(mixings), repeat(with_communities)))
+    return np.sum(chain.spread(link_scores, repeat(mixings), repeat(with_communities)), axis=0)
 
 
 @components_of.register

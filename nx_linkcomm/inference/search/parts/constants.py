@@ -19,8 +19,8 @@ FITTING_STEPS = 4
 MOST_ROUNDS, CALM_SHARE = 8, 0.02
 #: The search spreads to a node if at least this share of its neighbours have moved.
 AFFECTED_SHARE = 0.2
-#: A cover is poor if another saves more bits by this share of them.
-POOR_START = 0.05
+#: A cover is poor if another is shorter by this share of the bits that it saves on the links.
+POOR_START = 0.035
 #: That other cover comes from this many rounds of a fresh search.
 RIVAL_ROUNDS = 3
 

@@ -8,7 +8,7 @@ from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.inference.model.chain import Chain
 from nx_linkcomm.inference.moves.births import apply_births, proposed_births
-from nx_linkcomm.inference.moves.deaths import remove, savings
+from nx_linkcomm.inference.moves.deaths import remove_losers, savings
 from nx_linkcomm.inference.moves.merges import apply_merges, scored_merges
 from nx_linkcomm.inference.moves.partners import closest_pairs
 from nx_linkcomm.inference.moves.splits import Halves
@@ -97,18 +97,7 @@ class Revision:
         chain = self.chain
         is_open = (self._count(self.is_changed) > 0) & (chain.state.communities["members"] > 1)
         labels = np.flatnonzero(is_open)
-        saved = savings(chain, labels) + self._margins()[labels]
-        worst_first = labels[np.argsort(saved, kind="stable")[: np.count_nonzero(saved < 0)]]
-        if not len(worst_first):
-            return 0
-        is_gone, is_touched = np.zeros(chain.label_count, bool), np.zeros(len(chain.pace), bool)
-        starts, members, _ = chain.members()
-        for label in worst_first:  # Two that meet may each be worthless only beside the other.
-            nodes = members[starts[label] : starts[label + 1]]
-            if not is_touched[nodes].any():
-                is_gone[label] = is_touched[nodes] = True
-        remove(chain, is_gone)
-        return int(is_gone.sum())
+        return remove_losers(chain, labels, savings(chain, labels) + self._margins()[labels])
 
     def _found(self) -> int:
         """Found communities on changed nodes, but no cores, which the report leaves to hosts."""
