@@ -21,16 +21,21 @@ def test_votes_are_counted_across_matched_communities():
     assert found == [{4: 0.75} | dict.fromkeys(right, 1), dict.fromkeys(left, 1)]
 
 
-def test_beats_the_mean_of_single_runs():
-    gains = []
-    for seed in (1, 2, 3):  # On one graph, luck is as large as the gain.
-        G = lc.overlapping_lfr_graph(
-            600, 2, 1, 0.2, average_degree=8, overlapping_nodes=180, memberships=4, seed=seed
-        )
-        score = partial(lc.overlapping_nmi, G.graph["communities"], variant="lfk")
-        singles = [score(lc.overlapping_communities(G, seed=seed)) for seed in range(4)]
-        gains.append(score(lc.consensus_communities(G, runs=6, seed=1)) - np.mean(singles))
-    assert np.mean(gains) > 0
+def gain_over_its_own_runs(G):
+    score, singles = partial(lc.overlapping_nmi, G.graph["communities"], variant="lfk"), []
+
+    def scored_run(G, seed):
+        cover = lc.overlapping_communities(G, seed=seed)
+        singles.append(score(cover))
+        return cover
+
+    return score(lc.consensus_communities(G, method=scored_run, runs=6, seed=1)) - np.mean(singles)
+
+
+def test_beats_the_mean_of_its_runs():
+    options = {"average_degree": 8, "overlapping_nodes": 180, "memberships": 4}
+    graphs = [lc.overlapping_lfr_graph(600, 2, 1, 0.2, **options, seed=seed) for seed in range(5)]
+    assert np.mean([gain_over_its_own_runs(G) for G in graphs]) > 0.005
 
 
 def test_other_processes_give_the_same_result():
