@@ -64,6 +64,7 @@ def consensus_communities(
     method : function
         Called as ``method(G, seed=...)``. Give it other options with `functools.partial`.
     runs : int
+        With fewer than four, one run is enough to keep a community.
     weight : str or None
         Passed on to `method`, unless it is left at its default.
     attributes, signed

@@ -285,11 +285,15 @@ def vague_groups(seed):
 
 
 @pytest.mark.parametrize(
-    ("name", "graph"),
-    [("communities", vague_groups), ("consensus", vague_groups), ("communities", clear_groups)],
+    ("method", "graph"),
+    [
+        (lc.overlapping_communities, vague_groups),
+        (lc.consensus_communities, vague_groups),  # Two runs would keep every stray community.
+        (lc.overlapping_communities, clear_groups),
+    ],
 )
-def test_an_update_stays_closer_to_the_earlier_result_than_a_fresh_run(name, graph):
-    method, updated, fresh = METHODS[name], [], []
+def test_an_update_stays_closer_to_the_earlier_result_than_a_fresh_run(method, graph):
+    updated, fresh = [], []
     for seed in range(2):
         G = graph(seed)
         before = method(G, seed=seed)
