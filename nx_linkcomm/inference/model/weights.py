@@ -18,12 +18,23 @@ from nx_linkcomm.runtime.fast_math import fast_expm1
 GRADE_COUNT = record(float64="links inside pooled_inside pooled_links", int64="first")
 
 
+def levels_of(weights: Floats) -> Array:
+    """Return what positive weights are ranked by."""
+    return _logs(weights).astype(np.float32)
+
+
+def _logs(weights: Floats) -> Floats:
+    """In single precision, these are equal for weights that differ by rounding alone."""
+    logs = np.log2(weights)
+    logs[np.abs(logs) < 1e-13] = 0  # So near 0, single precision would keep the rounding.
+    return logs
+
+
 def ranks_within(weights: Floats, realm_of_link: Ints) -> Floats:
     """Return each weight's rank in its realm, from 0 to 1. Where all are equal, they get 1."""
     if (weights == weights[:1]).all():
         return weights if (weights[:1] == 1).all() else np.ones(len(weights))
-    # Weights that differ by rounding alone, as sums and rescaled ones do, share a rank.
-    logs = np.log2(np.maximum(np.abs(weights), 5e-324))
+    logs = _logs(np.maximum(np.abs(weights), 5e-324))
     signed = np.where(weights < 0, -2200 - logs, logs)  # No logarithm is below -1100.
     levels = np.unique(signed.astype(np.float32), return_inverse=True)[1]
     keys, inverse, counts = np.unique(

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nx_linkcomm.inference.model.weights import grades_of
+from nx_linkcomm.inference.model.weights import grades_of, levels_of
 from nx_linkcomm.inference.search.pieces import (
     Pieces,
     move_nodes,
@@ -84,6 +84,8 @@ def placed(
 
 def _deal_edges(parts: list[Arcs], shards: int) -> list[Arcs]:
     firsts, seconds, weights = zip(*parts)
+    if weights[0] is not None:  # Both arcs of a link must add up its repeats in the same order.
+        firsts, seconds = (tuple(map(end, firsts, seconds)) for end in (np.minimum, np.maximum))
     tails, heads = np.concatenate(firsts + seconds), np.concatenate(seconds + firsts)
     values = None if weights[0] is None else np.concatenate(2 * weights)
     return dealt((tails, heads, values), tails % shards, shards)
@@ -91,8 +93,7 @@ def _deal_edges(parts: list[Arcs], shards: int) -> list[Arcs]:
 
 def _weighed(bundles: list[dict[int, Arcs]], shard: int, node_count: int) -> Block:
     block = summed([bundle[shard] for bundle in bundles], node_count)
-    # As on one machine, weights that differ by rounding alone share a rank.
-    return block._replace(grades=np.log2(block.grades).astype(np.float32))
+    return block._replace(grades=levels_of(block.grades))
 
 
 def _survey(block: Block, stride: int) -> tuple[Ints, Ints, Array]:

@@ -115,3 +115,10 @@ def test_weights_are_ranked_within_their_realm(pairs):
         own = values[realms == realm]
         expected = (rankdata(own) - 0.5) / len(own) if len(set(own)) > 1 else 1
         assert found[realms == realm] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("factor", [1, 0.5, 1.5, 3])
+def test_weights_that_differ_by_rounding_share_a_rank(factor):
+    values = factor * np.array([0.7 + 0.2 + 0.1, 1, 1 + 2**-52, 0.25])
+    found = weights.ranks_within(values, np.zeros(4, np.int32))
+    assert found.tolist() == [0.625, 0.625, 0.625, 0.125]

@@ -107,6 +107,32 @@ def test_shards_hold_each_link_once_each_way_with_its_grade(rows, shards):
     assert links.grades.tolist() == expected.tolist()
 
 
+def grades_by_arc(rows):
+    tails, heads, weights = zip(*rows)
+    edges, rng = [(np.int32(tails), np.int32(heads), np.float64(weights))], np.random.default_rng(1)
+    graph = placed(InProcess(), edges, len(rows), max(tails + heads) + 1, 2, rng, silent)
+    links = joined(graph.blocks)
+    arcs = zip(graph.order[links.tails()].tolist(), graph.order[links.neighbors].tolist())
+    return dict(zip(arcs, links.grades.tolist()))
+
+
+def test_repeats_that_add_up_to_one_rank_as_one_does():
+    rows = [(0, 1, 0.7), (0, 1, 0.2), (0, 1, 0.1), (1, 2, 1), (2, 3, 1)]
+    assert set(grades_by_arc(rows).values()) == {0}
+
+
+def test_both_arcs_of_a_link_get_one_grade():
+    """The leader sizes its table of grades by one arc of each link, and kernels read it by both."""
+    low, high = 3.0, 3.00001
+    while np.nextafter(low, 4) < high:  # Find two weights that the least rounding tells apart.
+        middle = (low + high) / 2
+        is_low = np.float32(np.log2(middle)) == np.float32(np.log2(low))
+        low, high = (middle, high) if is_low else (low, middle)
+    crumb = 0.4 * (high - low)  # Two of these count only if they are added first.
+    grades = grades_by_arc([(0, 1, low), (1, 0, crumb), (1, 0, crumb), (1, 2, 1), (2, 3, 1)])
+    assert grades[0, 1] == grades[1, 0]
+
+
 def test_most_links_end_up_inside_a_shard():
     graph = place(planted(2000), 4)
     inside = [np.isin(block.neighbors, block.nodes).mean() for block in graph.blocks]
