@@ -164,6 +164,44 @@ def test_an_interrupt_cancels_the_clusters_work(client, monkeypatch):
     assert wait_until_idle(client)
 
 
+def names_kept(client):
+    def count(dask_scheduler):
+        extensions = dask_scheduler.extensions
+        return len(extensions["events"]._events), len(extensions["variables"].variables)
+
+    return client.run_on_scheduler(count)
+
+
+def test_a_leader_that_fails_leaves_nothing_on_the_scheduler(client):
+    with pytest.raises(ZeroDivisionError):
+        cluster.lead(client, lambda *_: 1 / 0, [], lambda units: None)
+    assert wait_until_idle(client)
+    assert names_kept(client) == (0, 0)
+
+
+def test_a_leader_that_reports_after_an_interrupt_leaves_nothing_on_the_scheduler(client):
+    def run(workers, advance):
+        advance()
+        time.sleep(1.5)
+        advance()
+        try:
+            workers.gather([])
+        finally:
+            distributed.Queue("ended").put(True)
+
+    def interrupt(units):
+        if units:
+            raise KeyboardInterrupt
+
+    ended = distributed.Queue("ended")
+    with pytest.raises(KeyboardInterrupt):
+        cluster.lead(client, run, [], interrupt)
+    assert ended.get(timeout=20)
+    assert wait_until_idle(client)
+    time.sleep(0.2)  # A variable is deleted by a message that gets no reply.
+    assert names_kept(client) == (0, 0)
+
+
 def test_killed_workers_change_nothing(monkeypatch):
     """First a worker that only holds a shard dies, and then the one that leads."""
     monkeypatch.undo()  # Other processes would not see the short search.

@@ -106,7 +106,8 @@ def lead(
         if future.status != "finished":
             future.result()
     except BaseException:
-        is_stopped.set()
+        if not is_done:  # Only a leader that still runs would clear it again.
+            is_stopped.set()
         cancel([future])
         raise
     finally:
@@ -131,6 +132,7 @@ def _lead(run: _Sealed, name: str, after: list[Any]) -> Any:
         def check() -> None:
             if is_stopped.is_set():
                 is_stopped.clear()  # The scheduler keeps an event while it is set.
+                progress.delete()  # `advance` may have made it again since the client did this.
                 raise InterruptedError("the run was cancelled")
 
         def advance(units: int = 1) -> None:
