@@ -38,7 +38,7 @@ _ROUNDER = 1.5 * 2**52
 
 @helper
 def fast_log(x: float) -> float:
-    """Return log(x) within 1e-5."""
+    """Return log(x) within 1e-5, for x above 0. Any other x, even nan, gives a finite number."""
     bits = np.float64(x).view(np.int64)
     line = np.uint32(bits >> 44 & 254)
     of_exponent = ((bits >> 52) - 1023) * _LN_2

@@ -25,3 +25,10 @@ def test_beyond_their_range_they_stay_level():
     (_, tiny, most), (_, huge, _), (_, one, nothing) = each_of(np.array([-1e300, np.inf, 0.0]))
     assert np.log([tiny, huge, most]) == pytest.approx([-600, 600, 100])
     assert (one, nothing) == (1, 0)
+
+
+def test_no_argument_reads_past_a_table():
+    """With NUMBA_BOUNDSCHECK=1, a read past one raises."""
+    all_three = numba.njit(lambda x: (fast_log(x), fast_exp(x), fast_expm1(x)))
+    for x in (np.nan, np.inf, 0.0, 5e-324, 1.79e308, np.nextafter(8, 0), 8.0):
+        assert np.isfinite([all_three(x)[0], all_three(-x)[0]]).all()

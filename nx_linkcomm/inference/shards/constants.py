@@ -6,7 +6,7 @@ EDGES_PER_SHARD, FEWEST_SHARDS = 2_000_000, 4
 SAMPLED_WEIGHTS = 200_000
 #: What all nodes share is learnt from at most this share of the links.
 LARGEST_SAMPLE = 0.25
-#: Rounds of label propagation, in each of which half of the nodes may move.
+#: Rounds that find the first pieces, in each of which half of the nodes may move.
 PROPAGATION_ROUNDS = 6
 #: To look for new communities, a shard borrows up to this many arcs for each of its own.
 BORROWED_FOR_BIRTHS = 0.5
