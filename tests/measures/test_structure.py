@@ -90,6 +90,11 @@ def test_without_edges(G):
         close(cuts, name, G, [0])
 
 
+def test_an_infinite_degree_elsewhere_leaves_a_volume_alone():
+    G = nx.Graph([(0, 1, {"weight": 1e308}), (1, 2, {"weight": 1e308}), (3, 4, {"weight": 2.5})])
+    assert cuts.volume(G, [3], "weight") == nx.volume(G, [3], "weight") == 2.5
+
+
 @pytest.mark.parametrize("S", [iter([0]), 0, [[0]], None])
 def test_what_is_no_set_is_declined(S):
     with pytest.raises(NotImplementedError, match="sets or lists"):

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import nx_linkcomm as lc
+from nx_linkcomm.inference.model.state import slots_for_a_sweep
 from nx_linkcomm.inference.shards import cluster
 from nx_linkcomm.overlap import sharded
 from nx_linkcomm.overlap.sharded import sharded_communities
@@ -133,6 +134,14 @@ def test_bad_rows_are_named_before_the_search(client, monkeypatch):
 def test_bad_calls_are_refused(options, error, message):
     with pytest.raises(error, match=message):
         find(EDGES, **options)
+
+
+def test_more_nodes_than_the_slots_can_number_are_refused(client, monkeypatch):
+    with pytest.raises(ValueError, match="900,000,000 nodes with 900,000,000 memberships"):
+        slots_for_a_sweep(900_000_000, 900_000_000)
+    monkeypatch.setattr("nx_linkcomm.inference.shards.tables._MOST_NODES", 47)
+    with pytest.raises(ValueError, match="48 nodes, and the limit is 47"):
+        find(EDGES)
 
 
 def test_a_pandas_table_is_refused():

@@ -29,6 +29,7 @@ from nx_linkcomm.inference.model.state import (
     State,
     copied,
     record,
+    slots_for_a_sweep,
 )
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, renumbered, starts_of, sums_by
 from nx_linkcomm.runtime.compiling.kernels import kernel
@@ -184,7 +185,7 @@ class Chain:
     def recount(self, rates: Floats = _NO_RATES) -> None:
         """Pack the slots, with room for a sweep behind them, and refit the communities."""
         state = self.state
-        packed = np.empty(3 * int(state.nodes["known"].sum()) + 2 * len(state.nodes), SLOT)
+        packed = slots_for_a_sweep(int(state.nodes["known"].sum()), len(state.nodes))
         parameters.recount(state, packed, rates)
         self.state = state._replace(slots=packed)
         self._matrix = self._members = self._volumes = None

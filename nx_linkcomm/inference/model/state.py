@@ -116,6 +116,14 @@ def rate_with(state: State, other: Array, rates: Floats) -> float:
     return rate
 
 
+def slots_for_a_sweep(memberships: int, nodes: int) -> Array:
+    """Return room for the memberships, and behind them for all that one sweep may write."""
+    count = 3 * memberships + 2 * nodes
+    if count >= 2**32:  # A node's `start` would wrap.
+        raise ValueError(f"{nodes:,} nodes with {memberships:,} memberships are too many to fit")
+    return np.empty(count, SLOT)
+
+
 def copied(records: Array) -> Array:
     """NumPy copies records field by field, and plain bytes far faster."""
     return records.view(np.uint8).copy().view(records.dtype)

@@ -16,7 +16,7 @@ from nx_linkcomm.inference.model.chain import PACE, Chain
 from nx_linkcomm.inference.model.constants import FIRST_INSIDE, SAMPLED_LINKS
 from nx_linkcomm.inference.model.network import Network, evidence_of
 from nx_linkcomm.inference.model.parameters import set_odds
-from nx_linkcomm.inference.model.state import NODE, SLOT, State, copied
+from nx_linkcomm.inference.model.state import NODE, State, copied, slots_for_a_sweep
 from nx_linkcomm.inference.observed import Observed
 from nx_linkcomm.inference.shards.blocks import Block, joined, ranks_by_grade
 from nx_linkcomm.inference.shards.cluster import Cluster, Remote
@@ -209,7 +209,7 @@ class Shard(Chain):
     def own_copy(self) -> None:
         """Copy what a sweep changes, with room for its new slots."""
         state, used = self.state, len(self.state.slots)
-        slots = np.empty(3 * used + 2 * len(state.nodes), SLOT)
+        slots = slots_for_a_sweep(used, len(state.nodes))
         slots[:used].view(np.uint8)[:] = state.slots.view(np.uint8)
         self.state = state._replace(nodes=copied(state.nodes), slots=slots)
 

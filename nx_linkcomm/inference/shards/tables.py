@@ -12,6 +12,8 @@ from nx_linkcomm.runtime.arrays import Array, Rows
 from nx_linkcomm.runtime.checks import as_float
 
 _FAN_IN = 8
+#: `slots_for_a_sweep` can hold two memberships for each of so many.
+_MOST_NODES = 500_000_000
 #: An index builds its hash table on first use, which is not safe in threads.
 _LOOKING_UP = threading.Lock()
 
@@ -60,8 +62,8 @@ def numbered(client: Any, edges: Any, columns: Columns) -> Numbered:
     try:
         futures.append(summary := client.submit(_summary, ids))
         node_count, no_ids = summary.result()
-        if node_count >= 2**31:
-            raise ValueError(f"edges has {node_count:,} nodes, and the limit is 2**31")
+        if node_count > _MOST_NODES:
+            raise ValueError(f"edges has {node_count:,} nodes, and the limit is {_MOST_NODES:,}")
         arcs = client.compute([delayed(_arcs)(part, columns, ids) for part in parts])
         counts = client.map(_count, arcs)
         futures += arcs + counts

@@ -90,7 +90,11 @@ class _Cut:
 
     def volumes(self) -> tuple[float, float]:
         of_nodes = degrees(self.graph)
-        return float((of_nodes * self.times_in_s).sum()), float((of_nodes * self.times_in_t).sum())
+        of_s, of_t = (  # A degree that overflows must not spoil the sum of a set without it.
+            float((of_nodes[times > 0] * times[times > 0]).sum())
+            for times in (self.times_in_s, self.times_in_t)
+        )
+        return of_s, of_t
 
     def _between(self, is_source: Array, is_target: Array) -> float:
         if not is_source.any():
