@@ -20,7 +20,7 @@ import networkx as nx
 import numpy as np
 
 from nx_linkcomm.core import algebra
-from nx_linkcomm.core.given_tables import is_pandas
+from nx_linkcomm.core.given_tables import is_pandas, refuse_dask
 from nx_linkcomm.core.labels import UNKNOWN, Labels
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows
 from nx_linkcomm.runtime.checks import as_float, is_number_type
@@ -65,6 +65,7 @@ def read_attributes(G: Any, labels: Labels, attributes: Any) -> list[Attribute]:
     """
     if attributes is None:
         return []
+    refuse_dask(attributes, "attributes")
     if isinstance(attributes, Mapping):
         raise TypeError(
             "attributes must be names of node attributes, a DataFrame or a matrix; for a dict "

@@ -13,8 +13,15 @@ def is_pandas(value: Any, kind: str) -> bool:
     return isinstance(value, getattr(sys.modules.get("pandas"), kind, ()))
 
 
+def refuse_dask(value: Any, name: str) -> None:
+    """Iterating over a Dask table gives the names of its columns, which would pass for data."""
+    if hasattr(type(value), "__dask_graph__") and hasattr(type(value), "npartitions"):
+        raise TypeError(f"{name} is held by Dask: call its compute() first")
+
+
 def unwrapped(given: Any, name: str = "communities") -> Any:
     """Return the groups of a `to_pandas` table or of a ``communities`` attribute; else `given`."""
+    refuse_dask(given, name)
     if is_pandas(given, "DataFrame"):
         return _groups_of_table(given, name)
     return given if is_pandas(given, "Series") else getattr(given, "communities", given)

@@ -78,8 +78,8 @@ def sharded_communities(
     """
     if not isinstance(edges, import_extra("dask.dataframe", "dask").DataFrame):
         raise TypeError(
-            f"edges must be a Dask DataFrame, not {type(edges).__module__.partition('.')[0]}'s "
-            f"{type(edges).__name__}. For a graph that fits in memory, use overlapping_memberships"
+            f"edges must be a Dask DataFrame, as from dask.dataframe.read_parquet; got "
+            f"{type(edges)}. For a graph that fits in memory, use overlapping_memberships"
         )
     columns = Columns(edges, source, target, weight)
     if shards is not None:

@@ -106,6 +106,24 @@ def test_ids_come_back_as_given(client, ids):
     assert sets(found) == [{node} for node in sorted(ids)]
 
 
+def test_numbers_in_one_column_stay_apart_from_text_in_the_other(client):
+    found = find(pd.DataFrame({"source": [1, 2], "target": ["1", "2"], "weight": 0}))
+    assert set(found.compute()["node"]) == {1, 2, "1", "2"}
+
+
+def test_a_result_must_be_computed_before_other_functions_read_it(tmp_path):
+    found = dd.from_pandas(pd.DataFrame({"node": list(G), "community": 0}), npartitions=1)
+    for call in (
+        lambda: lc.cover_f1(found, [set(G)]),
+        lambda: lc.write_cover(found, tmp_path / "cover.txt"),
+        lambda: lc.community_table(G, found),
+        lambda: lc.overlapping_communities(G, initial=found),
+        lambda: lc.overlapping_communities(G, attributes=found),
+    ):
+        with pytest.raises(TypeError, match=r"call its compute\(\) first"):
+            call()
+
+
 def test_bad_rows_are_named_before_the_search(client, monkeypatch):
     monkeypatch.setattr(sharded, "lead", None)
     last = EDGES.index == len(EDGES) - 1
@@ -145,7 +163,7 @@ def test_more_nodes_than_the_slots_can_number_are_refused(client, monkeypatch):
 
 
 def test_a_pandas_table_is_refused():
-    with pytest.raises(TypeError, match="Dask DataFrame, not pandas's DataFrame"):
+    with pytest.raises(TypeError, match=r"Dask DataFrame, .*read_parquet; got .*pandas"):
         sharded_communities(EDGES)
 
 

@@ -75,6 +75,7 @@ def numbered(client: Any, edges: Any, columns: Columns) -> Numbered:
 
 def membership_table(client: Any, cover: Remote, graph: Numbered, partitions: int) -> Any:
     """Return a Dask DataFrame that is computed, and held by the workers."""
+    import dask
     import dask.dataframe as dd
     from distributed import wait
 
@@ -83,7 +84,8 @@ def membership_table(client: Any, cover: Remote, graph: Numbered, partitions: in
     ]
     wait(parts)
     meta = _frame(graph.no_ids, np.empty(0, np.int64), np.empty(0))
-    return dd.from_delayed(parts, meta=meta, verify_meta=False)
+    with dask.config.set({"dataframe.convert-string": False}):  # It turns mixed ids into text.
+        return dd.from_delayed(parts, meta=meta, verify_meta=False)
 
 
 def _checked_ids(part: Any, columns: Columns) -> Any:
