@@ -15,7 +15,7 @@ def is_pandas(value: Any, kind: str) -> bool:
 
 def refuse_dask(value: Any, name: str) -> None:
     """Iterating over a Dask table gives the names of its columns, which would pass for data."""
-    if hasattr(type(value), "__dask_graph__") and hasattr(type(value), "npartitions"):
+    if hasattr(type(value), "__dask_graph__") and hasattr(type(value), "iterrows"):
         raise TypeError(f"{name} is held by Dask: call its compute() first")
 
 

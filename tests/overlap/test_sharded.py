@@ -124,6 +124,12 @@ def test_a_result_must_be_computed_before_other_functions_read_it(tmp_path):
             call()
 
 
+def test_a_dask_bag_of_sets_is_a_cover():
+    bag = pytest.importorskip("dask.bag").from_sequence([{0, 1}, {2, 3}])
+    with dask.config.set(scheduler="synchronous"):
+        assert lc.cover_f1(bag, [{0, 1}, {2, 3}]) == 1
+
+
 def test_bad_rows_are_named_before_the_search(client, monkeypatch):
     monkeypatch.setattr(sharded, "lead", None)
     last = EDGES.index == len(EDGES) - 1
