@@ -1,5 +1,6 @@
 # What editors and type checkers see of the names that `__init__.py` loads on first use.
 
+from nx_linkcomm.backend.scripts.switch import accelerate as accelerate
 from nx_linkcomm.core.graph import Graph as Graph
 from nx_linkcomm.disjoint.neighborhood_overlap import (
     nover_louvain_communities as nover_louvain_communities,

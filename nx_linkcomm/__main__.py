@@ -1,7 +1,9 @@
-"""``python -m nx_linkcomm compile``, and ``status``."""
+"""``python -m nx_linkcomm run``, ``compile`` and ``status``."""
 
 import argparse
 import sys
+
+from nx_linkcomm.backend.scripts.runner import run_script
 
 
 def compile_ahead() -> None:
@@ -48,7 +50,16 @@ def main() -> None:
     actions = {"compile": compile_ahead, "status": show_status}
     for name, action in actions.items():
         commands.add_parser(name, help=action.__doc__, description=action.__doc__)
-    actions[parser.parse_args().command]()
+    about = "Run a script on the backend wherever that is faster."
+    run = commands.add_parser("run", help=about, description=about, allow_abbrev=False)
+    run.add_argument("--report", action="store_true", help="list the calls and their times")
+    run.add_argument("--progress", action="store_true", help="show a bar for each long call")
+    run.add_argument("script", nargs=argparse.PARSER, help="the file, and its own arguments")
+    options = parser.parse_args()
+    if options.command != "run":
+        return actions[options.command]()
+    # Taken from the end of the command line, as argparse would drop a "--" among them.
+    return run_script(sys.argv[-len(options.script) :], options.report, options.progress)
 
 
 if __name__ == "__main__":

@@ -6,6 +6,8 @@ import networkx as nx
 import pytest
 from hypothesis import HealthCheck, settings
 
+import nx_linkcomm
+
 pytest.register_assert_rewrite("tests.catalogue")  # So that its failed checks show their values.
 
 settings.register_profile(
@@ -24,7 +26,7 @@ SLOW_FILES = {
     *("test_awkward_graphs", "test_fuzzed_arguments", "test_huge_hubs", "test_ordinary_use"),
     *("test_processes", "test_manual", "test_networkx_suite", "test_policy", "test_kernel_list"),
     *("test_library", "test_kernel_cache", "test_browser", "test_sharded", "test_limits"),
-    "test_memory",
+    *("test_memory", "test_runner"),
 }
 
 
@@ -70,3 +72,12 @@ def config():
 def brief_search(monkeypatch):
     """Spare small graphs the default method's longer search, where accuracy is not under test."""
     monkeypatch.setattr("nx_linkcomm.inference.model.constants.MOST_EFFORT", 1)
+
+
+@pytest.fixture
+def accelerated(config):
+    """Acceleration of every call, however small the graph."""
+    config.take_every_call = True
+    nx_linkcomm.accelerate()
+    yield
+    nx_linkcomm.accelerate(False)

@@ -52,7 +52,8 @@ def _numbers(G: Any) -> Any:
 
 #: By name, a value for each parameter that has no default.
 _REQUIRED: dict[str, Callable[[Any], Any]] = {
-    "G": lambda G: G,
+    **dict.fromkeys(["G", "B"], lambda G: G),
+    "nodes": lambda G: list(islice(G, len(G) // 2)),
     **dict.fromkeys(["communities", "partition", "result"], halves),
     **dict.fromkeys(["a", "b", "found", "truth", "before", "after"], halves),
     "link_partition": lambda G: halves(links_of(G)),
@@ -89,7 +90,10 @@ def call(name: str, G: Any, /, **options: Any) -> Any:
         arguments["backend"] = "linkcomm"
         # Left to their defaults, these would take quadratic time.
         slow = {"ebunch": links_of, "partition": halves, "k": _REQUIRED["k"]}
+        slow = {} if name == "k_core" else slow
         arguments |= {key: slow[key](G) for key in slow.keys() & wanted.keys() - options.keys()}
+        if name == "eigenvector_centrality":  # Its default is too few for many graphs.
+            arguments["max_iter"] = 10_000
     if name == "write_html":  # So that the page depends on nothing but the links.
         arguments |= {"hover": [], "title": "Example"}
     if "ax" in wanted:

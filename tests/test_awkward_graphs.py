@@ -233,8 +233,9 @@ def test_each_call_sees_its_own_weights_with_the_cache_on(name):
     assert comparable(call(name, G, backend="linkcomm")) == comparable(call(name, G.copy()))
 
 
-@pytest.mark.parametrize("name", READ_ONLY + NETWORKX_FUNCTIONS)
+@pytest.mark.parametrize("name", sorted({*READ_ONLY, *NETWORKX_FUNCTIONS} - {"k_core"}))
 def test_a_view_whose_edges_differ_by_direction_is_read_as_it_lists_them(name):
+    """`k_core` returns NetworkX's own copy of the view."""
     directed = karate().to_directed()
     nx.set_edge_attributes(directed, {(u, v): 1 + 7 * u % 9 for u, v in directed.edges}, "weight")
     one_sided = nx.subgraph_view(karate(), filter_edge=lambda u, v: u < v or u % 2)

@@ -119,14 +119,15 @@ def test_odd_arrays(build, sound):
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
 @pytest.mark.parametrize("name", sorted(NETWORKX_NAMES))
 def test_networkx_functions_with_odd_options(name):
-    options = [key for key in parameters(name) if not key.startswith(("G", "backend"))]
+    options = [key for key in parameters(name) if not key.startswith(("G", "B", "backend"))]
     answers = []
 
     @settings(max_examples=60)
     @given(G=graphs(ALL_CLASSES, ODD_WEIGHTS, loops=True), data=st.data())
     def try_one(G, data):
         sound = {"k": 2, "number_of_sets": 2, "communities": halves(G), "partition": halves(G)}
-        sound |= {"S": {0}, "weight": "weight", "seed": 1}
+        sound |= {"S": {0}, "weight": "weight", "distance": "weight", "seed": 1}
+        sound |= {"nodes": [0, 1]} if "B" in parameters(name) else {}
         arguments = {key: value for key, value in sound.items() if key in options}
         if options and data.draw(st.booleans()):
             arguments[data.draw(st.sampled_from(options))] = data.draw(st.sampled_from(ODD_VALUES))

@@ -10,12 +10,13 @@ from tests.helpers import karate, run_python
 
 pytestmark = pytest.mark.usefixtures("brief_search")
 
-BUILD_A_LINE_GRAPH = ["line_graph_partition", "weighted_line_graph"]
+BUILD_A_GRAPH = [
+    *("line_graph", "line_graph_partition", "weighted_line_graph"),
+    *("k_core", "projected_graph", "weighted_projected_graph"),
+]
 
 
-@pytest.mark.parametrize(
-    "name", sorted(set(NO_PICTURES) - {"to_pandas", "line_graph", *BUILD_A_LINE_GRAPH})
-)
+@pytest.mark.parametrize("name", sorted(set(NO_PICTURES) - {"to_pandas", *BUILD_A_GRAPH}))
 def test_memory_stays_flat_without_the_collector(name):
     """Left out: NetworkX graphs and pandas tables, which have cycles of their own."""
     G, calls = karate(), 10 if name.startswith(("consensus", "overlapping_", "leiden")) else 50

@@ -11,6 +11,7 @@ import pytest
 
 import nx_linkcomm as lc
 from nx_linkcomm.backend.names import NETWORKX_NAMES, PUBLIC_NAMES
+from tests.helpers import run_python
 
 PACKAGE = Path(lc.__file__).parent
 LAYERS = [
@@ -20,6 +21,7 @@ LAYERS = [
     "links",
     "overlap",
     "disjoint",
+    "analysis",
     "generators",
     "measures",
     "inference",
@@ -110,3 +112,18 @@ def test_imports_point_down_the_layers(package, layers):
 def test_a_function_pickled_under_its_former_module_loads(module, name):
     pickled = f"cnx_linkcomm.{module}\n{name}\n.".encode()
     assert pickle.loads(pickled) is getattr(lc, name)
+
+
+@pytest.mark.parametrize(
+    ("module", "name"),
+    [
+        ("measures.structure.clustering", "triangles"),
+        ("measures.structure.cuts", "conductance"),
+        ("measures.betweenness", "edge_betweenness_centrality"),
+    ],
+)
+def test_networkx_functions_import_from_their_former_modules(module, name):
+    printed = run_python(
+        f"from nx_linkcomm.{module} import {name}; print({name}.__module__, {name}.__name__)"
+    )
+    assert printed == f"nx_linkcomm.{NETWORKX_NAMES[name]} {name}"

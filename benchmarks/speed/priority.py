@@ -39,6 +39,8 @@ def graph(node_count):
 def arguments(name, node_count):
     G, partition = graph(node_count)
     wanted = inspect.signature(policy.networkx_function(name)).parameters
+    if "B" in wanted:  # Each node, and each node's neighbourhood.
+        return {"B": nx.Graph((u, (v,)) for u in G for v in G[u]), "nodes": list(G)}
     made_up = {
         "communities": partition,
         "partition": partition,
@@ -49,6 +51,8 @@ def arguments(name, node_count):
     given = {key: made_up[key] for key in made_up if key in wanted}
     given = {key: given[key] for key in given if wanted[key].default is wanted[key].empty}
     optional = {"seed": 1, "ebunch": list(G.edges), "metric": "modularity"}
+    if name == "eigenvector_centrality":
+        optional["max_iter"] = 10_000
     return {"G": G} | given | {key: optional[key] for key in optional.keys() & wanted.keys()}
 
 
@@ -69,7 +73,7 @@ def row(name):
     last_loss = 0
     for node_count in NODE_COUNTS:
         given = arguments(name, node_count)
-        theirs, edges = seconds(name, given, "networkx"), given["G"].number_of_edges()
+        theirs, edges = seconds(name, given, "networkx"), next(iter(given.values())).size()
         saved = theirs - seconds(name, given, "linkcomm")
         last_loss = edges if saved <= 0 else last_loss
         if theirs > 0.25:

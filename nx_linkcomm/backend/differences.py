@@ -14,6 +14,7 @@ _CLUSTERING = [
     _FINITE,
     "So are weights of which the largest is 0.",
 ]
+_DISTANCES = [_ROUNDED, _FROM_ZERO, "So are exact weights, such as Fraction, and functions."]
 _LIMIT = "Past ``nx.config.backends.linkcomm.{}`` it raises NetworkXError."
 
 _LINES = {
@@ -26,18 +27,24 @@ _LINES = {
         "Leiden is run more than once, and the levels are those of the last run.",
         _FROM_ZERO,
     ],
-    "edge_betweenness_centrality edge_betweenness_partition": [
+    "betweenness_centrality edge_betweenness_centrality edge_betweenness_partition": [
         _SAME,
         _FROM_ZERO,
         _OWN_SUMS,
         _NO_CALLBACK.format("weight"),
     ],
+    "average_shortest_path_length diameter harmonic_centrality radius": _DISTANCES,
+    "closeness_centrality eccentricity": [*_DISTANCES, "So are distances given as `sp`."],
+    "pagerank": [_ROUNDED, _FROM_ZERO],
+    "degree_assortativity_coefficient eigenvector_centrality": [_ROUNDED, _FINITE],
+    "core_number k_core": [_SAME],
+    "projected_graph weighted_projected_graph": [_REORDERED, _NO_ITERATOR],
     "girvan_newman": [_SAME, _NO_CALLBACK.format("most_valuable_edge")],
     "greedy_modularity_communities": [_SAME, _FINITE, _OWN_SUMS, "So are frozensets as nodes."],
     "kernighan_lin_bisection": [_SAME, _FINITE, _OWN_SUMS, _NO_CALLBACK.format("weight")],
     "is_partition jaccard_coefficient label_propagation_communities": [_SAME],
     "modularity bipartite_modularity": [_ROUNDED, _FINITE],
-    "partition_quality": [_ROUNDED],
+    "global_efficiency partition_quality": [_ROUNDED],
     "conductance cut_size edge_expansion mixing_expansion normalized_cut_size volume": [
         _ROUNDED,
         _FINITE,

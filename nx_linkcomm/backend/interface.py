@@ -11,6 +11,7 @@ import networkx as nx
 from nx_linkcomm.backend import policy
 from nx_linkcomm.backend.expected_failures import on_start_tests
 from nx_linkcomm.backend.names import BACKEND_FUNCTIONS
+from nx_linkcomm.backend.scripts.report import note_left, note_taken
 from nx_linkcomm.core.dispatch import TAKEN_NAME_PREFIX
 
 
@@ -41,8 +42,13 @@ class _Forgetful(dict):
 class Backend:
     """Offers each function by name, and imports its module only when it is called."""
 
-    should_run = staticmethod(policy.should_run)
     on_start_tests = staticmethod(on_start_tests)
+
+    def should_run(self, name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool | str:
+        verdict = policy.should_run(name, args, kwargs)
+        if isinstance(verdict, str):
+            note_left(verdict)
+        return verdict
 
     def can_run(self, name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool:
         """The dispatcher drops a reason given here, so `_call` declines, by raising it."""
@@ -70,11 +76,13 @@ class Backend:
 def _call(name: str, is_networkx_function: bool, /, *args: Any, **kwargs: Any) -> Any:
     args = tuple(map(_unwrapped, args))
     kwargs = {key: _unwrapped(value) for key, value in kwargs.items()}
+    note_taken()
     if not is_networkx_function:
         return _function(name).orig_func(*args, **kwargs)
     try:
         return _call_or_decline(name, args, kwargs)
     except NotImplementedError as refusal:
+        note_left(str(refusal))
         if policy.is_last_resort(name):  # The dispatcher would say only that nobody implements it.
             raise ValueError(f"{name}: {refusal}") from None
         raise

@@ -63,6 +63,7 @@ COMMUNITY_NAMES = _module_of_each(
 #: Attributes of `nx_linkcomm`.
 PUBLIC_NAMES = COMMUNITY_NAMES | _module_of_each(
     {
+        "backend.scripts.switch": "accelerate",
         "core.graph": "Graph",
         "drawing.dendrogram": "draw_link_dendrogram",
         "drawing.graphs": "draw_link_communities draw_overlapping_communities",
@@ -85,6 +86,20 @@ PUBLIC_NAMES = COMMUNITY_NAMES | _module_of_each(
 #: NetworkX's own functions that the backend runs.
 NETWORKX_NAMES = _module_of_each(
     {
+        "analysis.assortativity": "degree_assortativity_coefficient",
+        "analysis.betweenness": "betweenness_centrality edge_betweenness_centrality",
+        "analysis.clustering": "average_clustering clustering transitivity triangles",
+        "analysis.cores": "core_number k_core",
+        "analysis.cuts": (
+            "boundary_expansion conductance cut_size edge_expansion mixing_expansion "
+            "node_expansion normalized_cut_size volume"
+        ),
+        "analysis.distances": (
+            "average_shortest_path_length closeness_centrality diameter eccentricity "
+            "global_efficiency harmonic_centrality radius"
+        ),
+        "analysis.projections": "projected_graph weighted_projected_graph",
+        "analysis.ranks": "eigenvector_centrality pagerank",
         "disjoint.divisive": "edge_betweenness_partition girvan_newman",
         "disjoint.greedy_modularity": "greedy_modularity_communities",
         "disjoint.kernighan_lin": "kernighan_lin_bisection",
@@ -96,14 +111,8 @@ NETWORKX_NAMES = _module_of_each(
             "leiden_communities leiden_partitions louvain_communities louvain_partitions"
         ),
         "links.line_graph": "line_graph",
-        "measures.betweenness": "edge_betweenness_centrality",
         "measures.neighborhoods": "jaccard_coefficient",
         "measures.partition_quality": "is_partition modularity partition_quality",
-        "measures.structure.clustering": "average_clustering clustering transitivity triangles",
-        "measures.structure.cuts": (
-            "boundary_expansion conductance cut_size edge_expansion mixing_expansion "
-            "node_expansion normalized_cut_size volume"
-        ),
         "overlap.expansion.clique_percolation": "k_clique_communities",
     }
 )
@@ -115,5 +124,5 @@ NEWER_NETWORKX_NAMES = {"bipartite_modularity": "measures.partition_quality"}
 BACKEND_FUNCTIONS = {
     name: module
     for name, module in (PUBLIC_NAMES | NETWORKX_NAMES | NEWER_NETWORKX_NAMES).items()
-    if name != "Graph"
+    if name not in ("Graph", "accelerate")
 }

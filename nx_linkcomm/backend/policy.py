@@ -8,7 +8,7 @@ import math
 import random
 import sys
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from decimal import Decimal
 from functools import cache
 from numbers import Real
@@ -30,6 +30,11 @@ _CALL_SECONDS = 0.002
 #: alone, so that the seed gives one answer whatever ran before.
 _RANDOMISED = ("louvain", "leiden", "asyn", "fast_label")
 
+TWO_WEIGHTS = "an edge of this view may have another weight from each of its ends"
+
+#: What a few functions call their graph and their weight.
+_USUAL_NAMES = {"B": "G", "distance": "weight"}
+
 #: By function, the seconds that it would have saved so far, had it been loaded.
 _forgone: defaultdict[str, float] = defaultdict(float)
 
@@ -38,7 +43,7 @@ def networkx_function(name: str) -> Callable[..., Any] | None:
     """Return the function of this name that NetworkX itself defines."""
     if name.startswith("bipartite_"):
         return vars(nx.bipartite).get(name.removeprefix("bipartite_"))
-    return vars(nx.community).get(name) or vars(nx).get(name)
+    return vars(nx.community).get(name) or vars(nx).get(name) or vars(nx.bipartite).get(name)
 
 
 def reason_to_decline(name: str, args: tuple[Any, ...], kwargs: Arguments) -> str | None:
@@ -46,15 +51,16 @@ def reason_to_decline(name: str, args: tuple[Any, ...], kwargs: Arguments) -> st
     given = _arguments(name, args, kwargs)
     if given is None:
         return None
-    G, weight = given["G"], given.get("weight")
-    if getattr(sys.modules.get("graphblas"), "backend", None) not in (None, "suitesparse"):
-        return 'GraphBLAS was not started with graphblas.init("suitesparse")'
-    if has_own_edges(G):
-        return f"{type(G).__name__} keeps its edges its own way; pass a plain NetworkX graph"
+    G = given["G"]
+    if reason := reason_not_to_read(G, given.get("weight")):
+        return reason
+    if given.get("sp") is not None:
+        return "sp holds the distances already"
+    for option in ("personalization", "nstart", "dangling", "core_number", "e"):
+        if not isinstance(given.get(option), Mapping | None):
+            return f"{option} is not a dict"
     if given.get("most_valuable_edge") is not None:
         return "most_valuable_edge is a callback that needs a NetworkX graph"
-    if callable(weight) or is_boolean(weight):
-        return "weight is not the name of an edge attribute"
     for option in ("resolution", "theta"):
         if not _is_finite_number(given.get(option, 1)):
             return f"{option} is not a finite number"
@@ -68,13 +74,23 @@ def reason_to_decline(name: str, args: tuple[Any, ...], kwargs: Arguments) -> st
     return None
 
 
+def reason_not_to_read(G: Any, weight: Any) -> str | None:
+    if getattr(sys.modules.get("graphblas"), "backend", None) not in (None, "suitesparse"):
+        return 'GraphBLAS was not started with graphblas.init("suitesparse")'
+    if has_own_edges(G):
+        return f"{type(G).__name__} keeps its edges its own way; pass a plain NetworkX graph"
+    if callable(weight) or is_boolean(weight):
+        return "weight is not the name of an edge attribute"
+    return None
+
+
 def should_run(name: str, args: tuple[Any, ...], kwargs: Arguments) -> bool | str:
     """Return True, or the reason why the call is better left to NetworkX."""
     given = _arguments(name, args, kwargs)
     if given is None or not isinstance(given["G"], nx.Graph):
         return True
-    if _shows_two_weights(given["G"], given.get("weight")):
-        return "an edge of this view may have another weight from each of its ends"
+    if shows_two_weights(given["G"], given.get("weight")):
+        return TWO_WEIGHTS
     if nx.config.backends.linkcomm.take_every_call:
         return True
     seconds = seconds_saved(name, given)
@@ -106,7 +122,8 @@ def _arguments(name: str, args: tuple[Any, ...], kwargs: Arguments) -> Arguments
     except TypeError:
         return None
     bound.apply_defaults()
-    return bound.arguments | bound.arguments.get("backend_kwargs", {})
+    given = bound.arguments | bound.arguments.get("backend_kwargs", {})
+    return {_USUAL_NAMES.get(key, key): value for key, value in given.items()}
 
 
 @cache
@@ -115,7 +132,7 @@ def _signature(name: str) -> inspect.Signature | None:
     return None if function is None else inspect.signature(function)
 
 
-def _shows_two_weights(G: nx.Graph, weight: Any) -> bool:
+def shows_two_weights(G: nx.Graph, weight: Any) -> bool:
     """An undirected view of a directed graph gives each end of an edge its own direction's data."""
     base = G
     while hasattr(base, "_graph") and not base.is_directed():

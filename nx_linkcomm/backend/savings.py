@@ -37,6 +37,29 @@ _NETWORKX_MICROSECONDS: dict[str, Callable[[int, int, Arguments], float]] = {
     "transitivity": lambda n, m, _: _triangle_microseconds(n, m),
     "clustering": lambda n, m, given: _clustering_microseconds(n, m, given),
     "average_clustering": lambda n, m, given: _clustering_microseconds(n, m, given),
+    "betweenness_centrality": lambda n, m, given: (
+        2 * _search_microseconds(n, m, given, _size(given["k"]) or n)
+    ),
+    "closeness_centrality": lambda n, m, given: _search_microseconds(
+        n, m, given, n if given["u"] is None else 1
+    ),
+    "harmonic_centrality": lambda n, m, given: _search_microseconds(
+        n, m, given, min(_node_count(given, "nbunch"), _node_count(given, "sources"))
+    ),
+    "eccentricity": lambda n, m, given: _search_microseconds(n, m, given, _node_count(given, "v")),
+    "diameter": lambda n, m, given: _extreme_microseconds(n, m, given),
+    "radius": lambda n, m, given: _extreme_microseconds(n, m, given),
+    "average_shortest_path_length": lambda n, m, given: _search_microseconds(n, m, given, n),
+    "global_efficiency": lambda n, m, given: _search_microseconds(n, m, given, n),
+    "pagerank": lambda n, m, _: 2 * m,
+    "eigenvector_centrality": lambda n, m, _: 10 * m,
+    "degree_assortativity_coefficient": lambda n, m, given: (
+        3 * m * (2 * _node_count(given, "nodes") > n)
+    ),
+    "core_number": lambda n, m, _: 2 * m,
+    "k_core": lambda n, m, given: 2 * m * (given["core_number"] is None),
+    "projected_graph": lambda n, m, given: _projection_microseconds(n, m, given),
+    "weighted_projected_graph": lambda n, m, given: 4 * _projection_microseconds(n, m, given),
 }
 
 
@@ -44,9 +67,12 @@ def seconds_saved(name: str, given: Arguments) -> float:
     """Return an estimate that depends on the call alone, and never on a clock."""
     if name not in _NETWORKX_MICROSECONDS:
         return 0
-    G = given["G"]
-    edges = sum(map(len, G._adj.values())) // (1 if G.is_directed() else 2)
-    return _NETWORKX_MICROSECONDS[name](len(G), edges, given) / 1e6
+    return _NETWORKX_MICROSECONDS[name](len(given["G"]), linked_pairs(given["G"]), given) / 1e6
+
+
+def linked_pairs(G: Any) -> int:
+    """Return about the number of edges, much faster than NetworkX counts them."""
+    return sum(map(len, G._adj.values())) // (1 if G.is_directed() else 2)
 
 
 def _size(value: Any) -> int:
@@ -75,3 +101,28 @@ def _clustering_microseconds(nodes: int, edges: int, given: Arguments) -> float:
 def _jaccard_microseconds(nodes: int, edges: int, pairs: Any) -> float:
     count = nodes * nodes / 2 if pairs is None else _size(pairs)
     return 8 * count if 4 * count > edges else 0
+
+
+def _node_count(given: Arguments, option: str) -> int:
+    nodes, G = given[option], given["G"]
+    return len(G) if nodes is None else 1 if nodes in G else _size(nodes)
+
+
+def _search_microseconds(nodes: int, edges: int, given: Arguments, searches: int) -> float:
+    """Reading the graph costs as much as a few of NetworkX's searches."""
+    each = 0.3 * nodes + 0.1 * edges if given.get("weight") is None else nodes + 0.5 * edges
+    return (searches - 3) * each
+
+
+def _extreme_microseconds(nodes: int, edges: int, given: Arguments) -> float:
+    if given["e"] is not None:
+        return 0
+    if given["usebounds"] is True and not given["G"].is_directed():
+        return _search_microseconds(nodes, edges, given, min(nodes, 30))
+    return _search_microseconds(nodes, edges, given, nodes)
+
+
+def _projection_microseconds(nodes: int, edges: int, given: Arguments) -> float:
+    """By the walks of two steps, if the other side's degrees were equal."""
+    chosen = _size(given["nodes"])
+    return edges * edges / max(nodes - chosen, chosen, 1) * (chosen / max(nodes, 1))

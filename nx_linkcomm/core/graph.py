@@ -305,6 +305,13 @@ class Graph:
             raise negative_weight(self._arcs.edge_at(arc), weight)
         return self
 
+    def _has_summable_weights(self, kind: Any = float) -> bool:
+        """Tell whether a float of this kind holds the sum of all weights, once for each pair."""
+        if self._weights is None or not len(self._weights):
+            return True
+        most = float(np.finfo(kind).max) / len(self._weights) / len(self) ** 2
+        return bool(np.abs(self._weights).max() < most)
+
     def _with_summable_weights(self) -> Graph:
         """Scale huge weights down by a power of two, for results that the scale cannot change."""
         if self._weights is None or np.abs(self._weights).max(initial=0) < 2.0**900:

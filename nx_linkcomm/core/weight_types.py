@@ -31,6 +31,11 @@ class GivenWeights:
         self.float_kinds = {kind for kind in self.kinds if issubclass(kind, float | np.floating)}
         self.is_exact = bool(self.kinds & {Fraction, Decimal})
 
+    @property
+    def adds_in_single(self) -> bool:
+        """Whether NetworkX adds 32-bit floats. Before NumPy 2, the 0 that it starts from widens."""
+        return self.kinds == {np.float32} and type(0 + self.values[0]) is np.float32
+
     def check_sums(self, followed: Any = None) -> None:
         """Decline types whose sums differ from ours, but for one that the kernel has `followed`."""
         for kind in self.kinds - {followed}:

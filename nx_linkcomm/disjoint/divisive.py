@@ -9,7 +9,8 @@ import numpy as np
 from nx_linkcomm.core import results
 from nx_linkcomm.core.graph import Graph, as_graph, as_networkx
 from nx_linkcomm.core.types import Communities, Node, Weight
-from nx_linkcomm.engines.betweenness import Betweenness, adds_in_single, with_lengths
+from nx_linkcomm.engines.paths.betweenness import EdgeBetweenness
+from nx_linkcomm.engines.paths.search import with_lengths
 from nx_linkcomm.runtime.arrays import Ints
 from nx_linkcomm.runtime.containers.union_find import components
 
@@ -46,8 +47,8 @@ def edge_betweenness_partition(
         raise nx.NetworkXError("number_of_sets must be <= len(G)")
     if G.is_directed():
         raise nx.NetworkXNotImplemented("not implemented for directed type")
-    graph, is_single = with_lengths(G, weight), adds_in_single(G, weight)
-    levels = _divisions(graph, weight is not None, is_single)
+    graph, given = with_lengths(G, weight)
+    levels = _divisions(graph, weight is not None, given.adds_in_single)
     enough = next(dropwhile(lambda level: level.max(initial=-1) + 1 < number_of_sets, levels))
     return results.sets_by_label(graph._labels, enough)
 
@@ -55,7 +56,7 @@ def edge_betweenness_partition(
 def _divisions(graph: Graph, weighted: bool, is_single: bool = False) -> Iterator[Ints]:
     """Yield the components, and again each time that removing the busiest edge makes one more."""
     count = len(graph)
-    betweenness = Betweenness(_undirected_copy(graph), weighted, is_single)
+    betweenness = EdgeBetweenness(_undirected_copy(graph), weighted, is_single)
     tails, heads, is_present = betweenness.tails, betweenness.heads, betweenness.is_present
     component_of, component_count = components(count, tails, heads)
     yield component_of

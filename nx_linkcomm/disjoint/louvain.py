@@ -79,7 +79,7 @@ def _last(graph: Graph, levels: Iterator[Ints], max_level: int | None) -> Commun
 
 
 def _louvain(graph: Graph, resolution: float, threshold: float, rng: Generator) -> Iterator[Ints]:
-    network = _network(graph, "modularity", float(resolution))
+    network = tie_network(graph, "modularity", float(resolution))
     twice_the_weight = network.masses[:, 0].sum() * (2 if graph.is_directed() else 1)
     quality, found_any = _quality_apart(network), False
     for level, communities in louvain_levels(network, rng):
@@ -109,7 +109,7 @@ def _leiden(
         raise nx.NetworkXError(
             f'leiden only supports metrics "cpm" and "modularity". Got: {metric}'
         )
-    network = _network(graph, metric, float(resolution))
+    network = tie_network(graph, metric, float(resolution))
     # The levels are those of the last of several runs, each of which starts from the one before.
     start = leiden(network, rng, fewest_runs=1)
     for level in leiden_levels(network, rng, start, randomness=float(theta)):
@@ -118,7 +118,7 @@ def _leiden(
         yield level  # NetworkX also yields the level that found nothing more to merge.
 
 
-def _network(graph: Graph, metric: str, resolution: float) -> Network:
+def tie_network(graph: Graph, metric: str, resolution: float) -> Network:
     """Return any kind of graph as symmetric ties. Self-loops count in the degrees alone."""
     arcs, count = graph._arc_rows(), len(graph)
     scale = power_of_two_near(arcs.values) if metric == "modularity" else 1.0

@@ -11,6 +11,7 @@ from nx_linkcomm.core import algebra
 from nx_linkcomm.core.links import Links
 from nx_linkcomm.runtime.arrays import Array, Ints, Rows, starts_of
 from nx_linkcomm.runtime.compiling.kernels import helper, kernel, slices
+from nx_linkcomm.runtime.containers.bits import bit_count
 from nx_linkcomm.runtime.threads import in_threads
 
 _STEPS_PER_CALL = 300_000
@@ -116,7 +117,7 @@ def _search(upward: Rows, smallest: int, search: _Search, members: Ints, sizes: 
             levels[depth + 1, _DONE, word] = (
                 levels[depth, _DONE, word] & search.adjacent[chosen, word]
             )
-            open_count += _bit_count(levels[depth + 1, _OPEN, word])
+            open_count += bit_count(levels[depth + 1, _OPEN, word])
             any_done |= levels[depth + 1, _DONE, word]
         levels[depth, _OPEN, chosen >> 6] ^= 1 << (chosen & 63)
         levels[depth, _DONE, chosen >> 6] |= 1 << (chosen & 63)
@@ -172,7 +173,7 @@ def _choose_branches(search: _Search, depth: int, words: int) -> None:
     while node >= 0:
         reach = 0
         for word in range(words):
-            reach += _bit_count(level[_OPEN, word] & search.adjacent[node, word])
+            reach += bit_count(level[_OPEN, word] & search.adjacent[node, word])
         if reach > most:
             pivot, most = node, reach
         node = _take_first(level[_NEXT], words)
@@ -187,18 +188,8 @@ def _take_first(bits: Array, words: int) -> int:
         if bits[word]:
             lowest = bits[word] & -bits[word]
             bits[word] ^= lowest
-            return 64 * word + _bit_count(lowest - 1)
+            return 64 * word + bit_count(lowest - 1)
     return -1
-
-
-@helper
-def _bit_count(word: np.int64) -> int:
-    """LLVM turns this loop into one instruction."""
-    count = 0
-    while word:
-        word = np.int64(np.uint64(word) & (np.uint64(word) - np.uint64(1)))
-        count += 1
-    return count
 
 
 def maximal_cliques(links: Links, smallest: int) -> Rows:

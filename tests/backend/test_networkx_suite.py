@@ -15,11 +15,22 @@ NETWORKX = Path(nx.__file__).parent
 COMMUNITY_TESTS = NETWORKX / "algorithms/community/tests"
 OTHER_TESTS = [
     NETWORKX / "generators/tests/test_line.py",
-    NETWORKX / "algorithms/centrality/tests/test_betweenness_centrality.py",
     *NETWORKX.glob("algorithms/bipartite/tests/test_community.py"),  # From 3.7 on.
-    NETWORKX / "algorithms/tests/test_cluster.py",
-    NETWORKX / "algorithms/tests/test_cuts.py",
-    NETWORKX / "algorithms/tests/test_link_prediction.py",
+    *(
+        NETWORKX / "algorithms" / folder / f"tests/test_{name}.py"
+        for folder, names in {
+            "": "cluster core cuts distance_measures efficiency link_prediction",
+            "assortativity": "correlation",
+            "bipartite": "project",
+            "centrality": (
+                "betweenness_centrality closeness_centrality eigenvector_centrality "
+                "harmonic_centrality"
+            ),
+            "link_analysis": "pagerank",
+            "shortest_paths": "generic",
+        }.items()
+        for name in names.split()
+    ),
 ]
 
 

@@ -4,6 +4,7 @@ Every public function runs on each small graph. If an option or a size of graph 
 kernel, or to other types of arguments, add it to `OPTIONS` or `ON_A_LARGER_GRAPH`.
 """
 
+import itertools
 import warnings
 from contextlib import suppress
 from functools import cache
@@ -21,6 +22,7 @@ MAIN_FUNCTIONS = [
     *("description_length", "community_significance", "link_partition_to_communities"),
     *("specdiv_communities", "leiden_link_communities", "meme_link_communities"),
     *("louvain_communities", "leiden_communities", "modularity"),
+    *("betweenness_centrality", "closeness_centrality", "diameter", "core_number", "accelerate"),
 ]
 FUNCTIONS = sorted({*lc.__all__, *NETWORKX_NAMES} - {"Graph", "read_cover", "write_cover"})
 
@@ -31,6 +33,7 @@ _CONVERSIONS = ["union", "modularity", "disjoint", "inference"]
 #: The values to try for an option of any function, one option at a time.
 OPTIONS = {
     "weight": [None],
+    "distance": ["weight"],
     "weighting": ["unit", "degree", "jaccard"],
     "conversion": _CONVERSIONS,
     "attributes": [["side"], ["place"], ["tags"], ["side", "place", "tags"]],
@@ -62,6 +65,8 @@ def rehearse(name):
     warnings.simplefilter("ignore", UserWarning)
     if name == "sharded_communities":
         return _rehearse_shards()
+    if name == "accelerate":
+        return _rehearse_stand_ins()
     wanted = parameters(name)
     usual = {option: _USUAL[option] for option in _USUAL if option in wanted}
     plain, weighted, directed = _graphs(NODE_COUNT)
@@ -81,8 +86,25 @@ def rehearse(name):
 
 def _call_if_it_takes(name, G, **options):
     is_simple = not (G.is_directed() or G.is_multigraph())
-    with suppress(() if is_simple else nx.NetworkXNotImplemented):
+    is_in_one_piece = nx.is_strongly_connected(G) if G.is_directed() else nx.is_connected(G)
+    needs_one_piece = NETWORKX_NAMES.get(name) in ("analysis.distances", "analysis.projections")
+    with (
+        suppress(() if is_simple else nx.NetworkXNotImplemented),
+        suppress(nx.NetworkXError if needs_one_piece and not is_in_one_piece else ()),
+    ):
         call(name, G, **options)
+
+
+def _rehearse_stand_ins():
+    import community
+
+    lc.accelerate()
+    with nx.config.backends.linkcomm(take_every_call=True):
+        for G in (*_graphs(NODE_COUNT)[:2], _graphs(3000)[1]):
+            community.best_partition(G, community.best_partition(G, random_state=1), random_state=1)
+        for G, method in itertools.product(_graphs(NODE_COUNT), ("force", "energy")):
+            nx.spring_layout(G, method=method, seed=1)
+    lc.accelerate(False)
 
 
 def _rehearse_shards():

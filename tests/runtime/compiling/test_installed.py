@@ -41,7 +41,7 @@ nx.config.backends.linkcomm.threads = int(sys.argv[1])
 people = nx.les_miserables_graph()
 planted = lc.overlapping_lfr_graph(300, 2, 1, 0.2, overlapping_nodes=30, seed=1)
 for name in FUNCTIONS:
-    if name in ("sharded_communities", "write_html"):
+    if name in ("sharded_communities", "write_html", "accelerate"):
         continue
     if "ax" in parameters(name) or name.startswith("set_") or name.endswith("_pandas"):
         continue
@@ -54,8 +54,11 @@ for name in FUNCTIONS:
         if not hasattr(result, "to_dict"):  # The other Python may have no pandas.
             print(name, hashlib.sha256(repr(result).encode()).hexdigest())
 large = lc.overlapping_lfr_graph(12_000, 2, 1, 0.2, overlapping_nodes=1000, seed=1)
-for name in MAIN_FUNCTIONS:
+for name in sorted(set(MAIN_FUNCTIONS) - {"accelerate"}):
     print(name, hashlib.sha256(repr(plain(call(name, large))).encode()).hexdigest())
+lc.accelerate()
+places = nx.spring_layout(large, iterations=3, seed=1, method="force")  # It calls no BLAS.
+print("layout", hashlib.sha256(repr(plain(places)).encode()).hexdigest())
 print("shards", hashlib.sha256(repr(plain(in_process.communities(large, 4))).encode()).hexdigest())
 print([form.kernel_name for form in listed_forms() if form.kernel().signatures])
 """

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import nx_linkcomm as lc
+from nx_linkcomm.analysis import clustering, cuts
 from nx_linkcomm.measures.partition_quality import bipartite_modularity
-from nx_linkcomm.measures.structure import clustering, cuts
 from tests.helpers import ALL_CLASSES, graphs, partitions
 
 SIGNED = st.sampled_from([0, -1, 2, 3, 0.5])

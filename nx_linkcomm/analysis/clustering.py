@@ -10,10 +10,10 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
+from nx_linkcomm.analysis.nodes import chosen_nodes
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.core.graph import Graph, as_graph
-from nx_linkcomm.core.labels import UNKNOWN
 from nx_linkcomm.core.types import Node, Weight
 from nx_linkcomm.runtime.arrays import Floats, Ints
 
@@ -22,7 +22,7 @@ def triangles(G: nx.Graph | Graph, nodes: Any = None) -> int | dict[Node, int]:
     if nodes is not None:
         _refuse_multigraph(G)
     graph = as_graph(G, None)
-    names, positions = _chosen(graph, nodes)
+    names, positions = chosen_nodes(graph, nodes)
     walks = _closed_walks(_adjacency(graph), positions, is_pattern=True)
     counts = dict(zip(names, (walks.astype(np.int64) // 2).tolist()))
     return counts[nodes] if nodes in graph else counts
@@ -64,7 +64,7 @@ def transitivity(G: nx.Graph | Graph) -> float:
 def _coefficients(graph: Graph, nodes: Any) -> dict[Node, float]:
     adjacency = _adjacency(graph)
     steps = adjacency if graph._weights is None else _cube_roots(graph)
-    names, positions = _chosen(graph, nodes)
+    names, positions = chosen_nodes(graph, nodes)
     degrees = algebra.row_sums(adjacency)
     if graph.is_directed():
         backward = algebra.transposed(adjacency)
@@ -108,21 +108,6 @@ def _cube_roots(graph: Graph) -> Matrix:
         raise NotImplementedError("weights are divided by the largest, which is 0")
     roots = arcs._replace(values=np.cbrt(arcs.values / largest))
     return algebra.off_diagonal(algebra.from_rows(roots, len(graph)))
-
-
-def _chosen(graph: Graph, nodes: Any) -> tuple[list[Node], Ints | None]:
-    """Return the nodes that ``G.nbunch_iter(nodes)`` yields, and their positions; None for all."""
-    if nodes is None:
-        return list(graph), None
-    try:
-        listed = [nodes] if nodes in graph else list(nodes)
-        positions = graph._labels.positions_of(listed)
-    except TypeError:
-        raise nx.NetworkXError(
-            f"nodes must be a node of the graph or a collection of nodes; got {nodes!r}"
-        ) from None
-    is_known = positions != UNKNOWN
-    return [node for node, known in zip(listed, is_known.tolist()) if known], positions[is_known]
 
 
 def _refuse_multigraph(G: nx.Graph | Graph) -> None:

@@ -1,0 +1,1 @@
+"""NetworkX's functions that scripts use beside communities: ranks, distances, cores, cuts."""

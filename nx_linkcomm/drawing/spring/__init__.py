@@ -1,0 +1,1 @@
+"""A stand-in for NetworkX's `spring_layout`, in less than quadratic time."""

@@ -1,0 +1,1 @@
+"""Shortest paths, and what is added up over them."""

@@ -1,1 +1,0 @@
-"""NetworkX's measures of triangles and of cuts, which scripts use beside communities."""
