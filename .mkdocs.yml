@@ -29,6 +29,7 @@ nav:
       - cluster.md
       - files.md
       - networkx.md
+      - scripts.md
       - api.md
       - glossary.md
       - limits.md

@@ -38,7 +38,7 @@ SECTIONS = {
         r"|community_significance|predict_links"
     ),
     "Agreement of two covers": r".*_nmi|omega_index|overlapping_node_scores|cover_f1|match_.*",
-    "Graphs and clusters": r"Graph|overlapping_lfr_graph|sharded_communities",
+    "Graphs, clusters and scripts": r"Graph|overlapping_lfr_graph|sharded_communities|accelerate",
     "Pictures, tables and files": (
         r"draw_.*|.*_pandas|.*_attributes|.*_table|(read|write)_.*|describe_.*|community_layout"
     ),
@@ -92,8 +92,9 @@ def api_reference():
     parts = [
         "# API reference\n\n<!-- Written by build.py from the docstrings. -->\n\n"
         "Every name is an attribute of `nx_linkcomm`. All but those under the last two headings\n"
-        'are attributes of `nx.community` too. Each function accepts `backend="linkcomm"`, and\n'
-        "works without it. The examples assume `import networkx as nx`."
+        "are attributes of `nx.community` too. Each function but `accelerate` accepts\n"
+        '`backend="linkcomm"`, and works without it.'
+        " The examples assume `import networkx as nx`."
     ]
     left = list(nx_linkcomm.__all__)
     for title, pattern in SECTIONS.items():

@@ -38,7 +38,7 @@ _NETWORKX_MICROSECONDS: dict[str, Callable[[int, int, Arguments], float]] = {
     "clustering": lambda n, m, given: _clustering_microseconds(n, m, given),
     "average_clustering": lambda n, m, given: _clustering_microseconds(n, m, given),
     "betweenness_centrality": lambda n, m, given: (
-        2 * _search_microseconds(n, m, given, _size(given["k"]) or n)
+        3 * _search_microseconds(n, m, given, _size(given["k"]) or n)
     ),
     "closeness_centrality": lambda n, m, given: _search_microseconds(
         n, m, given, n if given["u"] is None else 1
@@ -52,7 +52,7 @@ _NETWORKX_MICROSECONDS: dict[str, Callable[[int, int, Arguments], float]] = {
     "average_shortest_path_length": lambda n, m, given: _search_microseconds(n, m, given, n),
     "global_efficiency": lambda n, m, given: _search_microseconds(n, m, given, n),
     "pagerank": lambda n, m, _: 2 * m,
-    "eigenvector_centrality": lambda n, m, _: 10 * m,
+    "eigenvector_centrality": lambda n, m, _: 20 * m,
     "degree_assortativity_coefficient": lambda n, m, given: (
         3 * m * (2 * _node_count(given, "nodes") > n)
     ),
@@ -111,7 +111,7 @@ def _node_count(given: Arguments, option: str) -> int:
 def _search_microseconds(nodes: int, edges: int, given: Arguments, searches: int) -> float:
     """Reading the graph costs as much as a few of NetworkX's searches."""
     each = 0.3 * nodes + 0.1 * edges if given.get("weight") is None else nodes + 0.5 * edges
-    return (searches - 3) * each
+    return max(searches - 3, 0) * each
 
 
 def _extreme_microseconds(nodes: int, edges: int, given: Arguments) -> float:
