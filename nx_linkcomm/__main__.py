@@ -59,7 +59,8 @@ def main() -> None:
     if options.command != "run":
         return actions[options.command]()
     # Taken from the end of the command line, as argparse would drop a "--" among them.
-    return run_script(sys.argv[-len(options.script) :], options.report, options.progress)
+    arguments = sys.argv[-len(options.script) :]
+    return run_script(arguments[arguments[0] == "--" :], options.report, options.progress)
 
 
 if __name__ == "__main__":

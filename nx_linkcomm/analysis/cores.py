@@ -27,7 +27,7 @@ def _core_numbers(G: nx.Graph | Graph) -> dict[Node, int]:
     if graph._has_self_loops:
         raise nx.NetworkXNotImplemented(
             "Input graph has self loops which is not permitted; "
-            "remove them with G.remove_edges_from(nx.selfloop_edges(G))"
+            "Consider using G.remove_edges_from(nx.selfloop_edges(G))."
         )
     ties = graph._arc_rows()
     if graph.is_directed():  # An edge each way counts twice.

@@ -18,6 +18,7 @@ def chosen_nodes(graph: Graph, nodes: Any) -> tuple[list[Node], Ints | None]:
         listed = [nodes] if nodes in graph else list(nodes)
         positions = graph._labels.positions_of(listed)
     except TypeError:
+        list(nx.Graph().nbunch_iter(nodes))  # It raises NetworkX's own error, but for an iterator.
         raise nx.NetworkXError(
             f"{nodes!r} is not in the graph, and is no collection of nodes"
         ) from None

@@ -89,13 +89,18 @@ def should_run(name: str, args: tuple[Any, ...], kwargs: Arguments) -> bool | st
     given = _arguments(name, args, kwargs)
     if given is None or not isinstance(given["G"], nx.Graph):
         return True
-    if shows_two_weights(given["G"], given.get("weight")):
+    verdict = nx.config.backends.linkcomm.take_every_call or _pays(name, given)
+    if verdict is True and shows_two_weights(given["G"], given.get("weight")):
         return TWO_WEIGHTS
-    if nx.config.backends.linkcomm.take_every_call:
-        return True
+    return verdict
+
+
+def _pays(name: str, given: Arguments) -> bool | str:
     seconds = seconds_saved(name, given)
     if name.startswith(_RANDOMISED) and given["seed"] not in (None, random._inst):
         return seconds > _LOADING_SECONDS or "with a seed, only a call that repays loading is taken"
+    if name.endswith("projected_graph"):  # The order of its edges steers whatever follows.
+        return seconds > _LOADING_SECONDS or "only a projection that repays loading is taken"
     if seconds <= _CALL_SECONDS:
         return "NetworkX takes less time than conversion"
     if f"nx_linkcomm.{BACKEND_FUNCTIONS[name]}" in sys.modules:

@@ -7,6 +7,9 @@ from typing import Any
 
 Arguments = dict[str, Any]
 
+#: Reading the graph costs as much as this many of NetworkX's searches.
+_SEARCHES_PER_READING = 3
+
 #: About how many microseconds longer than a loaded backend NetworkX takes, by nodes, edges and
 #: arguments. `benchmarks/speed/priority.py` compares them with measurements. For a function
 #: that is not here, such as a cut measure, NetworkX takes no longer than conversion does.
@@ -40,9 +43,7 @@ _NETWORKX_MICROSECONDS: dict[str, Callable[[int, int, Arguments], float]] = {
     "betweenness_centrality": lambda n, m, given: (
         3 * _search_microseconds(n, m, given, _size(given["k"]) or n)
     ),
-    "closeness_centrality": lambda n, m, given: _search_microseconds(
-        n, m, given, n if given["u"] is None else 1
-    ),
+    "closeness_centrality": lambda n, m, given: _search_microseconds(n, m, given, n),
     "harmonic_centrality": lambda n, m, given: _search_microseconds(
         n, m, given, min(_node_count(given, "nbunch"), _node_count(given, "sources"))
     ),
@@ -65,9 +66,21 @@ _NETWORKX_MICROSECONDS: dict[str, Callable[[int, int, Arguments], float]] = {
 
 def seconds_saved(name: str, given: Arguments) -> float:
     """Return an estimate that depends on the call alone, and never on a clock."""
-    if name not in _NETWORKX_MICROSECONDS:
+    if name not in _NETWORKX_MICROSECONDS or _asks_little(given):
         return 0
     return _NETWORKX_MICROSECONDS[name](len(given["G"]), linked_pairs(given["G"]), given) / 1e6
+
+
+def _asks_little(given: Arguments) -> bool:
+    """Tell, without counting, a call about a few nodes or pairs. Such calls come in long loops."""
+    whole = G = given["G"]
+    while hasattr(whole, "_graph"):  # A view counts its nodes one by one.
+        whole = whole._graph
+    # Each of the first two is quick work for NetworkX, and each of the others is a search.
+    most = dict.fromkeys(["nodes", "ebunch"], len(whole) // 100)
+    most |= dict.fromkeys(["u", "v", "nbunch", "sources"], _SEARCHES_PER_READING)
+    asked = {option: given[option] for option in most if given.get(option) is not None}
+    return any(items in G or _size(items) <= most[option] for option, items in asked.items())
 
 
 def linked_pairs(G: Any) -> int:
@@ -92,8 +105,7 @@ def _triangle_microseconds(nodes: int, edges: int) -> float:
 
 def _clustering_microseconds(nodes: int, edges: int, given: Arguments) -> float:
     """NetworkX visits only the nodes asked for, where the backend reads the whole graph."""
-    chosen = given["nodes"]
-    if chosen is not None and (chosen in given["G"] or 2 * _size(chosen) < nodes):
+    if 2 * _node_count(given, "nodes") < nodes:
         return 0
     return _triangle_microseconds(nodes, edges) * (1 if given["weight"] is None else 3)
 
@@ -105,13 +117,12 @@ def _jaccard_microseconds(nodes: int, edges: int, pairs: Any) -> float:
 
 def _node_count(given: Arguments, option: str) -> int:
     nodes, G = given[option], given["G"]
-    return len(G) if nodes is None else 1 if nodes in G else _size(nodes)
+    return len(G) if nodes is None else _size(nodes)
 
 
 def _search_microseconds(nodes: int, edges: int, given: Arguments, searches: int) -> float:
-    """Reading the graph costs as much as a few of NetworkX's searches."""
     each = 0.3 * nodes + 0.1 * edges if given.get("weight") is None else nodes + 0.5 * edges
-    return max(searches - 3, 0) * each
+    return max(searches - _SEARCHES_PER_READING, 0) * each
 
 
 def _extreme_microseconds(nodes: int, edges: int, given: Arguments) -> float:

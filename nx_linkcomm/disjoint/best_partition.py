@@ -18,10 +18,14 @@ from nx_linkcomm.core.graph import as_graph
 from nx_linkcomm.core.labels import Labels
 from nx_linkcomm.core.types import Node
 from nx_linkcomm.disjoint.louvain import tie_network
-from nx_linkcomm.engines.modularity.leiden import leiden, leiden_levels
+from nx_linkcomm.engines.modularity.leiden import leiden, louvain
+from nx_linkcomm.engines.modularity.local_moving import move_items
 from nx_linkcomm.engines.modularity.network import Network
 from nx_linkcomm.runtime.arrays import Ints, renumbered
 from nx_linkcomm.runtime.randomness import Generator
+
+#: The original makes one. More let nodes move between the communities that it joined.
+_ROUNDS_FROM_A_START = 3
 
 
 def best_partition(
@@ -50,15 +54,19 @@ def best_partition(
 
 
 def _improved(network: Network, community_of: Ints, rng: Generator) -> Ints:
-    for _ in range(2):  # As a search from nothing does, at the least.
-        community_of = list(leiden_levels(network, rng, community_of))[-1]
+    """Move nodes and join communities, as the original does. Leiden would also divide them."""
+    for _ in range(_ROUNDS_FROM_A_START):
+        move_items(network, community_of, rng)
+        community_of, count = renumbered(community_of)
+        groups = network.grouped(community_of, count, len(network.rows.columns))
+        community_of = louvain(groups, rng)[community_of]
     return community_of
 
 
 def _numbered(partition: Mapping[Node, Hashable], labels: Labels) -> Ints:
     try:
         given = list(map(partition.__getitem__, labels.nodes))
-        return Labels(list(set(given))).positions_of(given)
+        return Labels(list(dict.fromkeys(given))).positions_of(given)
     except (AttributeError, LookupError, TypeError):
         raise NotImplementedError("partition does not give each node a community") from None
 

@@ -147,3 +147,12 @@ def test_progress_shows_only_when_asked(function, config, capsys):
     config.progress = True
     function(G, backend="linkcomm")
     assert "/s" in capsys.readouterr().err
+
+
+def test_the_extremes_are_those_of_the_eccentricities_to_the_last_bit():
+    for seed in range(60):
+        G, rng = nx.barabasi_albert_graph(400, 1, seed=seed), np.random.default_rng(seed)
+        nx.set_edge_attributes(G, {edge: rng.integers(1, 10) / 10 for edge in G.edges}, "weight")
+        options = {"weight": "weight", "backend": "linkcomm"}
+        each = nx.eccentricity(G, **options).values()
+        assert (nx.radius(G, **options), nx.diameter(G, **options)) == (min(each), max(each))

@@ -172,6 +172,26 @@ def test_a_view_with_two_weights_to_an_edge_is_left_to_networkx():
     assert "each of its ends" in backend.should_run("edge_betweenness_centrality", (view,), options)
 
 
+@pytest.mark.parametrize(
+    ("name", "arguments"),
+    [
+        ("clustering", (7,)),
+        ("triangles", ([7, 8],)),
+        ("jaccard_coefficient", ([(7, 8)],)),
+        ("closeness_centrality", (7,)),
+        ("eccentricity", ([7, 8],)),
+        ("volume", ([7], "weight")),
+    ],
+)
+def test_a_call_about_a_few_nodes_is_left_without_reading_the_graph(name, arguments):
+    shown, whole = [], nx.path_graph(1000, nx.DiGraph)
+    view = nx.subgraph_view(whole, filter_node=lambda node: not shown.append(node))
+    view = view.to_undirected(as_view=True)
+    shown.clear()
+    assert isinstance(backend.should_run(name, (view, *arguments), {}), str)
+    assert len(shown) < 10
+
+
 def test_girvan_newman_is_taken_once_a_first_split_needs_many_removals():
     printed = run_python(
         """

@@ -57,6 +57,10 @@ def test_a_script_sees_and_does_what_it_does_under_python(run, name):
     assert run(SCRIPTS[name], RUN, arguments) == run(SCRIPTS[name], [], arguments)
 
 
+def test_two_dashes_may_end_our_own_flags(run):
+    assert run("import sys; print(sys.argv[1:])", [*RUN, "--"], ["x"]) == (0, "['x']\n", "")
+
+
 def test_a_missing_script_is_named(run):
     status, _, complaint = run("", [*RUN, "absent.py"])
     assert status == 2

@@ -54,6 +54,16 @@ def test_a_start_is_where_it_starts():
         assert groups_of(G, found.values()) == groups_of(G, start.values())
 
 
+def test_a_start_is_improved_but_not_divided():
+    G = GRAPHS["hubs"]
+    for count in (1, 2, 40):
+        start = {node: node % count for node in G}
+        found = community.best_partition(G, start, random_state=1)
+        theirs = original(G, start, random_state=1)
+        assert len(set(found.values())) <= count
+        assert quality(G, found) >= quality(G, theirs) - 0.01
+
+
 def test_seeds_mean_what_they_mean_to_the_original():
     def run(**options):
         return community.best_partition(GRAPHS["grid"], **options)

@@ -6,6 +6,7 @@ At a distance d, an edge of weight w has the energy ``w * d**3 / (3 * k)``, and 
 
 import math
 from collections.abc import Collection, Mapping
+from numbers import Real
 from typing import Any, NamedTuple
 
 import networkx as nx
@@ -60,13 +61,18 @@ def spring_layout(
         raise NotImplementedError("dim is neither 2 nor 3")
     center = np.zeros(dim) if center is None else np.asarray(center)
     is_placed = fixed is None or (isinstance(fixed, Collection) and pos and set(fixed) <= set(pos))
-    is_sound = method in ("force", "energy") and gravity > 0 and (k is None or 0 < k < math.inf)
-    if not (is_sound and is_placed and center.shape == (dim,)):
+    sizes = [gravity] if k is None else [gravity, k]
+    is_sound = all(isinstance(size, Real) and 0 < size < math.inf for size in sizes)
+    if not (is_sound and is_placed and center.shape == (dim,) and method in ("force", "energy")):
         raise NotImplementedError("method, gravity, k, fixed or center is unusual")
+    if pos and not all(np.isfinite(np.asarray(place, float)).all() for place in pos.values()):
+        raise NotImplementedError("a place in pos is not finite")
     graph = as_graph(G, weight, allow_negative=True)
     if not graph._has_summable_weights(np.float32):
         raise NotImplementedError("sums of these weights may overflow")
     start, extent = _start(graph, pos, center, seed)
+    if method == "energy" or len(G) >= _FEWEST_FOR_ENERGY:  # As NetworkX rounds them.
+        start = start.astype(np.float32)
     if k is None:
         k = (1 if fixed is None else extent) / math.sqrt(len(G))
     held = graph._labels.positions_of(() if fixed is None else fixed)
@@ -90,12 +96,12 @@ def _start(
     """Return the first places, and the side of the box that the random ones are drawn in."""
     places = seed.rand(len(graph), len(center))
     if given is None:
-        return places.astype(np.float32), 1
+        return places, 1
     extent = max(map(max, given.values())) or 1
     places = places * extent + center
     for node in given.keys() & graph._labels.position.keys():
         places[graph._labels.position[node]] = given[node]
-    return places.astype(np.float32), extent
+    return places, extent
 
 
 def _by_energy(graph: Graph, start: Array, task: _Task, gravity: float) -> Floats:
