@@ -82,6 +82,20 @@ def test_the_tree_has_stable_clouds_above_unstable_tiles():
     assert np.mean(tiles) < 0.8
 
 
+def test_classes_of_points_that_touch_are_told_apart():
+    from sklearn.datasets import load_digits
+    from sklearn.neighbors import kneighbors_graph
+
+    points, classes = load_digits(return_X_y=True)
+    G = nx.from_scipy_sparse_array(kneighbors_graph(points, 20))
+    truth = [set(np.flatnonzero(classes == digit).tolist()) for digit in range(10)]
+    covers = [lc.overlapping_communities(G, seed=seed) for seed in range(3)]
+    assert np.mean([lc.cover_f1(cover, truth) for cover in covers]) > 0.82
+    tree = lc.community_tree(G, seed=0)
+    stabilities = [data["stability"] for data in tree.nodes.values() if data["is_default"]]
+    assert np.median(stabilities) > 0.9
+
+
 def test_groups_that_runs_find_again_are_not_left_to_their_parents():
     G, fine, _ = two_levels(0)
     assert lc.cover_f1(lc.overlapping_communities(G, seed=1), fine) > 0.95

@@ -25,22 +25,8 @@ each_cast = pytest.mark.parametrize(
 )
 
 
-JOINS_NEIGHBOURS = pytest.mark.xfail(
-    strict=True,
-    raises=AssertionError,
-    reason="each run joins other groups at a famous member, so they agree only on the union",
-)
-
-
-@pytest.mark.parametrize(
-    ("celebrities", "runs"),
-    [
-        (OUTSIDERS, 1),
-        (OUTSIDERS, 2),
-        (MEMBERS, 1),
-        pytest.param(MEMBERS, 2, marks=JOINS_NEIGHBOURS),
-    ],
-)
+@each_cast
+@pytest.mark.parametrize("runs", [1, 2])
 def test_direction_helps_where_everyone_points_to_a_few(celebrities, runs):
     directed, undirected = [], []
     for seed in range(4):

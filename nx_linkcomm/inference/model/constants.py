@@ -6,9 +6,9 @@
 ACTIVITY_PRIOR_STRENGTH, RATE_PRIOR_STRENGTH = 8.0, 32.0
 #: The prior expects no greater density: a sure link would take an infinite rate.
 DENSEST = 0.9
-#: In a component of this many nodes, memberships cost half. So few can prove nothing, yet have a
-#: best description.
-TINY_COMPONENT = 14
+#: In a component of this many nodes, memberships cost half, and the rebate falls with this power of
+#: the size. So few can prove nothing, yet have a best description.
+TINY_COMPONENT, TINY_POWER = 14, 3
 #: Components with fewer nodes are too small to learn parameters from, and share theirs.
 SMALLEST_REALM = 30
 #: Chance is taken to have made one link where this many could have been. Without that, it would
@@ -56,24 +56,20 @@ FIRST_INSIDE = 0.7
 START_PASSES, START_RESOLUTION = 2, 20
 #: Large groups are tried as a start too where the search saves under this many nats a link: a bit.
 FAINT_SAVING = 0.7
-#: The start favours about this many of each node's heaviest links.
+#: The start favours about this many of each node's heaviest links. In a full matrix of
+#: similarities, the many light ones would drown them.
 HEAVIEST_LINKS = 4
 #: A node that is sure of its memberships sits out up to this many sweeps.
 LONGEST_REST = 12
-#: In a graph of more arcs than this, sweeps save time in the next two ways.
-ARCS_FOR_SHORTCUTS = 100_000
-#: A node sits out a sweep for each `HUB_DEGREE` mean degrees that it has, up to `HUB_REST`.
-HUB_DEGREE, HUB_REST = 6, 2
-#: A node with more candidates than this considers only a quarter of those that it has one link to.
-MANY_CANDIDATES = 12
-#: A choice that loses this many nats is too rare to draw for.
-HOPELESS = 9
-#: One that loses this many is looked at once in `THINNING` times, at that many times its odds.
+#: A choice that loses this many nats is looked at once in `THINNING` times, at odds so much higher.
 UNLIKELY, THINNING = 3, 8
 #: A community starts from at most this many nodes; the sweeps bring in the others.
 MOST_FOUNDERS = 32
-#: A new community is tried even if it loses this many nats. It goes again unless sweeps mend that.
-TRIAL_LOSS = 6.0
+#: A new community is tried even if it loses the first number of nats, and each founder the second.
+#: It goes again unless sweeps mend that.
+TRIAL_LOSS, FOUNDER_LOSS = 6.0, 1.5
+#: A round of births stops once it has read this many times the arcs, whatever hubs it meets.
+BIRTH_BUDGET = 4
 #: A link counts towards a new community if its surprise is at least this many nats.
 LEAST_SURPRISE = 1.0
 #: Founders are added until their promise has fallen by this many nats.
@@ -82,6 +78,8 @@ FOUNDING_SLACK = 10.0
 HUB_SURPLUS = 4
 #: A hub is tried where it has this many links or more.
 FEWEST_HUB_TIES = 3
+#: A merge wakes the resting members of a community that it enlarges by over this share.
+WAKING_GROWTH = 1 / 8
 #: The spread of the noise in the logarithm of a partner's closeness.
 PARTNER_NOISE = 0.3
 #: In the search for a partner, a member with other communities has about this many arcs read.
@@ -91,8 +89,8 @@ PARTNER_ARCS = 16
 TRIAL_SPLIT = 1.5
 #: The schedule at an effort of 1.
 ROUNDS, SWEEPS_PER_ROUND, ROUNDS_PER_SPLIT = 10, 4, 4
-#: The rounds in which these moves begin. Merges begin in the second.
-FIRST_BIRTHS, FIRST_DEATHS = 3, 4
+#: The round in which births begin. Merges begin in the second, and deaths after the first split.
+FIRST_BIRTHS = 3
 #: The broad prior on sizes starts with this weight, and fades over this share of the rounds.
 FIRST_SMOOTHING, SMOOTHED_ROUNDS = 0.5, 2 / 3
 #: In a calm round, merges gain under these nats a node, and expected links grow by under this
@@ -103,5 +101,7 @@ CALM = 0.02
 OVERTIME, STALLED = 3, 0.5
 #: Effort multiplies the rounds and samples. It is 1 at this many arcs, and more in smaller graphs.
 ARCS_AT_UNIT_EFFORT, LEAST_EFFORT, MOST_EFFORT = 50_000, 0.5, 5
+#: Effort falls with this power of the arcs, so a larger graph still takes longer.
+EFFORT_POWER = 2 / 3
 #: Effort is at most 1, plus this times the share of nodes that are unsure of their memberships.
 EFFORT_OF_DOUBT = 8

@@ -12,7 +12,7 @@ from nx_linkcomm.core.attributes import Attribute
 from nx_linkcomm.core.links import Links
 from nx_linkcomm.inference.model import signs
 from nx_linkcomm.inference.model.attributes import likeness, term
-from nx_linkcomm.inference.model.constants import SMALLEST_REALM, TINY_COMPONENT
+from nx_linkcomm.inference.model.constants import SMALLEST_REALM, TINY_COMPONENT, TINY_POWER
 from nx_linkcomm.inference.model.direction import Directions, directions_of
 from nx_linkcomm.inference.model.observed import Observed
 from nx_linkcomm.inference.model.state import REALM
@@ -131,7 +131,8 @@ class Network:
             np.bincount(self.component_of)[self.component_of], realms["first"]
         )
         largest = largest + self.outside.memberships
-        realms["price"], realms["specialisation"] = 1 / (1 + (TINY_COMPONENT / largest) ** 3), 1
+        realms["price"] = 1 / (1 + (TINY_COMPONENT / largest) ** TINY_POWER)
+        realms["specialisation"] = 1
         return realms
 
     def expected_links_in(self, cover: Matrix) -> Matrix:

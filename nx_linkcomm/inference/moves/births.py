@@ -9,6 +9,8 @@ from nx_linkcomm.core import algebra
 from nx_linkcomm.engines.modularity.local_moving import visiting_order
 from nx_linkcomm.inference.model.chain import Chain
 from nx_linkcomm.inference.model.constants import (
+    BIRTH_BUDGET,
+    FOUNDER_LOSS,
     FOUNDING_SLACK,
     LEAST_SURPRISE,
     MOST_FOUNDERS,
@@ -31,6 +33,9 @@ from nx_linkcomm.runtime.fast_math import fast_expm1, fast_log
 from nx_linkcomm.runtime.randomness import below, new_stream
 from nx_linkcomm.runtime.threads import on_all_threads
 
+#: The budget counts so many arcs more, and scoring a link as reading so many. Founders are
+#: dropped in so many steps.
+_FREE_ARCS, _ARCS_PER_LINK, _MOST_STEPS = 10_000, 20, 5
 #: A founder's `gain` is what its links gain from the new community.
 _FOUNDER = record(int32="node is_in", float64="gain expected_links joining")
 _LINK = record(int32="first second", float64="odds activity old_rate old_factor")
@@ -74,8 +79,8 @@ def proposed_births(cover: CoverView, is_barred: Array | None = None) -> Array:
             np.empty(MOST_FOUNDERS**2 // 2, _LINK),
             task[1],
         )
-        # This takes about as long as a sweep does, whatever hubs it meets.
-        born, budget = np.empty(node_count, BORN), 4 * (len(surprises) // len(stretches) + 10_000)
+        born = np.empty(node_count, BORN)
+        budget = BIRTH_BUDGET * (len(surprises) // len(stretches) + _FREE_ARCS)
         return born[: _propose(state, surprises, task[0], budget, scratch, born)]
 
     tasks = [(a + visiting_order(b - a, cover.rng), new_stream(cover.rng)) for a, b in stretches]
@@ -132,7 +137,7 @@ def _propose(
         if count < 3:
             continue
         link_count, work = _list_links(state, count, scratch)
-        budget -= work + 20 * link_count
+        budget -= work + _ARCS_PER_LINK * link_count
         rate, gain = _keep_the_worthwhile(state, count, link_count, scratch)
         for place in range(count if gain > -TRIAL_LOSS else 0):
             founder = scratch.founders[place]
@@ -225,7 +230,7 @@ def _keep_the_worthwhile(
     """Drop the founders that lose by joining. Return the rate, and the gain in the score."""
     founders, expected_links = scratch.founders, float(link_count)
     realm = state.realms[state.realm_of[founders[0]["node"]]]
-    for step in range(5):
+    for step in range(_MOST_STEPS):
         members, activity, lean, pairs, volume = 0, 0.0, 0.0, 0.0, 0.0
         for place in range(count):
             founder = founders[place]
@@ -261,7 +266,7 @@ def _keep_the_worthwhile(
                 own = state.nodes[founder["node"]]["activity"]
                 gain += founder["joining"]
                 worth = founder["gain"] - rate * own * (activity - own) + founder["joining"] + pick
-                if step and worth < -TRIAL_LOSS / 4:
+                if step and worth < -FOUNDER_LOSS:
                     founder["is_in"], is_settled = False, False
                     expected_links -= founder["expected_links"] / 2
         if is_settled:

@@ -10,6 +10,7 @@ from nx_linkcomm.core import algebra
 from nx_linkcomm.inference.model import signs
 from nx_linkcomm.inference.model.attributes import term
 from nx_linkcomm.inference.model.chain import Chain
+from nx_linkcomm.inference.model.constants import WAKING_GROWTH
 from nx_linkcomm.inference.model.direction import activity_towards, pair_activity
 from nx_linkcomm.inference.model.links import best_rate, link_terms, rate_cost, usual_rate
 from nx_linkcomm.inference.model.memberships import (
@@ -30,8 +31,8 @@ from nx_linkcomm.runtime.threads import on_all_threads
 MERGE = record(int32="small large", float64="rate expected_links gain saving")
 #: A link in the union that touches the smaller community. `other_rate` is from all the rest.
 _LINK = record(float32="odds activity other_rate")
-#: Steps that fit the rate of a union.
-RATE_STEPS = 3
+#: Steps that fit the rate of a union, unless one changes it by less than this share.
+RATE_STEPS, _RATE_TOLERANCE = 3, 0.02
 #: The bits of a node's `sides`.
 SMALL, LARGE = 1, 2
 
@@ -104,7 +105,8 @@ def apply_merges(chain: Chain, merges: Array, most: int = 2**31) -> int:
     rates, gained = chain.state.communities["rate"].copy(), np.zeros(len(sizes), np.int64)
     _match(merges, most, sizes, gained, merged_into, rates)
     is_absorbed = merged_into != np.arange(len(sizes))
-    chain.pace.wake(members.columns[np.repeat(is_absorbed | (8 * gained > sizes), sizes)])
+    is_changed = is_absorbed | (gained > WAKING_GROWTH * sizes)
+    chain.pace.wake(members.columns[np.repeat(is_changed, sizes)])
     chain.pace.waits[gained > 0] = 0
     grouping = algebra.indicator(merged_into, len(sizes))
     chain.assign(algebra.to_rows(algebra.product(chain.matrix(), grouping)), rates, rescales=True)
@@ -176,7 +178,7 @@ def _score_merges(state: State, members: Rows, merges: Array, scratch: _Scratch)
                 if factor > 1e150:
                     log_factor, factor = log_factor + math.log(factor), 1.0
             log_factor += math.log(factor)
-            if abs(best_rate(usual, expected_links, pairs) - rate) < rate / 50:
+            if abs(best_rate(usual, expected_links, pairs) - rate) < _RATE_TOLERANCE * rate:
                 break
         sizes = state.communities[small]["members"], state.communities[large]["members"]
         merge["saving"] = gain + math.lgamma(size) - math.lgamma(sizes[0]) - math.lgamma(sizes[1])

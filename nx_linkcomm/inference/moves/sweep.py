@@ -6,12 +6,7 @@ import numpy as np
 
 from nx_linkcomm.inference.model.chain import Chain
 from nx_linkcomm.inference.model.constants import (
-    ARCS_FOR_SHORTCUTS,
-    HOPELESS,
-    HUB_DEGREE,
-    HUB_REST,
     LONGEST_REST,
-    MANY_CANDIDATES,
     THINNING,
     UNLIKELY,
 )
@@ -57,8 +52,6 @@ def resample(cover: CoverView, pace: Pace, inertia: float) -> None:
     used = int(state.nodes[-1]["start"]) + int(state.nodes[-1]["known"])
     first_slots = state.nodes["start"][bounds[:-1]].tolist()
     streams = [new_stream(cover.rng) for _ in first_slots]
-    is_large = len(state.neighbors) > ARCS_FOR_SHORTCUTS
-    hub_degree = HUB_DEGREE * float(state.degrees.mean()) if is_large else math.inf
     extras = Extras(cover.profiles(), cover.lookalikes(), cover.network.conflict_rows)
 
     def sweep_stretch(stretch: int) -> None:
@@ -68,7 +61,7 @@ def resample(cover: CoverView, pace: Pace, inertia: float) -> None:
         while index < stop:
             scratch, room = new_scratch(room, streams[stretch], extras, inertia), 4 * room
             index, free_slot = _sweep(
-                own, before, pace.nodes, (first, index, stop), free_slot, hub_degree, scratch
+                own, before, pace.nodes, (first, index, stop), free_slot, scratch
             )
 
     on_all_threads(sweep_stretch, range(len(first_slots)))
@@ -81,15 +74,13 @@ def _sweep(
     pace: Array,
     bounds: tuple[int, int, int],
     free_slot: int,
-    hub_degree: float,
     scratch: Scratch,
 ) -> tuple[int, int]:
     """Resample nodes of a stretch. `bounds` is its first node, the next to visit, and its end.
 
     Nodes outside it are read from `nodes_before`, so other threads may be sweeping them; for the
     same reason new memberships go into new slots, from `free_slot` on. Return the next node and
-    slot: the sweep stops early at a node that needs more scratch space. An infinite `hub_degree`
-    turns the shortcuts off.
+    slot: the sweep stops early at a node that needs more scratch space.
     """
     first, resume, stop = bounds
     visit = scratch.visit[0]
@@ -103,15 +94,13 @@ def _sweep(
         if index + 1 < stop and not pace[index + 1]["rest"]:
             _look_ahead(state, nodes_before, index + 1, first, stop)
         _exchange_one(state, scratch)
-        _reconsider_each(state, _shortlist(hub_degree < math.inf, scratch), scratch)
+        _reconsider_each(state, _shortlist(scratch), scratch)
         _reconsider_unknown(state, scratch)
         changed = end_visit(state, node, free_slot, scratch)
         free_slot += int(node["known"])
         calm = 0 if changed else min(2 * int(pace[index]["calm"]) + 1, LONGEST_REST)
-        rest = min(calm, 0.5 / visit["doubt"])
-        # A hub is never sure of everything, and would take most of the time.
-        rest = max(rest, min(state.degrees[index] / hub_degree, HUB_REST))
-        pace[index]["calm"], pace[index]["rest"] = calm, int(rest)
+        # It rests for as long as it would, more likely than not, have stayed as it is.
+        pace[index]["calm"], pace[index]["rest"] = calm, int(min(calm, 0.5 / visit["doubt"]))
     return stop, free_slot
 
 
@@ -159,28 +148,22 @@ def _exchange_one(state: State, scratch: Scratch) -> None:
 
 
 @helper
-def _shortlist(takes_shortcuts: bool, scratch: Scratch) -> int:
+def _shortlist(scratch: Scratch) -> int:
     """List the candidates that are worth another look, and return their number.
 
-    Of many candidates, most have a single link and never win. Those take turns.
+    The unlikely ones take turns.
     """
-    visit, listed = scratch.visit[0], 0
-    has_many = takes_shortcuts & (visit["candidates"] > MANY_CANDIDATES) & (visit["width"] == 0)
-    turn = below(scratch.stream, 4 * THINNING)
-    for place in range(visit["candidates"]):
+    listed, turn = 0, below(scratch.stream, THINNING)
+    for place in range(scratch.visit[0]["candidates"]):
         candidate, scratch.places[np.uint64(listed)] = scratch.candidates[np.uint64(place)], place
         is_held, turn = candidate["is_held"] > 0, turn + 1
         candidate["is_thinned"] = is_thinned = (candidate["is_unlikely"] > 0) & ~is_held
-        waits = has_many & (candidate["offers"] == 1) & (turn // THINNING % 4 > 0)
-        waits |= is_thinned & (turn % THINNING > 0)
-        listed += ~waits
+        listed += ~(is_thinned & (turn % THINNING > 0))
     return listed
 
 
 @helper
 def _accepts(log_odds: float, scratch: Scratch) -> bool:
-    if log_odds < -HOPELESS:
-        return False
     chance = 1 / (1 + fast_exp(-log_odds))
     scratch.visit[0]["doubt"] += min(chance, 1 - chance)
     return uniform(scratch.stream) < chance

@@ -25,7 +25,7 @@ from nx_linkcomm.runtime.fast_math import fast_exp, fast_log
 #: the node's.
 _CANDIDATE = record(
     float64="exposure share cost gain factor expected_links score",
-    uint32="community last_offer offers row",
+    uint32="community last_offer row unused",
     uint16="is_held was_held is_unlikely is_thinned",
 )
 #: One membership of one neighbour, and the `rate` that it adds to their link. `factor` and
@@ -148,7 +148,7 @@ def _list_arcs(state: State, nodes_before: Array, first: int, stop: int, scratch
 def _place_of(community: Array, label: int, count: int, scratch: Scratch) -> tuple[Any, int]:
     """Return a community's place among the candidates, and their count with it."""
     spare = scratch.candidates[np.uint64(count)]
-    spare["community"], spare["last_offer"], spare["offers"] = label, _NO_OFFER, 0
+    spare["community"], spare["last_offer"] = label, _NO_OFFER
     spare["cost"] = spare["was_held"] = 0
     place = community["place"] = min(np.uint32(community["place"]), np.uint32(count))  # From -1.
     return place, count + (place == count)
@@ -166,7 +166,6 @@ def _list_offers(state: State, scratch: Scratch) -> None:
         offer["arc"], offer["place"] = arc, place
         offer["rate"] = link["activity"] * community["rate"]
         offer["previous"], candidate["last_offer"] = candidate["last_offer"], position
-        candidate["offers"] += 1
         arc += np.uint64(position + 1 == link["stop"])
     scratch.visit[0]["candidates"] = count
 

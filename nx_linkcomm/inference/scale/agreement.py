@@ -1,4 +1,4 @@
-"""The default result: the cut of one run's tree that the other runs agree on best."""
+"""The default result: the coarser cut of one run that the other runs agree on best."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -10,20 +10,25 @@ from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.core.trees import ROOT
 from nx_linkcomm.engines.covers.matching import (
     best_matches,
-    cover_of,
     places_in_matches,
 )
 from nx_linkcomm.inference.model.network import Network
 from nx_linkcomm.inference.model.observed import Observed
 from nx_linkcomm.inference.scale.finish import sampled_cover
 from nx_linkcomm.inference.scale.fitting import Fit, communities_of, fit, further_fit
-from nx_linkcomm.inference.scale.parts import join_parts
 from nx_linkcomm.inference.scale.tree.constants import FOUND
-from nx_linkcomm.inference.scale.tree.hierarchy import Hierarchy, upper_tree
+from nx_linkcomm.inference.scale.tree.hierarchy import upper_tree
+from nx_linkcomm.inference.scale.tree.modules import (
+    is_mostly_tiles,
+    main_communities,
+    module_members,
+    modules_of,
+    prefers_modules,
+)
 from nx_linkcomm.inference.scale.tree.stable_cut import stable_cut
 from nx_linkcomm.inference.search.large_groups import merits
 from nx_linkcomm.inference.search.refit import refitted
-from nx_linkcomm.runtime.arrays import Floats, Ints, Rows
+from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, stacked, sums_by
 from nx_linkcomm.runtime.progress import Advance
 from nx_linkcomm.runtime.randomness import Generator
 
@@ -54,15 +59,17 @@ def at_agreed_scale(lead: Fit, others: list[Rows]) -> Fit:
     ]
     if agreements[0].min() >= FOUND:  # No parent could replace any.
         return _pooled(lead, others)
-    tree, *other_trees = (upper_tree(network, *run) for run in zip(covers, agreements))
-    leaves = np.flatnonzero(tree.is_default)
-    holders = _holders_of_leaves(network, tree, agreements[0], other_trees)
-    if (holders != leaves).any():
-        chain = refitted(lead.chain, tree.unions(leaves, holders, len(network)))
-        join_parts(chain)
+    runs = [_Run(network, *run) for run in zip(covers, agreements)]
+    holders, scores = _stable_cut(runs)
+    if (is_tiled := is_mostly_tiles(network, covers[0], agreements[0])).any():
+        for run in runs:
+            run.find_modules(lead.chain.rng)
+        holders = _or_modules(runs, holders, scores, is_tiled)
+    if len(np.unique(holders)) < len(holders):
+        chain = refitted(lead.chain, runs[0].unions(holders))
         coarser = communities_of(sampled_cover(chain, brief=True))
         lead = replace(lead, chain=chain, communities=coarser, tiles=lead.communities)
-    return _pooled(lead, [other.members for other in other_trees])
+    return _pooled(lead, [run.all_scales() for run in runs[1:]])
 
 
 def agreement(cover: Rows, others: Iterable[Rows], node_count: int) -> Floats:
@@ -70,37 +77,82 @@ def agreement(cover: Rows, others: Iterable[Rows], node_count: int) -> Floats:
     return np.mean([best_matches(cover, other, node_count)[1] for other in others], axis=0)
 
 
-def _holders_of_leaves(
-    network: Network, tree: Hierarchy, of_leaves: Floats, others: list[Hierarchy]
-) -> Ints:
-    """Return the community of the stable cut that holds each leaf, given the leaves' agreement."""
-    own, rows = _main_members(network, tree), tree.members
-    component_of = np.append(0, network.component_of[rows.columns[rows.starts[1:-1]]])
-    scores = agreement(own, (_main_members(network, other) for other in others), len(network))
-    # Two random sets of a parent's size would have this F1 score.
-    chance = own.lengths() / np.bincount(network.component_of)[component_of]
-    np.divide(scores - chance, 1 - chance, out=scores, where=chance < 1)
-    scores[tree.is_default] = of_leaves
-    return stable_cut(tree, scores, own.lengths(), component_of)[tree.is_default]
+class _Run:
+    """One run's communities, which are the leaves of its tree, and what lies above them."""
+
+    def __init__(self, network: Network, leaves: Rows, agreement: Floats) -> None:
+        self.network, self.leaves, self.agreement = network, leaves, agreement
+        self.tree = upper_tree(network, leaves, agreement)
+        self.main = main_communities(network, leaves)
+        #: By leaf, once they are sought.
+        self.modules = np.empty(0, np.int32)
+
+    def find_modules(self, rng: Generator) -> None:
+        self.modules = modules_of(self.network, self.leaves, self.main, rng)
+
+    def unions(self, group_of: Ints) -> Rows:
+        return self.tree.unions(np.flatnonzero(self.tree.is_default), group_of, len(self.network))
+
+    def all_scales(self) -> Rows:
+        members = self.tree.members
+        return stacked([members, self.unions(self.modules)]) if len(self.modules) else members
+
+    def main_members(self) -> Rows:
+        """Put each node only in the leaf that has most of its links, and in all above that.
+
+        So parents are compared without the fringe of their tiles, which differs in each run.
+        """
+        tree, nodes, pairs = self.tree, np.arange(len(self.network)), []
+        holders = np.flatnonzero(tree.is_default)[self.main]
+        while len(nodes):
+            pairs.append((holders, nodes))
+            holders = tree.parents[holders]
+            nodes, holders = nodes[holders != ROOT], holders[holders != ROOT]
+        holders, nodes = np.hstack(pairs)
+        shape = len(tree.parents), len(self.network)
+        return algebra.to_rows(algebra.from_entries(holders, nodes, 1.0, shape))
 
 
-def _main_members(network: Network, tree: Hierarchy) -> Rows:
-    """Put each node only in the leaf that has most of its links, and in all above that.
+def _stable_cut(runs: list[_Run]) -> tuple[Ints, Floats]:
+    """Return the community of the cut that holds each leaf of the first run, and its agreement."""
+    network, tree, own = runs[0].network, runs[0].tree, runs[0].main_members()
+    component_of = np.append(
+        0, _components(network, tree.members.part(slice(1, len(tree.parents))))
+    )
+    others = (run.main_members() for run in runs[1:])
+    scores = _beyond_chance(network, own, others, component_of)
+    scores[tree.is_default] = runs[0].agreement
+    holders = stable_cut(tree, scores, own.lengths(), component_of)[tree.is_default]
+    return holders, scores[holders]
 
-    So parents are compared without the fringe of their tiles, which differs in each run.
-    """
-    leaves = np.flatnonzero(tree.is_default)
-    cover = cover_of(tree.members.chosen(leaves), len(network))
-    nodes = np.arange(len(network))
-    holders = leaves[algebra.to_rows(network.expected_links_in(cover)).largest_columns()]
-    pairs = []
-    while len(nodes):
-        pairs.append((holders, nodes))
-        holders = tree.parents[holders]
-        nodes, holders = nodes[holders != ROOT], holders[holders != ROOT]
-    holders, nodes = np.hstack(pairs)
-    shape = len(tree.parents), len(network)
-    return algebra.to_rows(algebra.from_entries(holders, nodes, 1.0, shape))
+
+def _or_modules(runs: list[_Run], holders: Ints, scores: Floats, is_tiled: Array) -> Ints:
+    """Return `holders`, with modules in those tiled components where they serve better."""
+    lead, network = runs[0], runs[0].network
+    own, *others = (module_members(run.modules, run.main) for run in runs)
+    component_of = _components(network, own)
+    of_modules = _beyond_chance(network, own, others, component_of)
+    of_modules[np.bincount(component_of)[component_of] == 1] = 0  # A whole shows nothing.
+    components, sizes = _components(network, lead.leaves), lead.leaves.lengths()
+    means = (
+        sums_by(components, sizes * by_leaf) / sums_by(components, sizes)
+        for by_leaf in (scores, of_modules[lead.modules])
+    )
+    is_modular = (is_tiled & prefers_modules(*means))[components]
+    return np.where(is_modular, len(lead.tree.parents) + lead.modules, holders)
+
+
+def _components(network: Network, members: Rows) -> Ints:
+    return network.component_of[members.columns[members.starts[:-1]]]
+
+
+def _beyond_chance(
+    network: Network, members: Rows, others: Iterable[Rows], component_of: Ints
+) -> Floats:
+    """Return `agreement`, less the F1 score that two random sets of each size would have."""
+    scores = agreement(members, others, len(network))
+    chance = members.lengths() / np.bincount(network.component_of)[component_of]
+    return np.divide(scores - chance, 1 - chance, out=scores, where=chance < 1)
 
 
 def _pooled(lead: Fit, others: list[Rows]) -> Fit:

@@ -4,6 +4,8 @@
 CLEAR_ODDS = 3
 #: A member adds cohesion if it has over this many more links inside than to the partner.
 COHESIVE_LINKS = 1.5
+#: Shared members' links count fully towards a join once they are this share of the smaller side.
+WIDEST_BRIDGE = 1 / 3
 #: The rounds in which parts join their wholes, at an effort of 1.
 JOINING_ROUNDS = 6
 #: The samples for probabilities are the first times the effort squared, or the second if more.

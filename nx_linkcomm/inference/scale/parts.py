@@ -10,16 +10,17 @@ import numpy as np
 from nx_linkcomm.inference.model.chain import Chain
 from nx_linkcomm.inference.model.state import State, record, shared_rate
 from nx_linkcomm.inference.model.view import CoverView, reads_links
-from nx_linkcomm.inference.moves.merges import LARGE, SMALL, mark_sides, merge
+from nx_linkcomm.inference.moves.merges import SMALL, mark_sides, merge
 from nx_linkcomm.inference.scale.constants import (
     CLEAR_ODDS,
     COHESIVE_LINKS,
     JOINING_ROUNDS,
+    WIDEST_BRIDGE,
 )
 from nx_linkcomm.inference.search.driver import Round, run_rounds
 from nx_linkcomm.inference.search.effort import effort
 from nx_linkcomm.runtime.arrays import Array, Floats, Rows
-from nx_linkcomm.runtime.compiling.kernels import blocks_of_work, kernel
+from nx_linkcomm.runtime.compiling.kernels import blocks_of_work, helper, kernel
 from nx_linkcomm.runtime.threads import on_all_threads
 
 #: The arcs of the smaller of two communities: `inside` it, `leaving` it, and `into` the rest of the
@@ -43,10 +44,13 @@ def credited_gains(chain: Chain, merges: Array) -> Floats:
     """
     state, arcs = chain.state, attachments(chain, merges)
     small, large = state.accounts[merges["small"]], state.accounts[merges["large"]]
-    inside, leaving = arcs["inside"], arcs["leaving"]
+    # A few shared members are a bridge, whose links their second membership explains.
+    shared = 1 - arcs["unshared"] / state.communities["members"][merges["small"]]
+    bridging = np.maximum(1 - shared / WIDEST_BRIDGE, 0) * (arcs["into"] - arcs["direct"])
+    inside, into, leaving = arcs["inside"], arcs["into"] - bridging, arcs["leaving"] - bridging
     chance = large["volume"] / (state.realms["volume"][large["realm"]] - small["volume"])
     # One link is no sign: it is what made the two partners.
-    share = (arcs["into"] - 1) / np.maximum(leaving, 1)
+    share = (into - 1) / np.maximum(leaving, 1)
     attachment = np.maximum(share - chance, 0)
     # Nor are the links of shared members alone, which their second membership explains.
     gains = merges["gain"] + attachment * inside * (arcs["direct"] > 0)
@@ -77,19 +81,33 @@ def _count_arcs(state: State, members: Rows, merges: Array, sides: Array, counts
     for position in range(len(merges)):
         small, arcs = merges[position]["small"], counts[position]
         mark_sides(members, merges, position, sides)
+        has_fame = state.realms[state.accounts[small]["realm"]]["fame"] > 0
         for index in members.columns[members.starts[small] : members.starts[small + 1]]:
-            inside, into, is_shared = 0, 0, sides[index] > SMALL
+            inside, into, leaving, is_shared = 0, 0.0, 0.0, sides[index] > SMALL
+            node = nodes[index]
             for arc in range(np.uint64(state.starts[index]), np.uint64(state.starts[index + 1])):
                 other = np.uint32(state.neighbors[arc])
-                inside += sides[other] & SMALL
-                if sides[other] == LARGE:
-                    into += is_shared or not shared_rate(state, nodes[index], nodes[other])
+                if sides[other] & SMALL:
+                    inside += 1
+                    continue
+                weight = _not_by_fame(state, index, other) if has_fame else 1.0
+                leaving += weight
+                if sides[other] and (is_shared or not shared_rate(state, node, nodes[other])):
+                    into += weight
             arcs["inside"] += inside
             arcs["into"] += into
-            arcs["leaving"] += state.starts[index + 1] - state.starts[index] - inside
+            arcs["leaving"] += leaving
             # A shard leaves the members whose links it lacks to the others.
             if not is_shared and state.starts[index + 1] > state.starts[index]:
                 arcs["unshared"] += 1
                 arcs["direct"] += into
                 # A leaf, with one link inside, adds no cohesion. A corner of a triangle does.
-                arcs["cohesion"] += inside / nodes[index]["known"] - into - COHESIVE_LINKS
+                arcs["cohesion"] += inside / node["known"] - into - COHESIVE_LINKS
+
+
+@helper
+def _not_by_fame(state: State, first: int, second: int) -> float:
+    """Return how far a link tells where its ends belong. Everyone points to a celebrity."""
+    degrees, fame = state.degrees, state.fame
+    with_fame = (degrees[first] + fame[first]) * (degrees[second] + fame[second])
+    return degrees[first] * degrees[second] / with_fame

@@ -11,6 +11,6 @@ def effort(chain: Chain) -> float:
     """
     network = chain.network
     arcs = network.arc_count + network.outside.volume + len(network.profiles.tags.held.columns)
-    by_size = (constants.ARCS_AT_UNIT_EFFORT / max(arcs, 1)) ** (2 / 3)
+    by_size = (constants.ARCS_AT_UNIT_EFFORT / max(arcs, 1)) ** constants.EFFORT_POWER
     by_doubt = 1 + constants.EFFORT_OF_DOUBT * chain.pace.unsure_share()
     return max(min(by_size, by_doubt, constants.MOST_EFFORT), constants.LEAST_EFFORT)

@@ -4,6 +4,7 @@ import numpy as np
 
 from nx_linkcomm.core import algebra
 from nx_linkcomm.engines.modularity.leiden import louvain
+from nx_linkcomm.engines.modularity.network import Network as Ties
 from nx_linkcomm.engines.modularity.network import modularity_network
 from nx_linkcomm.inference.model import totals
 from nx_linkcomm.inference.model.chain import Chain
@@ -18,7 +19,7 @@ from nx_linkcomm.inference.moves.merges import merge
 from nx_linkcomm.inference.search.driver import Round, run_rounds
 from nx_linkcomm.inference.search.schedule import settle
 from nx_linkcomm.inference.search.start import chain_from_labels
-from nx_linkcomm.runtime.arrays import Array, Floats, Ints, sums_by
+from nx_linkcomm.runtime.arrays import Array, Floats, Rows, sums_by
 from nx_linkcomm.runtime.progress import Advance, silent
 from nx_linkcomm.runtime.randomness import Generator
 
@@ -53,7 +54,7 @@ def is_faint(chain: Chain) -> bool:
 
 def chain_from_large_groups(network: Network, rng: Generator, advance: Advance = silent) -> Chain:
     """Louvain also cuts a large group that has no parts, so try its result with merges too."""
-    plain = chain_from_labels(network, _louvain_by_realm(network, rng), rng)
+    plain = chain_from_labels(network, louvain(ties_by_realm(network, network.arcs), rng), rng)
     plain.advance = advance
     merged = plain.fork(rng)
     run_rounds(merged, [Round([merge])] * ROUNDS_PER_SPLIT)
@@ -64,12 +65,12 @@ def chain_from_large_groups(network: Network, rng: Generator, advance: Advance =
     return _best([plain, merged])
 
 
-def _louvain_by_realm(network: Network, rng: Generator) -> Ints:
+def ties_by_realm(network: Network, arcs: Rows) -> Ties:
     """Give each realm its own chance ties, or the others would hide its groups."""
-    ties = modularity_network(network.arcs, len(network), False, 1.0)
+    ties = modularity_network(arcs, len(network), False, 1.0)
     volumes = sums_by(network.realm_of, ties.masses[:, 0])
     ties.masses[:, 1] *= (volumes.sum() / np.where(volumes > 0, volumes, 1))[network.realm_of]
-    return louvain(ties, rng)
+    return ties
 
 
 def merits(chain: Chain) -> Floats:

@@ -59,7 +59,7 @@ class _Schedule:
             moves.append(partial(split, tolerance=tolerance))
         elif number > 1:
             moves.append(self._merge)
-        if number >= constants.FIRST_DEATHS and number % 2:
+        if number > constants.ROUNDS_PER_SPLIT and number % 2:
             moves.append(remove_worthless)
         if number >= constants.FIRST_BIRTHS:
             moves.append(self._found)

@@ -2,8 +2,6 @@
 
 # The order of joins.
 
-#: Ties count as denser by this share of chance, or crumbs with few ties would be joined last.
-LEAST_DENSITY = 0.1
 #: A join is made if its cost is within this factor of the lowest, which bounds the work at a hub.
 SLACK = 1.02
 #: A node ties together at most this many of its communities: those where it has most links.
@@ -11,9 +9,6 @@ MOST_SHARES = 8
 
 # Parents and parts.
 
-#: Only a community that other runs find with this F1 score explains its links. Any other may be a
-#: tile, whose links still speak for a parent.
-SAME = 0.95
 #: A component with this many times the links of the next is the graph itself, and so no parent.
 DWARFING = 10
 #: A child with more than this share of its parent is a near copy of it.
@@ -41,7 +36,10 @@ MISSED, FOUND = 0.5, 0.9
 #: Every run holds a whole component, which shows nothing, so that needs the second number.
 TILED_SHARE, TILED_WHOLE = 0.5, 0.75
 #: It then replaces them if its F1 score is `RECOGNISED`, and `LEAD` above theirs.
-RECOGNISED, LEAD = 0.8, 0.02
+RECOGNISED, LEAD = 0.7, 0.02
+#: Modules replace a component's stable cut if their agreement is the first number or more, and they
+#: differ between runs less than the second number times as much as it does.
+MODULES_RECOGNISED, MODULES_TOLERANCE = 0.85, 3
 #: A salient community that is not in the default result has at least this stability.
 STABLE = 0.85
 #: A community is left to a stable one around it whose separation is higher by this much.
@@ -55,5 +53,6 @@ LIKE_STEP = 1.25
 MOST_LEVELS = 8
 #: Two levels are near copies if their communities match with a mean F1 score above this.
 NEAR_COPY = 0.9
-#: The numbers of communities at two coarse levels differ by at least this factor.
-LEVELS_APART = 1.4
+#: Coarse levels are sought at numbers of communities at least this factor apart. One is kept if it
+#: is this share of that factor from all others, or twofold.
+LEVELS_APART, LEVELS_SLACK = 1.4, 0.8

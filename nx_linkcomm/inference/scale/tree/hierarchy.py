@@ -12,7 +12,7 @@ from nx_linkcomm.engines.covers.pieces import pieces_of, rows_of
 from nx_linkcomm.inference.model.network import Network
 from nx_linkcomm.inference.scale.fitting import Fit, communities_of
 from nx_linkcomm.inference.scale.samples import likely_memberships, positive_arcs
-from nx_linkcomm.inference.scale.tree.constants import DWARFING, SAME
+from nx_linkcomm.inference.scale.tree.constants import DWARFING, FOUND
 from nx_linkcomm.inference.scale.tree.inside import groups_inside
 from nx_linkcomm.inference.scale.tree.joins import dendrogram
 from nx_linkcomm.inference.scale.tree.parents import worthy_branches
@@ -64,7 +64,8 @@ def bare_root() -> Hierarchy:
 def upper_tree(network: Network, default: Rows, agreement: Floats | None) -> Hierarchy:
     """Return the `default` communities, as numbers 1 and up, and their parents."""
     owners = network.component_of[default.columns[default.starts[:-1]]]
-    is_trusted = np.ones(default.row_count, bool) if agreement is None else agreement >= SAME
+    # One that other runs do not find may be a tile, whose links still speak for a parent.
+    is_trusted = np.ones(default.row_count, bool) if agreement is None else agreement >= FOUND
     branches = dendrogram(positive_arcs(network), default, owners, is_trusted)
     is_kept, is_top = worthy_branches(branches), branches["above"] < 0
     # A component is a parent too, unless it is the graph but for some strays.

@@ -8,7 +8,7 @@ from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.engines.covers.matching import cover_of, entry_keys, members_of
 from nx_linkcomm.inference.model.state import record
-from nx_linkcomm.inference.scale.tree.constants import LEAST_DENSITY, MOST_SHARES, SLACK
+from nx_linkcomm.inference.scale.tree.constants import MOST_SHARES, SLACK
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, starts_of, sums_by
 from nx_linkcomm.runtime.compiling.kernels import blocks_of_work, helper, kernel
 from nx_linkcomm.runtime.containers import heap
@@ -33,8 +33,6 @@ class _Network(NamedTuple):
     ties: Array
     roots: Ints
     branches: Array
-    #: What `LEAST_DENSITY` comes to, per pair of link ends.
-    floor: float
 
 
 def dendrogram(arcs: Rows, members: Rows, owner_of: Ints, is_trusted: Array) -> Array:
@@ -57,8 +55,7 @@ def dendrogram(arcs: Rows, members: Rows, owner_of: Ints, is_trusted: Array) -> 
     groups["first"], groups["last"] = np.where(has_ties, starts[:-1], -1), starts[1:] - 1
     groups["branch"], groups["place"] = np.arange(count), -1
     ties["next"][groups["last"][has_ties]] = -1
-    floor = LEAST_DENSITY / branches["volume"].sum()
-    _join_all(_Network(groups, ties, singletons(count), branches, floor), heap.new_heap(count))
+    _join_all(_Network(groups, ties, singletons(count), branches), heap.new_heap(count))
     return branches
 
 
@@ -195,14 +192,13 @@ def _best_tie(network: _Network, label: int) -> tuple[int, float]:
             groups[other]["place"], tie["next"], last = entry, -1, entry
         entry = following
     group["last"], own = last, network.branches[group["branch"]]
-    entry, best, lowest, cost = int(group["first"]), -1, np.inf, np.inf
+    entry, best, cost = int(group["first"]), -1, np.inf
     while entry >= 0:
         neighbor, strength = groups[ties[entry]["other"]], ties[entry]["strength"]
         neighbor["place"], beside = -1, network.branches[neighbor["branch"]]
         density = strength / (own["volume"] * beside["volume"])
         bulk = own["size"] * beside["size"] / (own["size"] + beside["size"])
-        if bulk / density < lowest:
-            best, lowest = entry, bulk / density
-            cost = bulk / (density + network.floor * (strength > 1e3 * _FAINT))
+        if bulk / density < cost:
+            best, cost = entry, bulk / density
         entry = int(ties[entry]["next"])
     return best, cost

@@ -19,6 +19,7 @@ from nx_linkcomm.inference.scale.tree.hierarchy import (
     whole_tree,
     with_small_leaves,
 )
+from nx_linkcomm.inference.scale.tree.modules import is_mostly_tiles, main_communities, modules_of
 from nx_linkcomm.inference.scale.tree.qualities import found_again, separations
 from nx_linkcomm.runtime.arrays import Floats, Rows, stacked
 from nx_linkcomm.runtime.progress import Advance
@@ -46,10 +47,11 @@ def judged_tree(
         stability = np.zeros(len(separation))
         for other_rng in rng.spawn(OTHER_RUNS):
             judge = fit(observed, other_rng, advance=advance)
-            if runs > 1:  # Its tree needs parents over its tiles too.
+            if runs > 1:  # It needs parents and modules over its tiles too.
                 own = _in_graph_order(judge.chain.network, judge.communities)
                 judge.agreement = agreement(own, [fine], count)
             others = _tree_of(judge, max_size, other_rng)[0].members
+            others = stacked([others, *_modules(judge, count)])
             del judge
             stability += found_again(tree.members, others, count) / OTHER_RUNS
         stability[ROOT] = separation[ROOT] = 1
@@ -67,6 +69,16 @@ def _tree_of(fitted: Fit, max_size: int, rng: Generator) -> tuple[Hierarchy, Flo
     tree = with_small_leaves(whole_tree(fitted), arcs, max_size, rng)
     members = _in_graph_order(network, tree.members)
     return tree._replace(members=members), separations(arcs, tree.members)
+
+
+def _modules(fitted: Fit, node_count: int) -> list[Rows]:
+    """Return the members of a run's modules, if it has the tiles that call for those."""
+    network, cover = fitted.chain.network, fitted.communities
+    if fitted.agreement is None or not is_mostly_tiles(network, cover, fitted.agreement).any():
+        return []
+    modules = modules_of(network, cover, main_communities(network, cover), fitted.chain.rng)
+    nodes = network.order[cover.columns]
+    return [rows_of(modules[cover.row_of_entries()], nodes, cover.values, node_count)]
 
 
 def _in_graph_order(network: Network, members: Rows) -> Rows:

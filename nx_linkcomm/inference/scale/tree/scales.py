@@ -15,7 +15,12 @@ from nx_linkcomm.inference.moves.splits import Halves, split
 from nx_linkcomm.inference.scale.finish import sampled_cover
 from nx_linkcomm.inference.scale.fitting import Fit, communities_of
 from nx_linkcomm.inference.scale.samples import likely_memberships, positive_arcs
-from nx_linkcomm.inference.scale.tree.constants import LEVELS_APART, MOST_LEVELS, NEAR_COPY
+from nx_linkcomm.inference.scale.tree.constants import (
+    LEVELS_APART,
+    LEVELS_SLACK,
+    MOST_LEVELS,
+    NEAR_COPY,
+)
 from nx_linkcomm.inference.scale.tree.hierarchy import (
     Hierarchy,
     upper_tree,
@@ -142,7 +147,9 @@ def _coarser_cuts(tree: Hierarchy, component_count: int) -> Iterator[Ints]:
     counts = [1, own]
     for groups in cuts:
         count = len(np.unique(groups)) - component_count + 1
-        if all(max(count / other, other / count) >= min(0.8 * apart, 2) for other in counts):
+        if all(
+            max(count / other, other / count) >= min(LEVELS_SLACK * apart, 2) for other in counts
+        ):
             counts.append(count)
             yield groups
 

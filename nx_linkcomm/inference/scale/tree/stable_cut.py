@@ -5,7 +5,6 @@ import numpy as np
 from nx_linkcomm.inference.scale.tree.constants import (
     FOUND,
     LEAD,
-    MISSED,
     RECOGNISED,
     TILED_SHARE,
     TILED_WHOLE,
@@ -25,7 +24,6 @@ def stable_cut(tree: Hierarchy, agreement: Floats, node_counts: Ints, component_
     sizes = _sums_over_leaves(tree, levels, tree.members.lengths())
     is_candidate = _is_tiled(tree, levels, agreement, node_counts, component_of)
     is_candidate &= agreement >= RECOGNISED
-    agreement = np.maximum(agreement, MISSED)
     is_chosen, sums_below = tree.is_default.copy(), np.zeros(count)
     for level in reversed(levels):
         below = sums_below[level] / sizes[level]
