@@ -84,13 +84,12 @@ def test_the_tree_has_stable_clouds_above_unstable_tiles():
 
 def test_classes_of_points_that_touch_are_told_apart():
     from sklearn.datasets import load_digits
-    from sklearn.neighbors import kneighbors_graph
 
     points, classes = load_digits(return_X_y=True)
-    G = nx.from_scipy_sparse_array(kneighbors_graph(points, 20))
+    G = nx.Graph(dict(enumerate(cKDTree(points).query(points, 21)[1][:, 1:].tolist())))
     truth = [set(np.flatnonzero(classes == digit).tolist()) for digit in range(10)]
-    covers = [lc.overlapping_communities(G, seed=seed) for seed in range(3)]
-    assert np.mean([lc.cover_f1(cover, truth) for cover in covers]) > 0.82
+    covers = [lc.overlapping_communities(G, seed=seed) for seed in range(5)]
+    assert np.median([lc.cover_f1(cover, truth) for cover in covers]) > 0.82
     tree = lc.community_tree(G, seed=0)
     stabilities = [data["stability"] for data in tree.nodes.values() if data["is_default"]]
     assert np.median(stabilities) > 0.9

@@ -125,11 +125,6 @@ def test_negative_links_part_what_positive_ones_would_not():
     assert sum(u in group and v in group for u, v in rivals for group in found) <= 2
 
 
-@pytest.mark.xfail(
-    strict=True,
-    raises=AssertionError,
-    reason="with two of these seeds the search ends in pieces, 20 bits longer than the camps",
-)
 def test_sparse_camps_are_recovered_whatever_the_seed():
     _, signed, camps, _ = sparse_camps()
     for seed in range(1, 6):

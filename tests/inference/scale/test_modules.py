@@ -11,7 +11,14 @@ from nx_linkcomm.runtime.arrays import Rows, starts_of
 
 @pytest.mark.parametrize(
     ("of_cut", "of_modules", "expected"),
-    [(0.97, 0.95, True), (0.8, 0.9, True), (0.999, 0.98, False), (1, 1, False), (0.6, 0.8, False)],
+    [
+        (0.97, 0.95, True),
+        (0.8, 0.9, True),
+        (0.998, 0.99, True),
+        (0.999, 0.97, False),
+        (1, 1, True),
+        (0.6, 0.8, False),
+    ],
 )
 def test_modules_must_be_found_again_nearly_as_well_as_the_cut(of_cut, of_modules, expected):
     assert prefers_modules(np.array([of_cut]), np.array([of_modules])).tolist() == [expected]

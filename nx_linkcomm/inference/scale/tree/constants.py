@@ -37,9 +37,9 @@ MISSED, FOUND = 0.5, 0.9
 TILED_SHARE, TILED_WHOLE = 0.5, 0.75
 #: It then replaces them if its F1 score is `RECOGNISED`, and `LEAD` above theirs.
 RECOGNISED, LEAD = 0.7, 0.02
-#: Modules replace a component's stable cut if their agreement is the first number or more, and they
-#: differ between runs less than the second number times as much as it does.
-MODULES_RECOGNISED, MODULES_TOLERANCE = 0.85, 3
+#: Modules replace a component's stable cut if their agreement is the first number or more, and the
+#: root of what it lacks to 1 is less than the second number above the cut's.
+MODULES_RECOGNISED, MODULES_TOLERANCE = 0.85, 0.1
 #: A salient community that is not in the default result has at least this stability.
 STABLE = 0.85
 #: A community is left to a stable one around it whose separation is higher by this much.

@@ -58,5 +58,7 @@ def prefers_modules(of_cut: Floats, of_modules: Floats) -> Array:
     """Choose, given the mean agreement of each component's stable cut and of its modules.
 
     A few large parents are easier to find again than the classes in them, so must lead clearly.
+    The roots give a share of misplaced nodes the same noise, however small it is.
     """
-    return (of_modules >= MODULES_RECOGNISED) & (1 - of_modules < MODULES_TOLERANCE * (1 - of_cut))
+    lead = np.sqrt(np.maximum(1 - of_modules, 0)) - np.sqrt(np.maximum(1 - of_cut, 0))
+    return (of_modules >= MODULES_RECOGNISED) & (lead < MODULES_TOLERANCE)

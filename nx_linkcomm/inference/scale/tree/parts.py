@@ -32,7 +32,8 @@ def parts_of(arcs: Rows, wholes: Rows, finer: Rows) -> Rows:
     parts = distinct(_with_the_rest(ties, wholes, parts))
     parts = parts._replace(values=wholes.values[parts.columns])
     hosts = whole_of[parts.columns[parts.starts[:-1]]]
-    is_spoilt = sums_by(hosts, parts.lengths() == sizes[hosts]) > 0
+    # The rest can make a part a near copy of its whole, beside which the others are crumbs.
+    is_spoilt = sums_by(hosts, parts.lengths() > constants.LARGEST_CHILD * sizes[hosts]) > 0
     return parts.chosen(np.flatnonzero(~is_spoilt[hosts]))
 
 
