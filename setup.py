@@ -45,7 +45,7 @@ def get_requires_for_build_wheel(config_settings=None):
         return []
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     needed = project["dependencies"]
-    if scope == "main":  # No main path uses SciPy, which is slow to install.
+    if scope == "main":  # SciPy is slow to install, and no main module needs it to load.
         needed = [requirement for requirement in needed if not requirement.startswith("scipy")]
     return [*needed, NUMBA, NUMPY]
 

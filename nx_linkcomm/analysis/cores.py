@@ -19,7 +19,21 @@ def k_core(
 ) -> nx.Graph:
     cores = _core_numbers(G) if core_number is None else core_number
     least = max(cores.values()) if k is None else k
-    return as_networkx(G).subgraph(node for node in cores if cores[node] >= least).copy()
+    return _copied_subgraph(as_networkx(G), [node for node in cores if cores[node] >= least])
+
+
+def _copied_subgraph(G: nx.Graph, nodes: list[Node]) -> nx.Graph:
+    """Return ``G.subgraph(nodes).copy()``, order included, without a view's cost for each edge."""
+    view = G.subgraph(nodes)
+    copy, open_ends = type(view)(), set(view)
+    copy.graph.update(G.graph)
+    copy.add_nodes_from(view.nodes(data=True))
+    for node in view._adj:
+        around = G._adj[node].items()
+        copy.add_edges_from((node, end, data) for end, data in around if end in open_ends)
+        if not G.is_directed():  # Its edges are in, and need not come again from their other ends.
+            open_ends.remove(node)
+    return copy
 
 
 def _core_numbers(G: nx.Graph | Graph) -> dict[Node, int]:

@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 
 import networkx as nx
 import numpy as np
-from scipy.optimize import minimize
 
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.graph import Graph, as_graph
@@ -106,6 +105,8 @@ def _start(
 
 def _by_energy(graph: Graph, start: Array, task: _Task, gravity: float) -> Floats:
     """Minimise the energy. Gravity draws each component's centre to the middle of the unit box."""
+    from scipy.optimize import minimize  # The build imports this module without SciPy.
+
     sizes = algebra.evaluate(graph._matrix.apply(algebra.unary.abs), order_free=True)
     springs = algebra.to_rows(algebra.evaluate(sizes.ewise_add(sizes.T), order_free=True))
     springs = springs._replace(values=springs.values / 2).only(springs.values > 0)

@@ -1,7 +1,6 @@
 """How all points push each other, by Barnes and Hut's method: a far cell acts as one point."""
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from nx_linkcomm.runtime.arrays import Array, Floats
 from nx_linkcomm.runtime.compiling.kernels import helper, kernel, slices
@@ -24,6 +23,8 @@ _CELL = np.dtype(
 def repulsion(points: Floats, nearest: float) -> tuple[float, Floats]:
     """Return the sum of log(distance) over ordered pairs, and each point's sum of offset over
     squared distance. No distance counts as less than `nearest`."""
+    from scipy.spatial import KDTree  # The build imports this module without SciPy.
+
     # That tree halves at the median too, so each cell is a run of its order.
     order = KDTree(points, _POINTS_PER_LEAF // 2, compact_nodes=False).indices
     points, leaf_count = points[order], 1 << (len(points) // _POINTS_PER_LEAF).bit_length()
