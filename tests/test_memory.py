@@ -22,6 +22,7 @@ def test_memory_stays_flat_without_the_collector(name):
     G, calls = karate(), 10 if name.startswith(("consensus", "overlapping_", "leiden")) else 50
     call(name, G, backend="linkcomm")
     gc.collect()
+    gc.freeze()  # What an earlier test left behind may become garbage only now.
     gc.disable()
     try:
         for _ in range(calls):
@@ -32,6 +33,7 @@ def test_memory_stays_flat_without_the_collector(name):
     finally:
         gc.set_debug(0)
         gc.garbage.clear()
+        gc.unfreeze()
         gc.enable()
     assert not [item for item in stranded if type(item).__name__ in ("Matrix", "Vector", "Links")]
     assert sum(map(sys.getsizeof, stranded)) / calls < 10_000
