@@ -29,7 +29,18 @@ LAYERS = [
     "core",
     "runtime",
 ]
-INFERENCE_LAYERS = ["shards", "regions", "judging", "scale", "search", "moves", "model"]
+INFERENCE_LAYERS = [
+    "shards",
+    "regions",
+    "judging",
+    "scale",
+    "search",
+    "moves",
+    "chain",
+    "terms",
+    "evidence",
+    "model",
+]
 
 
 def bare_signature(function):

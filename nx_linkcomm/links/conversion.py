@@ -14,7 +14,7 @@ from nx_linkcomm.core.links import Links, as_links
 from nx_linkcomm.core.types import Communities, Groups, Seed, Weight
 from nx_linkcomm.engines.modularity.local_moving import move_items
 from nx_linkcomm.engines.modularity.network import node_network
-from nx_linkcomm.inference.model.observed import Observed
+from nx_linkcomm.inference.evidence.observed import Observed
 from nx_linkcomm.inference.scale.fitting import fit, no_memberships
 from nx_linkcomm.runtime.arrays import TOLERANCE, Floats, Ints
 from nx_linkcomm.runtime.checks import check_choice

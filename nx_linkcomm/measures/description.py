@@ -11,9 +11,9 @@ from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.groups import flatten, read_cover
 from nx_linkcomm.core.types import Groups, Weight
+from nx_linkcomm.inference.evidence.observed import observe
 from nx_linkcomm.inference.judging.description import bits, fit_cover
 from nx_linkcomm.inference.judging.significance import saved_nats
-from nx_linkcomm.inference.model.observed import observe
 
 
 @dispatchable
@@ -61,7 +61,7 @@ def description_length(
     observed = observe(G, weight, attributes, signed)
     links = observed.links
     cover = read_cover(links.labels, flatten(communities))
-    return bits(links, fit_cover(observed, cover)) if not observed.is_empty() else 0.0
+    return bits(fit_cover(observed, cover)) if not observed.is_empty() else 0.0
 
 
 @dispatchable

@@ -10,9 +10,9 @@ from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.groups import flatten, known_positions, read_cover
 from nx_linkcomm.core.labels import Labels
 from nx_linkcomm.core.types import Groups, Node, Weight
+from nx_linkcomm.inference.evidence.observed import observe
 from nx_linkcomm.inference.judging.description import fit_cover
 from nx_linkcomm.inference.judging.prediction import Predictor
-from nx_linkcomm.inference.model.observed import observe
 from nx_linkcomm.runtime.arrays import Ints
 from nx_linkcomm.runtime.checks import check_integer
 

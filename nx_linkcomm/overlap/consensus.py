@@ -18,7 +18,7 @@ from nx_linkcomm.core.types import Communities, Groups, Memberships, Seed, Weigh
 from nx_linkcomm.engines.covers.limits import Limits, checked_limits
 from nx_linkcomm.engines.covers.matching import Shared, cover_of, map_shared, members_of
 from nx_linkcomm.engines.covers.mending import mended
-from nx_linkcomm.inference.model.observed import observe
+from nx_linkcomm.inference.evidence.observed import observe
 from nx_linkcomm.overlap.default import (
     limiter_for,
     overlapping_communities,
@@ -178,7 +178,7 @@ def _consensus(
     support = _supported(*_pool(covers), runs)
     if limiter:
         return labels, limiter.apply(support)
-    if is_default and not (observed := observe(G, **evidence)).telling:
+    if is_default and not (observed := observe(G, **evidence)).joins_any_nodes:
         arcs = algebra.to_rows(observed.links.adjacency())
         support = cover_of(mended(arcs, members_of(support)), len(labels))
     return labels, support

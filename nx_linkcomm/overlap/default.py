@@ -13,20 +13,20 @@ from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.groups import read_known_part
 from nx_linkcomm.core.types import Communities, Groups, Memberships, Seed, Weight
 from nx_linkcomm.engines.covers.limits import Limiter, Limits, checked_limits
+from nx_linkcomm.inference.chain import totals
+from nx_linkcomm.inference.chain.network import evidence_of
+from nx_linkcomm.inference.evidence.observed import Observed, observe
 from nx_linkcomm.inference.judging.description import fit_cover
 from nx_linkcomm.inference.judging.doubts import warn_of_doubts
-from nx_linkcomm.inference.model import totals
-from nx_linkcomm.inference.model.network import evidence_of
-from nx_linkcomm.inference.model.observed import Observed, observe
 from nx_linkcomm.inference.scale.agreement import agreed_fit
-from nx_linkcomm.inference.scale.fitting import Fit, fit_themes, no_memberships
+from nx_linkcomm.inference.scale.fitting import Fit, guided_fit, no_memberships
 from nx_linkcomm.inference.scale.tree.scales import (
     at_count,
     at_resolution,
     level_memberships,
     parts_for_large,
 )
-from nx_linkcomm.inference.search.themes import attribute_savings
+from nx_linkcomm.inference.search.guided import saving_without_links
 from nx_linkcomm.runtime.checks import check_integer, check_number
 from nx_linkcomm.runtime.progress import progress_bar
 from nx_linkcomm.runtime.randomness import Generator, generator
@@ -234,10 +234,10 @@ def _probabilities(
         if observed.is_empty():
             found = no_memberships(observed)
         elif limiter and limits.n_communities is not None:
-            themes = (
-                fit_themes(observed, limits.n_communities, rng, advance) if cover is None else None
+            guided = (
+                guided_fit(observed, limits.n_communities, rng, advance) if cover is None else None
             )
-            found = _at_count(observed, search, themes, limits.n_communities, limiter)
+            found = _at_count(observed, search, guided, limits.n_communities, limiter)
         elif factor != 1:
             found = at_resolution(search(), factor)
         else:
@@ -249,20 +249,19 @@ def _probabilities(
 
 
 def _at_count(
-    observed: Observed, search: Callable[[], Fit], themes: Fit | None, count: int, limiter: Limiter
+    observed: Observed, search: Callable[[], Fit], guided: Fit | None, count: int, limiter: Limiter
 ) -> Matrix:
-    """Take themes that the attributes pay for. Otherwise the score chooses."""
-    if themes and attribute_savings(themes.chain) > 0:
-        return themes.memberships
+    """Take a guided fit if it pays without the links. Otherwise the score chooses."""
+    if guided and saving_without_links(guided.chain) > 0:
+        return guided.memberships
     found = at_count(search(), count, limiter.is_stray)
-    if not themes:
+    if not guided:
         return found
     return max(
-        found, themes.memberships, key=lambda cover: totals.scores(fit_cover(observed, cover)).sum()
+        found, guided.memberships, key=lambda cover: totals.scores(fit_cover(observed, cover)).sum()
     )
 
 
 def limiter_for(observed: Observed, limits: Limits, rng: Generator) -> Limiter:
-    """Attributes may join components."""
-    component_of = evidence_of(observed).component_of if observed.telling else None
+    component_of = evidence_of(observed).component_of if observed.joins_any_nodes else None
     return Limiter(observed.links.adjacency(), limits, rng, component_of)

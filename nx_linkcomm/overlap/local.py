@@ -6,8 +6,8 @@ import numpy as np
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.types import Communities, Node, Seed, Weight
+from nx_linkcomm.inference.evidence.readers import reader_of
 from nx_linkcomm.inference.regions.nearby import communities_of
-from nx_linkcomm.inference.regions.readers import reader_of
 from nx_linkcomm.runtime.checks import check_flag
 from nx_linkcomm.runtime.randomness import generator
 

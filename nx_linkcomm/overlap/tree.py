@@ -11,7 +11,7 @@ from nx_linkcomm.core.labels import Labels, collector_paused
 from nx_linkcomm.core.trees import ROOT
 from nx_linkcomm.core.types import Seed, Weight
 from nx_linkcomm.engines.covers.limits import checked_limits
-from nx_linkcomm.inference.model.observed import observe
+from nx_linkcomm.inference.evidence.observed import observe
 from nx_linkcomm.inference.scale.tree.runs import JudgedTree, judged_tree
 from nx_linkcomm.runtime.checks import check_integer
 from nx_linkcomm.runtime.progress import progress_bar

@@ -14,8 +14,8 @@ from nx_linkcomm.core.graph import Graph, as_graph
 from nx_linkcomm.core.groups import Flattened, InvalidCommunities, flatten
 from nx_linkcomm.core.labels import UNKNOWN, Labels, collector_paused, sets_of
 from nx_linkcomm.core.types import Groups, Node, Seed, Weight
+from nx_linkcomm.inference.evidence.readers import ArrayReader
 from nx_linkcomm.inference.regions.outward import Pairs, Update
-from nx_linkcomm.inference.regions.readers import ArrayReader
 from nx_linkcomm.overlap.default import overlapping_communities
 from nx_linkcomm.runtime.arrays import Floats, Ints, starts_of, sums_by
 from nx_linkcomm.runtime.cautions import caution

@@ -8,9 +8,9 @@ import pytest
 from scipy.special import gammaln
 
 from nx_linkcomm.core import algebra
+from nx_linkcomm.inference.chain import parameters
+from nx_linkcomm.inference.evidence.observed import observe
 from nx_linkcomm.inference.judging.description import fit_cover
-from nx_linkcomm.inference.model import parameters
-from nx_linkcomm.inference.model.observed import observe
 from tests.overlap.planted import graph_of_groups
 
 #: Apart, overlapping, and one inside another, with nodes in up to three.

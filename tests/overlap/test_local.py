@@ -5,9 +5,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import nx_linkcomm as lc
+from nx_linkcomm.inference.evidence.readers import ArrayReader, DictReader
+from nx_linkcomm.inference.evidence.region import Region
 from nx_linkcomm.inference.regions import constants
-from nx_linkcomm.inference.regions.readers import ArrayReader, DictReader
-from nx_linkcomm.inference.regions.region import Region
 from nx_linkcomm.overlap.local import local_communities
 from tests.helpers import as_sets
 

@@ -7,11 +7,10 @@ import numpy as np
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.core.links import Links
-from nx_linkcomm.inference.model import direction, signs, totals
-from nx_linkcomm.inference.model.attributes import term
-from nx_linkcomm.inference.model.chain import Chain
-from nx_linkcomm.inference.model.network import Network, evidence_of
-from nx_linkcomm.inference.model.observed import Observed
+from nx_linkcomm.inference.chain import totals
+from nx_linkcomm.inference.chain.chain import Chain
+from nx_linkcomm.inference.chain.network import Network, evidence_of
+from nx_linkcomm.inference.evidence.observed import Observed
 from nx_linkcomm.inference.search.start import chain_from_cover
 from nx_linkcomm.runtime.arrays import Ints
 from nx_linkcomm.runtime.containers.union_find import components
@@ -23,7 +22,7 @@ def fit_cover(observed: Observed, cover: Matrix, realm_of: Ints | None = None) -
     By default, components that the cover joins are one realm.
     """
     if realm_of is None:
-        realm_of = _joined_by(cover, signs.with_conflicts(observed.links, observed.conflicts))
+        realm_of = _joined_by(cover, observed.all_links())
     evidence = evidence_of(observed, realm_of)
     network = Network(evidence, evidence.described)
     chain = chain_from_cover(network, network.in_own_order(cover), np.random.default_rng(0))
@@ -31,14 +30,12 @@ def fit_cover(observed: Observed, cover: Matrix, realm_of: Ints | None = None) -
     return chain
 
 
-def bits(links: Links, chain: Chain) -> float:
-    """Return the length of the whole description: the realms, their scores, and directions."""
-    network, lean = chain.network, np.zeros(links.node_count)
-    lean[network.order] = network.lean
+def bits(chain: Chain) -> float:
+    """Return the length of the whole description: the realms, their scores, and what is fixed."""
+    network = chain.network
     sizes = np.bincount(network.realm_of).tolist()
     nats = math.lgamma(len(network)) - math.fsum(map(math.lgamma, sizes))
-    nats -= totals.scores(chain).sum() + direction.total(links, lean)
-    nats -= term.undivided_total(network.profiles)
+    nats -= totals.scores(chain).sum() + sum(term.fixed_total() for term in network.terms)
     return float(nats / math.log(2))
 
 

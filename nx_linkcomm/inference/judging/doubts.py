@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from nx_linkcomm.inference.chain import totals
+from nx_linkcomm.inference.evidence.observed import Observed
 from nx_linkcomm.inference.judging.description import fit_cover
-from nx_linkcomm.inference.model import totals
-from nx_linkcomm.inference.model.observed import Observed
 from nx_linkcomm.inference.scale.fitting import Fit
 from nx_linkcomm.inference.scale.tree.constants import FOUND
 from nx_linkcomm.inference.search.large_groups import is_faint

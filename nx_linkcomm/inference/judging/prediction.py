@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from nx_linkcomm.core import algebra
-from nx_linkcomm.inference.model.chain import Chain
-from nx_linkcomm.inference.model.links import expected_by_chance, pair_rate
+from nx_linkcomm.inference.chain.chain import Chain
 from nx_linkcomm.inference.model.state import State
+from nx_linkcomm.inference.terms.links import expected_by_chance, pair_rate
 from nx_linkcomm.runtime.arrays import Floats, Ints, Rows, sums_by
 from nx_linkcomm.runtime.compiling.kernels import blocks_of_work, helper, kernel
 from nx_linkcomm.runtime.threads import in_threads

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from nx_linkcomm.inference.model import totals
-from nx_linkcomm.inference.model.chain import Chain
-from nx_linkcomm.inference.model.parameters import best_concentration
+from nx_linkcomm.inference.chain import totals
+from nx_linkcomm.inference.chain.chain import Chain
+from nx_linkcomm.inference.chain.parameters import best_concentration
 from nx_linkcomm.inference.moves.deaths import savings
 from nx_linkcomm.runtime.arrays import Floats, sums_by
 

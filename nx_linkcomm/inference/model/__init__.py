@@ -1,1 +1,1 @@
-"""The score of a cover, its parameters and its constants."""
+"""The state of a fit, as kernels see it, and the numbers that steer it."""

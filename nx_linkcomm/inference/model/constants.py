@@ -42,8 +42,10 @@ FITTING_STEPS, QUICK_FITTING_STEPS = 12, 4
 
 #: A node may also join the communities of this many nodes that look like it.
 LOOKALIKES = 2
-#: The numbers of themes that are tried, and the sweeps that refine each start from attributes.
-THEME_COUNTS, THEME_ROUNDS = (2, 3, 4, 5, 6, 8, 10, 13, 16, 20, 26, 32, 40, 50, 64), 6
+#: The sweeps that refine a partition which a term suggests.
+GUIDED_ROUNDS = 6
+#: The numbers of themes that are tried.
+THEME_COUNTS = 2, 3, 4, 5, 6, 8, 10, 13, 16, 20, 26, 32, 40, 50, 64
 #: Words come in bunches, so the fewest themes are taken that save this share of the most.
 THEME_SHARE = 0.85
 #: A node's limit, which bounds the table of the chances of 1, 2, ... memberships.

@@ -7,7 +7,8 @@ import numpy as np
 
 from nx_linkcomm.core import algebra
 from nx_linkcomm.engines.modularity.local_moving import visiting_order
-from nx_linkcomm.inference.model.chain import Chain
+from nx_linkcomm.inference.chain.chain import Chain
+from nx_linkcomm.inference.chain.view import CoverView, reads_links
 from nx_linkcomm.inference.model.constants import (
     BIRTH_BUDGET,
     FOUNDER_LOSS,
@@ -16,17 +17,18 @@ from nx_linkcomm.inference.model.constants import (
     MOST_FOUNDERS,
     TRIAL_LOSS,
 )
-from nx_linkcomm.inference.model.direction import activity_towards, pair_activity
-from nx_linkcomm.inference.model.links import (
+from nx_linkcomm.inference.model.state import State, look_ahead, rate_with, record, spread_rates
+from nx_linkcomm.inference.terms.links import (
+    activity_towards,
     best_rate,
     link_terms,
+    pair_activity,
     pair_rate,
     rate_cost,
     usual_rate,
+    with_activity,
 )
-from nx_linkcomm.inference.model.memberships import community_score, joining_score, picks_score
-from nx_linkcomm.inference.model.state import State, look_ahead, rate_with, record, spread_rates
-from nx_linkcomm.inference.model.view import CoverView, reads_links
+from nx_linkcomm.inference.terms.memberships import community_score, joining_score, picks_score
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints
 from nx_linkcomm.runtime.compiling.kernels import helper, kernel
 from nx_linkcomm.runtime.fast_math import fast_expm1, fast_log
@@ -57,12 +59,25 @@ class _Scratch(NamedTuple):
     stream: Array
 
 
-@reads_links
-def proposed_births(cover: CoverView, is_barred: Array | None = None) -> Array:
-    """Grow communities from surprising links. Return, as `BORN`, those that are worth a trial.
+def proposed_births(chain: Chain, is_barred: Array | None = None) -> Array:
+    """Return, as `BORN`, new communities that are worth a trial.
 
     Nodes that `is_barred` marks found none.
     """
+    born = grown_communities(chain, is_barred)
+    if not len(born) or not any(term.judges_births for term in chain.network.terms):
+        return born
+    trial = chain.fork(chain.rng)
+    count, gains = apply_births(trial, born), np.zeros(trial.label_count)
+    for term in trial.terms():
+        gains += term.savings(trial) if term.judges_births else 0
+    born["gain"] += gains[-count:][np.unique(born["seed"], return_inverse=True)[1]]
+    return born[born["gain"] > -TRIAL_LOSS]
+
+
+@reads_links
+def grown_communities(cover: CoverView, is_barred: Array | None) -> Array:
+    """Grow communities from surprising links, and keep those that the links nearly pay for."""
     state, node_count = cover.state, len(cover.network)
     surprises, stretches = np.empty(len(state.neighbors), np.float32), cover.stretches
     cover.stretches.map(
@@ -231,18 +246,18 @@ def _keep_the_worthwhile(
     founders, expected_links = scratch.founders, float(link_count)
     realm = state.realms[state.realm_of[founders[0]["node"]]]
     for step in range(_MOST_STEPS):
-        members, activity, lean, pairs, volume = 0, 0.0, 0.0, 0.0, 0.0
+        members, group, pairs, volume = 0, (0.0, 0.0), 0.0, 0.0
         for place in range(count):
             founder = founders[place]
             founder["gain"] = founder["expected_links"] = 0.0
             if founder["is_in"]:
                 node = state.nodes[founder["node"]]
-                pairs += node["activity"] * activity_towards(node, activity, lean)
-                members, activity = members + 1, activity + node["activity"]
+                pairs += node["activity"] * activity_towards(node, group)
+                members, group = members + 1, with_activity(group, node, node["activity"])
                 volume += state.degrees[founder["node"]] / (node["size"] + 1)
-                lean += node["activity"] * node["lean"]
         if members < 3:
             break
+        activity = group[0]
         usual = usual_rate(realm, members, volume, activity)
         rate, gain, expected_links = best_rate(usual, expected_links, pairs), 0.0, 0.0
         for position in range(link_count):

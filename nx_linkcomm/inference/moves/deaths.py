@@ -2,20 +2,17 @@
 
 import numpy as np
 
-from nx_linkcomm.inference.model import signs
-from nx_linkcomm.inference.model.attributes import term
-from nx_linkcomm.inference.model.chain import Chain
-from nx_linkcomm.inference.model.direction import pair_activity
-from nx_linkcomm.inference.model.links import link_terms
-from nx_linkcomm.inference.model.memberships import (
+from nx_linkcomm.inference.chain.chain import Chain
+from nx_linkcomm.inference.chain.view import CoverView, reads_links
+from nx_linkcomm.inference.model.state import State, rate_with, spread_rates
+from nx_linkcomm.inference.terms.links import link_terms, pair_activity
+from nx_linkcomm.inference.terms.memberships import (
     community_score,
     leaving_score,
     picks_score,
     present_score,
 )
-from nx_linkcomm.inference.model.state import State, rate_with, spread_rates
-from nx_linkcomm.inference.model.view import CoverView, reads_links
-from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, sums_by
+from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows
 from nx_linkcomm.runtime.compiling.kernels import kernel
 from nx_linkcomm.runtime.fast_math import fast_log
 
@@ -27,14 +24,7 @@ def savings(chain: Chain, labels: Ints) -> Floats:
     """
     saved = link_savings(chain)
     _add_membership_savings(chain.state, np.zeros(len(saved), np.int32), saved)
-    saved = saved[labels]
-    if chain.network.profiles:
-        rows = chain.memberships()
-        staying = term.by_membership(chain.profiles(), rows)[1]
-        saved += sums_by(rows.columns, staying, chain.label_count)[labels]
-    if chain.network.conflicts is not None:
-        saved -= signs.totals(chain.network.conflicts, chain.matrix())[labels]
-    return saved
+    return (saved + sum(term.savings(chain) for term in chain.terms()))[labels]
 
 
 @reads_links

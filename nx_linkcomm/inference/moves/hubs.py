@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from nx_linkcomm.core import algebra
-from nx_linkcomm.inference.model.chain import Chain
+from nx_linkcomm.inference.chain.chain import Chain
+from nx_linkcomm.inference.chain.view import CoverView, reads_links
 from nx_linkcomm.inference.model.constants import FEWEST_HUB_TIES, HUB_SURPLUS
-from nx_linkcomm.inference.model.view import CoverView, reads_links
 from nx_linkcomm.runtime.arrays import Ints, Rows, sums_by
 
 
@@ -32,10 +32,11 @@ def with_hubs(cover: CoverView) -> Admission | None:
     network, rows, count = cover.network, cover.memberships(), cover.label_count
     degrees = network.degrees
     unexplained = degrees - sums_by(rows.row_of_entries(), rows.values)
-    is_famous = degrees < network.arcs.lengths()
+    has_uncounted = degrees < network.arcs.lengths()
     realms = cover.state.realms
     mean_degrees = realms["volume"] / (realms["stop"] - realms["first"])
-    hubs = np.flatnonzero((unexplained > HUB_SURPLUS * mean_degrees[network.realm_of]) & ~is_famous)
+    is_hub = unexplained > HUB_SURPLUS * mean_degrees[network.realm_of]
+    hubs = np.flatnonzero(is_hub & ~has_uncounted)
     if not len(hubs):
         return None
     links = algebra.from_rows(network.arcs.chosen(hubs), len(degrees))

@@ -7,21 +7,28 @@ from typing import NamedTuple
 import numpy as np
 
 from nx_linkcomm.core import algebra
-from nx_linkcomm.inference.model import signs
-from nx_linkcomm.inference.model.attributes import term
-from nx_linkcomm.inference.model.chain import Chain
+from nx_linkcomm.inference.chain.chain import Chain
+from nx_linkcomm.inference.chain.view import CoverView, reads_links
 from nx_linkcomm.inference.model.constants import WAKING_GROWTH
-from nx_linkcomm.inference.model.direction import activity_towards, pair_activity
-from nx_linkcomm.inference.model.links import best_rate, link_terms, rate_cost, usual_rate
-from nx_linkcomm.inference.model.memberships import (
+from nx_linkcomm.inference.model.state import State, copied, rate_with, record, spread_rates
+from nx_linkcomm.inference.moves.partners import closest_pairs
+from nx_linkcomm.inference.terms.links import (
+    activity_towards,
+    activity_towards_itself,
+    best_rate,
+    group_of,
+    link_terms,
+    pair_activity,
+    rate_cost,
+    usual_rate,
+    with_activity,
+)
+from nx_linkcomm.inference.terms.memberships import (
     community_score,
     leaving_score,
     picks_score,
     present_score,
 )
-from nx_linkcomm.inference.model.state import State, copied, rate_with, record, spread_rates
-from nx_linkcomm.inference.model.view import CoverView, reads_links
-from nx_linkcomm.inference.moves.partners import closest_pairs
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows
 from nx_linkcomm.runtime.compiling.kernels import blocks_of_work, helper, kernel
 from nx_linkcomm.runtime.threads import on_all_threads
@@ -88,10 +95,8 @@ def rescored(cover: CoverView, merges: Array) -> Array:
         _score_merges(state, members, merges[block], scratch)
 
     on_all_threads(score, blocks_of_work(work, max(len(state.nodes) // 2, 20_000)))
-    if cover.network.profiles:
-        merges["gain"] += term.merge_gains(cover.profiles(), cover.memberships(), members, merges)
-    if cover.network.conflicts is not None and len(merges):
-        merges["gain"] += signs.merge_gains(cover.network.conflicts, cover.matrix(), merges)
+    if len(merges):
+        merges["gain"] += sum(term.merge_gains(cover, merges) for term in cover.terms())
     return merges
 
 
@@ -196,7 +201,7 @@ def _union(
     """Return the union's size, usual rate and sum over pairs, and what its shared members save."""
     small, large = merge["small"], state.communities[merge["large"]]
     account, size = state.accounts[merge["large"]], large["members"]
-    realm, activity, lean = state.realms[account["realm"]], large["activity"], large["lean"]
+    realm, group = state.realms[account["realm"]], group_of(large)
     pairs, volume = account["pairs"], account["volume"] + state.accounts[small]["volume"]
     shared, saved = 0, 0.0
     for entry in range(members.starts[small], members.starts[small + 1]):
@@ -205,15 +210,15 @@ def _union(
         added, own = float(node["activity"]), 0.0
         if scratch.sides[index] & LARGE:
             growth = doubled if node["size"] == 2 else 1.0
-            added, own = added * (growth - 1), added * (1 - node["lean"] ** 2)
+            added, own = added * (growth - 1), activity_towards_itself(node)
             shared, saved = shared + 1, saved + leaving_score(state, index, growth)
             volume += state.degrees[index] * (1 / (node["size"] - 1) - 2 / node["size"])
         else:
             size += 1
-        pairs += added * (activity_towards(node, activity, lean) - own)
-        activity, lean = activity + added, lean + added * node["lean"]
+        pairs += added * (activity_towards(node, group) - own)
+        group = with_activity(group, node, added)
     saved += picks_score(realm, -shared)
-    return size, usual_rate(realm, size, volume, activity), pairs, saved
+    return size, usual_rate(realm, size, volume, group[0]), pairs, saved
 
 
 @helper

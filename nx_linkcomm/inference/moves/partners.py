@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from nx_linkcomm.inference.chain.view import CoverView, reads_links
 from nx_linkcomm.inference.model.constants import PARTNER_ARCS, PARTNER_NOISE
 from nx_linkcomm.inference.model.state import State
-from nx_linkcomm.inference.model.view import CoverView, reads_links
 from nx_linkcomm.runtime.arrays import Floats, Ints
 from nx_linkcomm.runtime.compiling.kernels import kernel
 from nx_linkcomm.runtime.containers import tally

@@ -4,8 +4,8 @@ import numpy as np
 
 from nx_linkcomm.core import algebra
 from nx_linkcomm.engines.covers.halving import half_sizes, halves
-from nx_linkcomm.inference.model.chain import Chain
-from nx_linkcomm.inference.model.view import CoverView, reads_links
+from nx_linkcomm.inference.chain.chain import Chain
+from nx_linkcomm.inference.chain.view import CoverView, reads_links
 from nx_linkcomm.inference.moves.merges import scored_merges
 from nx_linkcomm.runtime.arrays import Floats, Ints, stacked
 

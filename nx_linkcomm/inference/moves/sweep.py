@@ -4,17 +4,16 @@ import math
 
 import numpy as np
 
-from nx_linkcomm.inference.model.chain import Chain
+from nx_linkcomm.inference.chain.chain import Chain
+from nx_linkcomm.inference.chain.pace import Pace
+from nx_linkcomm.inference.chain.view import CoverView, reads_links
 from nx_linkcomm.inference.model.constants import (
     LONGEST_REST,
     THINNING,
     UNLIKELY,
 )
-from nx_linkcomm.inference.model.pace import Pace
 from nx_linkcomm.inference.model.state import State, copied
-from nx_linkcomm.inference.model.view import CoverView, reads_links
 from nx_linkcomm.inference.moves.visit import (
-    Extras,
     Scratch,
     begin_visit,
     end_visit,
@@ -26,6 +25,7 @@ from nx_linkcomm.inference.moves.visit import (
     weigh,
     weigh_all,
 )
+from nx_linkcomm.inference.terms.visits import node_terms
 from nx_linkcomm.runtime.arrays import Array
 from nx_linkcomm.runtime.compiling.kernels import helper, kernel, prefetch
 from nx_linkcomm.runtime.fast_math import fast_exp, fast_log
@@ -52,14 +52,14 @@ def resample(cover: CoverView, pace: Pace, inertia: float) -> None:
     used = int(state.nodes[-1]["start"]) + int(state.nodes[-1]["known"])
     first_slots = state.nodes["start"][bounds[:-1]].tolist()
     streams = [new_stream(cover.rng) for _ in first_slots]
-    extras = Extras(cover.profiles(), cover.lookalikes(), cover.network.conflict_rows)
+    terms = node_terms(cover.terms(), cover, cover.lookalikes())
 
     def sweep_stretch(stretch: int) -> None:
         first, stop = bounds[stretch : stretch + 2]
         own = state._replace(communities=copied(state.communities))
         index, free_slot, room = first, used + 2 * (first_slots[stretch] + first), 4096
         while index < stop:
-            scratch, room = new_scratch(room, streams[stretch], extras, inertia), 4 * room
+            scratch, room = new_scratch(room, streams[stretch], terms, inertia), 4 * room
             index, free_slot = _sweep(
                 own, before, pace.nodes, (first, index, stop), free_slot, scratch
             )

@@ -9,13 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nx_linkcomm.inference.model.attributes import term
 from nx_linkcomm.inference.model.constants import ACTIVITY_PRIOR_STRENGTH
-from nx_linkcomm.inference.model.direction import pair_activity
-from nx_linkcomm.inference.model.links import exposure, link_terms
-from nx_linkcomm.inference.model.signs import add_node_costs
 from nx_linkcomm.inference.model.state import State, count_member, record
-from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows
+from nx_linkcomm.inference.terms import visits
+from nx_linkcomm.inference.terms.links import exposure, link_terms, pair_activity
+from nx_linkcomm.runtime.arrays import Array, Floats
 from nx_linkcomm.runtime.compiling.kernels import helper, prefetch
 from nx_linkcomm.runtime.fast_math import fast_exp, fast_log
 
@@ -36,20 +34,12 @@ _NO_OFFER = 2**32 - 1
 #: each is `shift` places before the neighbour's slot.
 _ARC = record(float64="odds activity rate per_factor expected_links", int64="stop shift")
 #: The node being visited. Its `doubt` adds up the chances of the choices that it did not make.
-#: `width` is that of a row of attributes, and `unseen` the share of picks that no candidate has.
+#: `width` is that of a row of the terms, and `unseen` the share of picks that no candidate has.
 _VISIT = record(
     int64="node offers candidates size known most most_known sizes width",
-    float64="activity prior_exposure expected_links exposure doubt unseen of_attributes "
+    float64="activity prior_exposure expected_links exposure doubt unseen of_rows "
     "usual_exposure price inertia",
 )
-
-
-class Extras(NamedTuple):
-    """The evidence beyond links, which is empty in most graphs."""
-
-    profiles: term.Profiles
-    lookalikes: Ints
-    conflicts: Rows
 
 
 class Scratch(NamedTuple):
@@ -58,18 +48,19 @@ class Scratch(NamedTuple):
     arcs: Array
     #: Room for a list of some candidates.
     places: Array
-    #: The sum of the held communities' rows of attributes, and then each candidate's row.
+    #: The sum of the held communities' rows, and then each candidate's row.
     rows: Floats
     visit: Array
     stream: Array
-    extras: Extras
+    terms: visits.NodeTerms
 
 
-def new_scratch(room: int, stream: Array, extras: Extras, inertia: float = 0.0) -> Scratch:
+def new_scratch(room: int, stream: Array, terms: visits.NodeTerms, inertia: float = 0.0) -> Scratch:
     visit = np.empty(5, _VISIT)[2:]  # Clear of other threads' cache lines.
     visit["inertia"] = inertia
     lists = (np.empty(room + 1, kind) for kind in (_CANDIDATE, _OFFER, _ARC, np.dtype(np.uint32)))
-    return Scratch(*lists, np.empty(16 * room if extras.profiles else 0), visit, stream, extras)  # type: ignore[call-arg,arg-type]
+    rows = np.empty(16 * room if visits.has_rows(terms) else 0)
+    return Scratch(*lists, rows, visit, stream, terms)  # type: ignore[call-arg,arg-type]
 
 
 @helper
@@ -80,9 +71,9 @@ def begin_visit(
 
     Nodes outside `first` to `stop` are read from `nodes_before`. Return False if room is lacking.
     """
-    node, visit, extras = state.nodes[index], scratch.visit[0], scratch.extras
+    node, visit, costs = state.nodes[index], scratch.visit[0], scratch.terms.pair_costs
     visit["node"], visit["candidates"] = index, 0
-    visit["width"] = term.width(extras.profiles, index)
+    visit["width"] = visits.row_width(scratch.terms, index)
     if not _list_arcs(state, nodes_before, first, stop, scratch):
         return False
     _list_offers(state, scratch)
@@ -91,11 +82,11 @@ def begin_visit(
         for place in range(visit["candidates"]):
             state.communities[scratch.candidates[place]["community"]]["place"] = -1
         return False
-    for entry in range(extras.conflicts.starts[index], extras.conflicts.starts[index + 1]):
-        rival = node_as_seen(state, nodes_before, extras.conflicts.columns[entry], first, stop)
-        add_node_costs(state, extras.conflicts, entry, rival, scratch.candidates)
+    for entry in range(costs.starts[index], costs.starts[index + 1]):
+        rival = node_as_seen(state, nodes_before, costs.columns[entry], first, stop)
+        _charge_communities(state, costs.values[entry], rival, scratch.candidates)
     if visit["width"]:
-        _foresee_attributes(state, node, scratch)
+        _write_rows(state, node, scratch)
     for slot in range(node["known"]):
         community = state.communities[state.slots[node["start"] + slot]["community"]]
         count_member(node, community, -1)
@@ -111,7 +102,7 @@ def begin_visit(
     visit["usual_exposure"] = realm["usual_exposure"]
     visit["expected_links"] = 0.0
     visit["exposure"] = 0.0
-    visit["of_attributes"] = 0.0
+    visit["of_rows"] = 0.0
     visit["doubt"] = 1e-9
     _price_candidates(state, node, realm, scratch)
     return True
@@ -174,8 +165,8 @@ def _list_offers(state: State, scratch: Scratch) -> None:
 def _list_lookalikes(
     state: State, nodes_before: Array, first: int, stop: int, scratch: Scratch
 ) -> bool:
-    """Attributes can hold a node in a community where it has no link, or draw it into one."""
-    visit, lookalikes = scratch.visit[0], scratch.extras.lookalikes
+    """A term can hold a node in a community where it has no link, or draw it into one."""
+    visit, lookalikes = scratch.visit[0], scratch.terms.lookalikes
     for place in range(lookalikes.shape[1] + 1):
         other = lookalikes[visit["node"], place - 1] if place else visit["node"]
         node = node_as_seen(state, nodes_before, other, first, stop)
@@ -189,7 +180,16 @@ def _list_lookalikes(
 
 
 @helper
-def _foresee_attributes(state: State, node: Array, scratch: Scratch) -> None:
+def _charge_communities(state: State, cost: float, rival: Array, candidates: Array) -> None:
+    """Add a cost to each community of another node that the visited one may join."""
+    for slot in range(rival["start"], rival["start"] + rival["known"]):
+        place = state.communities[state.slots[slot]["community"]]["place"]
+        if place >= 0:
+            candidates[place]["cost"] += cost
+
+
+@helper
+def _write_rows(state: State, node: Array, scratch: Scratch) -> None:
     visit, known = scratch.visit[0], int(node["known"])
     for column in range(visit["width"]):
         scratch.rows[column] = 0.0
@@ -200,7 +200,7 @@ def _foresee_attributes(state: State, node: Array, scratch: Scratch) -> None:
             if state.slots[node["start"] + slot]["community"] == label:
                 own_place = slot
         row = scratch.rows[candidate["row"] :]
-        term.foresee(scratch.extras.profiles, visit["node"], label, own_place, known, row)
+        visits.write_row(scratch.terms, visit["node"], label, own_place, known, row)
 
 
 @helper
@@ -287,15 +287,15 @@ def switched_score(candidate: Array, sign: int, added: float, scratch: Scratch) 
     """
     visit, gain = scratch.visit[0], candidate["gain"] + fast_log(candidate["factor"])
     if visit["width"]:
-        gain += _of_attributes(candidate, sign, scratch) - visit["of_attributes"]
+        gain += _of_rows(candidate, sign, scratch) - visit["of_rows"]
     return gain + standing(visit, candidate["expected_links"], added + sign * candidate["exposure"])
 
 
 @helper
-def _of_attributes(candidate: Array, sign: int, scratch: Scratch) -> float:
+def _of_rows(candidate: Array, sign: int, scratch: Scratch) -> float:
     visit, row = scratch.visit[0], scratch.rows[candidate["row"] :]
-    profiles, known = scratch.extras.profiles, visit["known"] + sign
-    return term.node_score(profiles, visit["node"], scratch.rows, row, sign, known)
+    known = visit["known"] + sign
+    return visits.rows_score(scratch.terms, visit["node"], scratch.rows, row, sign, known)
 
 
 @helper
@@ -309,7 +309,7 @@ def switch(candidate: Array, sign: int, scratch: Scratch) -> None:
         link["per_factor"], link["expected_links"] = 1 / offer["factor"], offer["expected_links"]
         position = offer["previous"]
     if visit["width"]:
-        visit["of_attributes"] = _of_attributes(candidate, sign, scratch)
+        visit["of_rows"] = _of_rows(candidate, sign, scratch)
         for column in range(visit["width"]):
             scratch.rows[column] += sign * scratch.rows[candidate["row"] + column]
     candidate["is_held"] = sign > 0

@@ -3,11 +3,11 @@
 import numpy as np
 
 from nx_linkcomm.core import algebra
-from nx_linkcomm.inference.model.chain import Chain
-from nx_linkcomm.inference.model.network import Outside
+from nx_linkcomm.inference.chain.chain import Chain
+from nx_linkcomm.inference.chain.network import Outside, region_evidence
+from nx_linkcomm.inference.evidence.readers import Reader, ties_of
+from nx_linkcomm.inference.evidence.region import Region, places_in
 from nx_linkcomm.inference.regions import constants
-from nx_linkcomm.inference.regions.readers import Reader, ties_of
-from nx_linkcomm.inference.regions.region import Region, places_in
 from nx_linkcomm.inference.scale.finish import finish
 from nx_linkcomm.inference.search.schedule import settle
 from nx_linkcomm.inference.search.start import chain_from_links
@@ -30,7 +30,7 @@ def communities_of(reader: Reader, node: int, node_count: int, rng: Generator) -
         region = Region(reader, nodes, most=constants.MOST_LINKS_READ)
         communities = _fit(region, node_count, rng)
         members = np.unique(np.concatenate(communities))
-        if volume >= constants.MOST_VOLUME or all(map(region.encloses, communities)):
+        if volume >= constants.MOST_VOLUME or all(_encloses(region, each) for each in communities):
             return [nodes[places] for places in communities]
         volume *= constants.GROWTH
 
@@ -65,16 +65,32 @@ def _grown(reader: Reader, nodes: Ints, sources: Ints, volume: int) -> Ints:
 
 def _fit(region: Region, node_count: int, rng: Generator) -> list[Ints]:
     """Run the default method on a region. Return the communities of its first node, by place."""
-    evidence, degrees = region.evidence(), region.degrees
+    evidence, degrees = region_evidence(region), region.degrees
     rest = node_count - len(degrees) if (evidence.ties.degrees < degrees).any() else 0
     # Links lead to nodes in proportion to their degrees, which the harmonic mean undoes.
     # The communities outside are taken to be as large as a neighbourhood.
     outside = Outside(rest / np.mean(1 / degrees), rest / np.mean(degrees), rest)
     start = chain_from_links(evidence, rng)
     network = start.network
-    region.place(network, outside)
+    network.place(region, outside)
     chain = Chain(network, start.matrix(), rng)
     settle(chain)
     found = algebra.to_rows(algebra.transposed(network.in_graph_order(finish(chain))))
     labels = found.row_of_entries()[found.columns == 0]
     return [found.columns[found.starts[label] : found.starts[label + 1]] for label in labels]
+
+
+def _encloses(region: Region, members: Ints) -> bool:
+    """Tell whether most links of some members are inside, and few outsiders might join them."""
+    count, (tails, heads) = len(region.nodes), (region.ties.tails, region.ties.heads)
+    is_member = np.zeros(region.ties.node_count, bool)
+    is_member[members] = True
+    ends = np.append(heads[is_member[tails]], tails[is_member[heads]])
+    pulls = np.bincount(ends, minlength=len(is_member))
+    # A suitor has several links to them, and half as many as a typical member.
+    suitors = np.count_nonzero(pulls[count:] >= max(2, np.median(pulls[members]) / 2))
+    is_out = heads >= count  # A tail comes before its head.
+    unseen = np.bincount(tails[is_out], minlength=count)[members] / region.degrees[members]
+    return bool(
+        unseen.mean() <= constants.UNSEEN_SHARE and suitors <= constants.SUITOR_SHARE * len(members)
+    )

@@ -13,12 +13,12 @@ from nx_linkcomm.core.results import with_loners
 from nx_linkcomm.engines.covers.matching import heirs_of, map_shared, members_of
 from nx_linkcomm.engines.covers.mending import is_in_pieces, mended
 from nx_linkcomm.engines.covers.pieces import piece_labels
-from nx_linkcomm.inference.model.chain import Chain
+from nx_linkcomm.inference.chain.chain import Chain
+from nx_linkcomm.inference.chain.network import Network, Outside, evidence_of, region_evidence
+from nx_linkcomm.inference.evidence.readers import ArrayReader, ties_of
+from nx_linkcomm.inference.evidence.region import Region
 from nx_linkcomm.inference.model.constants import QUICK_FITTING_STEPS
-from nx_linkcomm.inference.model.network import Network, Outside, evidence_of
 from nx_linkcomm.inference.regions import constants
-from nx_linkcomm.inference.regions.readers import ArrayReader, ties_of
-from nx_linkcomm.inference.regions.region import Region
 from nx_linkcomm.inference.scale.agreement import agreed_fit
 from nx_linkcomm.inference.scale.fitting import Fit
 from nx_linkcomm.inference.scale.revising.given_start import is_poor
@@ -220,14 +220,15 @@ class Update:
                 places, own_labels[pairs.labels], 1.0, (len(nodes), len(labels))
             )
 
-        network = Network(region.evidence(), np.arange(len(nodes)))
+        network = Network(region_evidence(region), np.arange(len(nodes)))
         volume = max(self.reader.volume - region.degrees.sum(), 0)
         others = int(np.count_nonzero(is_cut & ~is_present))
-        region.place(network, Outside(volume, others, len(rest.nodes)) if volume else Outside())
+        network.place(region, Outside(volume, others, len(rest.nodes)) if volume else Outside())
         given = matrix(before)
         chain = Chain(network, network.expected_links_in(given), self.rng)
         chain.advance = self.advance
-        chain.pace.is_held = ~is_free[nodes] | ((network.link_counts == 0) & (not network.profiles))
+        is_unknown = (network.link_counts == 0) & (not network.joins_any_nodes)
+        chain.pace.is_held = ~is_free[nodes] | is_unknown
         chain.fit_parameters(QUICK_FITTING_STEPS)
         pinned = matrix(fixed) if len(fixed.nodes) else None
         Revision(chain, churn[nodes], is_new[nodes], self.inertia, len(protected), pinned).run()

@@ -12,8 +12,8 @@ from nx_linkcomm.engines.covers.matching import (
     best_matches,
     places_in_matches,
 )
-from nx_linkcomm.inference.model.network import Network
-from nx_linkcomm.inference.model.observed import Observed
+from nx_linkcomm.inference.chain.network import Network
+from nx_linkcomm.inference.evidence.observed import Observed
 from nx_linkcomm.inference.scale.finish import sampled_cover
 from nx_linkcomm.inference.scale.fitting import Fit, communities_of, fit, further_fit
 from nx_linkcomm.inference.scale.tree.constants import FOUND

@@ -1,7 +1,7 @@
 """The steps from a settled chain to its result, for a whole graph, a region and shards alike."""
 
 from nx_linkcomm.core.algebra import Matrix
-from nx_linkcomm.inference.model.chain import Chain
+from nx_linkcomm.inference.chain.chain import Chain
 from nx_linkcomm.inference.scale.cores import without_cores
 from nx_linkcomm.inference.scale.noise import undivide
 from nx_linkcomm.inference.scale.parts import join_parts

@@ -9,17 +9,16 @@ from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.core.links import Links
 from nx_linkcomm.engines.covers.matching import cover_of, members_of
 from nx_linkcomm.engines.covers.pieces import distinct
-from nx_linkcomm.inference.model.chain import Chain
-from nx_linkcomm.inference.model.constants import THEME_COUNTS
-from nx_linkcomm.inference.model.network import Evidence, Network, evidence_of
-from nx_linkcomm.inference.model.observed import Observed
+from nx_linkcomm.inference.chain.chain import Chain
+from nx_linkcomm.inference.chain.network import Evidence, Network, evidence_of
+from nx_linkcomm.inference.evidence.observed import Observed
 from nx_linkcomm.inference.scale.finish import finish
 from nx_linkcomm.inference.scale.revising.given_start import from_given_start
 from nx_linkcomm.inference.scale.samples import likely_memberships
+from nx_linkcomm.inference.search.guided import guided_chain, saving_without_links
 from nx_linkcomm.inference.search.large_groups import or_from_large_groups
 from nx_linkcomm.inference.search.schedule import settle
 from nx_linkcomm.inference.search.start import chain_from_links, chain_from_pieces
-from nx_linkcomm.inference.search.themes import attribute_savings, theme_chain
 from nx_linkcomm.runtime.arrays import Floats, Ints, Rows
 from nx_linkcomm.runtime.progress import Advance, silent
 from nx_linkcomm.runtime.randomness import Generator
@@ -33,7 +32,7 @@ class Fit:
     chain: Chain
     #: The search's own result, before parts were joined to their wholes.
     finest: Chain
-    #: Whether the scale was set by a given start or by themes, and so is not for runs to choose.
+    #: Whether the scale was set by a given or a guided start, and so is not for runs to choose.
     has_scale: bool = False
     #: By community: the mean F1 score of its matches in other runs. None if there were none.
     agreement: Floats | None = None
@@ -75,12 +74,12 @@ def fit(
     if initial is not None:
         chain, inertia = from_given_start(chain, chain.network.in_own_order(initial))
         return _as_it_stands(chain, inertia) if inertia else _finished(chain)
-    settle(chain)
-    if evidence.attributes:
-        themes = theme_chain(evidence, chain.network, rng.spawn(1)[0], advance)
-        if themes is not None and attribute_savings(themes) > max(attribute_savings(chain), 0):
-            return _as_it_stands(themes)
     del evidence
+    settle(chain)
+    if chain.network.joins_any_nodes:
+        guided = guided_chain(chain.network, rng.spawn(1)[0], advance)
+        if guided and saving_without_links(guided) > max(saving_without_links(chain), 0):
+            return _as_it_stands(guided)
     return _finished(chain)
 
 
@@ -92,13 +91,13 @@ def further_fit(network: Network, rng: Generator, advance: Advance) -> Fit:
     return _finished(chain)
 
 
-def fit_themes(observed: Observed, count: int, rng: Generator, advance: Advance) -> Fit | None:
-    """Fit about `count` communities, from the attributes. Return None if those cannot lead."""
-    evidence = evidence_of(observed)
-    if not evidence.attributes or not 1 < count <= min(THEME_COUNTS[-1], len(evidence.described)):
+def guided_fit(observed: Observed, count: int, rng: Generator, advance: Advance) -> Fit | None:
+    """Fit about `count` communities, from what a term suggests. Return None if none can."""
+    if not observed.joins_any_nodes:
         return None
-    themes = theme_chain(evidence, Network(evidence, evidence.described), rng, advance, count)
-    return None if themes is None else _as_it_stands(themes)
+    evidence = evidence_of(observed)
+    guided = guided_chain(Network(evidence, evidence.described), rng, advance, count)
+    return None if guided is None else _as_it_stands(guided)
 
 
 def _finished(settled: Chain) -> Fit:

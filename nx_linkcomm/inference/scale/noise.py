@@ -3,10 +3,10 @@
 import numpy as np
 
 from nx_linkcomm.core import algebra
-from nx_linkcomm.inference.model import totals
-from nx_linkcomm.inference.model.chain import Chain
+from nx_linkcomm.inference.chain import totals
+from nx_linkcomm.inference.chain.chain import Chain
+from nx_linkcomm.inference.chain.view import reads_links
 from nx_linkcomm.inference.model.constants import BORDER_REFUND
-from nx_linkcomm.inference.model.view import reads_links
 from nx_linkcomm.runtime.arrays import Ints
 
 

@@ -7,9 +7,9 @@ from functools import partial
 
 import numpy as np
 
-from nx_linkcomm.inference.model.chain import Chain
+from nx_linkcomm.inference.chain.chain import Chain
+from nx_linkcomm.inference.chain.view import CoverView, reads_links
 from nx_linkcomm.inference.model.state import State, record, shared_rate
-from nx_linkcomm.inference.model.view import CoverView, reads_links
 from nx_linkcomm.inference.moves.merges import SMALL, mark_sides, merge
 from nx_linkcomm.inference.scale.constants import (
     CLEAR_ODDS,
@@ -19,8 +19,9 @@ from nx_linkcomm.inference.scale.constants import (
 )
 from nx_linkcomm.inference.search.driver import Round, run_rounds
 from nx_linkcomm.inference.search.effort import effort
+from nx_linkcomm.inference.terms.links import not_by_fame
 from nx_linkcomm.runtime.arrays import Array, Floats, Rows
-from nx_linkcomm.runtime.compiling.kernels import blocks_of_work, helper, kernel
+from nx_linkcomm.runtime.compiling.kernels import blocks_of_work, kernel
 from nx_linkcomm.runtime.threads import on_all_threads
 
 #: The arcs of the smaller of two communities: `inside` it, `leaving` it, and `into` the rest of the
@@ -90,7 +91,7 @@ def _count_arcs(state: State, members: Rows, merges: Array, sides: Array, counts
                 if sides[other] & SMALL:
                     inside += 1
                     continue
-                weight = _not_by_fame(state, index, other) if has_fame else 1.0
+                weight = not_by_fame(state, index, other) if has_fame else 1.0
                 leaving += weight
                 if sides[other] and (is_shared or not shared_rate(state, node, nodes[other])):
                     into += weight
@@ -103,11 +104,3 @@ def _count_arcs(state: State, members: Rows, merges: Array, sides: Array, counts
                 arcs["direct"] += into
                 # A leaf, with one link inside, adds no cohesion. A corner of a triangle does.
                 arcs["cohesion"] += inside / node["known"] - into - COHESIVE_LINKS
-
-
-@helper
-def _not_by_fame(state: State, first: int, second: int) -> float:
-    """Return how far a link tells where its ends belong. Everyone points to a celebrity."""
-    degrees, fame = state.degrees, state.fame
-    with_fame = (degrees[first] + fame[first]) * (degrees[second] + fame[second])
-    return degrees[first] * degrees[second] / with_fame

@@ -6,9 +6,8 @@ from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.engines.covers.matching import cover_of, members_of
 from nx_linkcomm.engines.covers.mending import mended
-from nx_linkcomm.inference.model.chain import Chain
-from nx_linkcomm.inference.model.network import Network
-from nx_linkcomm.inference.model.view import reads_links
+from nx_linkcomm.inference.chain.chain import Chain
+from nx_linkcomm.inference.chain.view import reads_links
 from nx_linkcomm.inference.moves.sweep import sweep
 from nx_linkcomm.inference.scale.constants import FEWEST_SAMPLES, SAMPLES
 from nx_linkcomm.inference.search.effort import effort
@@ -22,23 +21,14 @@ def likely_memberships(chain: Chain, *, brief: bool = False, inertia: float = 0.
 
 @reads_links
 def connected_cover(chain: Chain, cover: Matrix) -> Matrix:
-    """Mend the communities that positive links do not hold together, unless attributes count.
+    """Mend the communities that links do not hold together, unless other evidence may.
 
     Pieces that become communities get new columns, after those of `cover`.
     """
     network = chain.network
-    if network.profiles:
+    if network.joins_any_nodes:
         return cover
-    return cover_of(mended(positive_arcs(network), members_of(cover)), len(network))
-
-
-def positive_arcs(network: Network) -> Rows:
-    """Return the arcs without the negative ones, which join nothing."""
-    if network.conflicts is None:
-        return network.arcs
-    arcs = algebra.from_rows(network.arcs, len(network))
-    positive = algebra.evaluate(arcs.apply(algebra.unary.identity), mask=~network.conflicts.S)
-    return algebra.to_rows(positive)
+    return cover_of(mended(network.holding_arcs(), members_of(cover)), len(network))
 
 
 def sampled_memberships(chain: Chain, *, brief: bool = False, inertia: float = 0.0) -> Matrix:
@@ -55,7 +45,7 @@ def sampled_memberships(chain: Chain, *, brief: bool = False, inertia: float = 0
     rows = algebra.to_rows(times_in)
     nodes, likeliest = rows.row_of_entries(), rows.largest_columns()
     # A node's only link may be owed to either of two communities, but it shows no overlap.
-    may_overlap = (chain.network.link_counts > 1) | bool(chain.network.profiles)
+    may_overlap = (chain.network.link_counts > 1) | chain.network.joins_any_nodes
     is_likely = (2 * rows.values > samples) & may_overlap[nodes]
     rows = _without_needless_loners(rows.only((rows.columns == likeliest[nodes]) | is_likely))
     return algebra.from_rows(rows._replace(values=rows.values / samples), count)

@@ -8,7 +8,7 @@ To merge twice, with three sweeps after each::
 from collections.abc import Callable, Iterable, Sequence
 from typing import Literal, NamedTuple
 
-from nx_linkcomm.inference.model.chain import Chain
+from nx_linkcomm.inference.chain.chain import Chain
 from nx_linkcomm.inference.moves.sweep import sweep
 
 #: Changes whole communities, and returns how much it did: 0 or False if it was idle.

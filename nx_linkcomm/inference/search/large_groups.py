@@ -6,15 +6,15 @@ from nx_linkcomm.core import algebra
 from nx_linkcomm.engines.modularity.leiden import louvain
 from nx_linkcomm.engines.modularity.network import Network as Ties
 from nx_linkcomm.engines.modularity.network import modularity_network
-from nx_linkcomm.inference.model import totals
-from nx_linkcomm.inference.model.chain import Chain
+from nx_linkcomm.inference.chain import totals
+from nx_linkcomm.inference.chain.chain import Chain
+from nx_linkcomm.inference.chain.network import Network
 from nx_linkcomm.inference.model.constants import (
     BORDER_REFUND,
     FAINT_SAVING,
     QUICK_FITTING_STEPS,
     ROUNDS_PER_SPLIT,
 )
-from nx_linkcomm.inference.model.network import Network
 from nx_linkcomm.inference.moves.merges import merge
 from nx_linkcomm.inference.search.driver import Round, run_rounds
 from nx_linkcomm.inference.search.schedule import settle

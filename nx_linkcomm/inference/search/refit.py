@@ -2,7 +2,7 @@
 
 from nx_linkcomm.core import algebra
 from nx_linkcomm.engines.covers.matching import cover_of
-from nx_linkcomm.inference.model.chain import Chain
+from nx_linkcomm.inference.chain.chain import Chain
 from nx_linkcomm.inference.search.driver import Round, run_rounds
 from nx_linkcomm.runtime.arrays import Rows
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from functools import partial
 
+from nx_linkcomm.inference.chain.chain import Chain
 from nx_linkcomm.inference.model import constants
-from nx_linkcomm.inference.model.chain import Chain
 from nx_linkcomm.inference.moves.births import apply_births, proposed_births
 from nx_linkcomm.inference.moves.deaths import remove_worthless
 from nx_linkcomm.inference.moves.hubs import admit_hubs

@@ -6,10 +6,10 @@ from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.engines.modularity.holdings import main_communities
 from nx_linkcomm.engines.modularity.local_moving import visiting_order
-from nx_linkcomm.inference.model.chain import Chain
+from nx_linkcomm.inference.chain.chain import Chain
+from nx_linkcomm.inference.chain.network import Evidence, Network
+from nx_linkcomm.inference.chain.stretches import FEWEST_ARCS_TO_DIVIDE
 from nx_linkcomm.inference.model.constants import FIRST_INSIDE, START_PASSES
-from nx_linkcomm.inference.model.network import Evidence, Network
-from nx_linkcomm.inference.model.stretches import FEWEST_ARCS_TO_DIVIDE
 from nx_linkcomm.inference.search.pieces import (
     Pieces,
     move_nodes,
@@ -27,7 +27,7 @@ def chain_from_links(evidence: Evidence, rng: Generator, within: Ints | None = N
     If `within` labels the ties, no piece mixes its nodes' main ones.
     """
     arcs, placed = algebra.to_rows(evidence.ties.adjacency()), evidence.described
-    pieces = _pieces(arcs, evidence.directions.fame, evidence.realm_of, rng)
+    pieces = _pieces(arcs, evidence.counted_shares(), evidence.realm_of, rng)
     piece_of = pieces.best
     if within is not None:
         keys = main_communities(evidence.ties, within).astype(np.int64) << 31 | piece_of
@@ -43,7 +43,7 @@ def chain_from_links(evidence: Evidence, rng: Generator, within: Ints | None = N
 
 def chain_from_pieces(network: Network, rng: Generator) -> Chain:
     """Start from new small pieces of a network that exists."""
-    pieces = _pieces(network.arcs, network.fame, network.realm_of, rng)
+    pieces = _pieces(network.arcs, network.counted_shares(), network.realm_of, rng)
     return chain_from_labels(network, pieces.best, rng)
 
 
@@ -68,12 +68,12 @@ def chain_from_labels(network: Network, piece_of: Ints, rng: Generator) -> Chain
     return Chain(network, algebra.indicator(labels, count, FIRST_INSIDE * network.degrees), rng)
 
 
-def _pieces(arcs: Rows, fame: Floats, realm_of: Ints, rng: Generator) -> Pieces:
+def _pieces(arcs: Rows, counted_shares: Floats, realm_of: Ints, rng: Generator) -> Pieces:
     degrees, pulls = arcs.lengths(), arcs.values
     if (pulls != 1).any():
         pulls = pulls_of(pulls, np.repeat(degrees, degrees))
-    if fame.any():
-        pulls = pulls * (1 - fame / np.maximum(degrees, 1))[arcs.columns]
+    if (counted_shares < 1).any():
+        pulls = pulls * counted_shares[arcs.columns]
     pieces = nodes_apart(degrees, realm_of)
     nodes = pieces.best.copy()
     for _ in range(START_PASSES):

@@ -9,13 +9,13 @@ import numpy as np
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.labels import Labels
 from nx_linkcomm.core.links import Links
-from nx_linkcomm.inference.model.chain import Chain
+from nx_linkcomm.inference.chain.chain import Chain
+from nx_linkcomm.inference.chain.network import Network, evidence_of
+from nx_linkcomm.inference.chain.parameters import set_odds
+from nx_linkcomm.inference.chain.stretches import Stretches
+from nx_linkcomm.inference.evidence.observed import Observed
 from nx_linkcomm.inference.model.constants import FIRST_INSIDE, SAMPLED_LINKS
-from nx_linkcomm.inference.model.network import Network, evidence_of
-from nx_linkcomm.inference.model.observed import Observed
-from nx_linkcomm.inference.model.parameters import set_odds
 from nx_linkcomm.inference.model.state import NODE, State, copied
-from nx_linkcomm.inference.model.stretches import Stretches
 from nx_linkcomm.inference.shards.blocks import Block, ranks_by_grade
 from nx_linkcomm.inference.shards.cluster import Cluster, Remote
 from nx_linkcomm.inference.shards.constants import ALWAYS_GATHERED

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from nx_linkcomm.inference.evidence.ranks import levels_of
 from nx_linkcomm.inference.model.constants import SAMPLED_LINKS, START_PASSES
-from nx_linkcomm.inference.model.weights import grades_of, levels_of
 from nx_linkcomm.inference.search.pieces import (
     Pieces,
     move_nodes,
@@ -20,6 +20,7 @@ from nx_linkcomm.inference.search.pieces import (
 )
 from nx_linkcomm.inference.shards.blocks import Arcs, Block, dealt, ranks_by_grade, summed
 from nx_linkcomm.inference.shards.cluster import Cluster, Remote
+from nx_linkcomm.inference.terms.weights import grades_of
 from nx_linkcomm.runtime.arrays import Array, Ints, Rows, renumbered, starts_of, sums_by
 from nx_linkcomm.runtime.progress import Advance
 from nx_linkcomm.runtime.randomness import Generator

@@ -1,16 +1,16 @@
 """What one shard sees during a step: its own links and its guests', under the leader's cover."""
 
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from nx_linkcomm.core.algebra import Matrix
-from nx_linkcomm.inference.model.attributes import term
+from nx_linkcomm.inference.chain.stretches import Stretches
+from nx_linkcomm.inference.chain.view import CoverView
 from nx_linkcomm.inference.model.state import State, copied, slots_for_a_sweep
-from nx_linkcomm.inference.model.stretches import Stretches
-from nx_linkcomm.inference.model.view import CoverView
 from nx_linkcomm.inference.shards.blocks import Block, joined, ranks_by_grade
+from nx_linkcomm.inference.terms.term import Term
+from nx_linkcomm.inference.terms.weights import Weights
 from nx_linkcomm.runtime.arrays import Floats, Ints, Rows, starts_of
 
 
@@ -50,15 +50,12 @@ class Shard(CoverView):
 
 
 class _ShardNetwork:
-    """A `NetworkView` without attributes or negative links."""
+    """A `NetworkView` whose only term is that of weights."""
 
     def __init__(self, state: State, top_grade: int) -> None:
         self._state, self._top_grade = state, top_grade
         self.degrees, self.realm_of = state.degrees, state.realm_of
-        self.profiles = _no_profiles()
-        self.conflicts: Matrix | None = None
-        no_starts = np.zeros(len(state.starts), np.int64)
-        self.conflict_rows = self.tag_holders = Rows(no_starts, state.neighbors[:0], np.empty(0))
+        self.terms: tuple[Term, ...] = (Weights(),) if top_grade else ()
 
     def __len__(self) -> int:
         return len(self.degrees)
@@ -75,11 +72,6 @@ class _ShardNetwork:
     def expected_links_in(self, cover: Matrix) -> Matrix:
         """Most members' links are elsewhere, so the cover's own values have to stand in."""
         return cover
-
-
-@cache
-def _no_profiles() -> term.Profiles:
-    return term.new_profiles((), np.empty(0, np.int32))
 
 
 def with_links(state: State, block: Block, degrees: Floats) -> State:

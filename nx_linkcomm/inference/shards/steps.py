@@ -10,11 +10,11 @@ from nx_linkcomm.engines.covers.halving import halves
 from nx_linkcomm.engines.covers.matching import cover_of, members_of
 from nx_linkcomm.engines.covers.mending import crumbs, mended
 from nx_linkcomm.engines.covers.pieces import piece_labels
-from nx_linkcomm.inference.model.pace import Pace
+from nx_linkcomm.inference.chain.pace import Pace
+from nx_linkcomm.inference.chain.stretches import Stretches
+from nx_linkcomm.inference.chain.totals import link_scores
 from nx_linkcomm.inference.model.state import SLOT, State, copied, shared_rate
-from nx_linkcomm.inference.model.stretches import Stretches
-from nx_linkcomm.inference.model.totals import link_scores
-from nx_linkcomm.inference.moves.births import proposed_births
+from nx_linkcomm.inference.moves.births import grown_communities
 from nx_linkcomm.inference.moves.deaths import link_savings
 from nx_linkcomm.inference.moves.hubs import Admission, with_hubs
 from nx_linkcomm.inference.moves.merges import RATE_STEPS, rescored
@@ -140,8 +140,8 @@ def _halve(shard: Shard, labels: Ints) -> Floats:
     return halves(shard.network.arcs, shard.members().chosen(labels), shard.rng)
 
 
-@proposed_births.register
-def _proposed_births(chain: ShardedChain) -> Array:
+@grown_communities.register
+def _grown_communities(chain: ShardedChain, is_barred: None) -> Array:
     """Shards may find the same community. Only the best of those that mostly coincide is kept."""
     answers = chain.spread(_propose, guests=chain.borrowed(chain.spread(_likely_founders)))
     keys = np.concatenate([answer["seed"] + np.int64(k << 32) for k, answer in enumerate(answers)])
@@ -177,7 +177,7 @@ def _mark_strangers(state: State, seeds: Ints, budget: float, is_wanted: Array) 
 def _propose(shard: Shard) -> Array:
     """Guests may be founders too."""
     shard.stretches = Stretches([0, len(shard.network)])
-    return proposed_births(shard, np.diff(shard.state.starts) == 0)
+    return grown_communities(shard, np.diff(shard.state.starts) == 0)
 
 
 @with_hubs.register

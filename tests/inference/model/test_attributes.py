@@ -9,10 +9,10 @@ from scipy.spatial.distance import pdist
 from scipy.stats import dirichlet_multinomial, multinomial, multivariate_normal, norm
 
 from nx_linkcomm.core.attributes import Vectors
-from nx_linkcomm.inference.model import totals
-from nx_linkcomm.inference.model.attributes import term
-from nx_linkcomm.inference.model.attributes.vectors import principal_components
+from nx_linkcomm.inference.chain import totals
 from nx_linkcomm.inference.moves import deaths, merges
+from nx_linkcomm.inference.terms.attributes import term
+from nx_linkcomm.inference.terms.attributes.vectors import principal_components
 from nx_linkcomm.runtime.randomness import generator
 from tests.inference.literal import GROUPS, fitted_chain, planted
 from tests.inference.moves.test_gains import gains_of_toggles

@@ -8,9 +8,10 @@ import numba
 import numpy as np
 import pytest
 
-from nx_linkcomm.inference.model import parameters
+from nx_linkcomm.inference.chain import parameters
 from nx_linkcomm.inference.moves import births, deaths, merges, visit
 from nx_linkcomm.inference.moves.splits import Halves
+from nx_linkcomm.inference.terms.visits import node_terms
 from nx_linkcomm.runtime.randomness import generator, new_stream
 from tests.inference.literal import Literal, each_kind, fitted_chain, planted
 
@@ -120,7 +121,7 @@ def toggle_each(state, index, scratch, gains):
 def gains_of_toggles(chain, node):
     """By community: what the node gains by joining or leaving it, or NaN if it is no candidate."""
     gains = np.full(chain.label_count, np.nan)
-    extras = visit.Extras(chain.profiles(), chain.lookalikes(), chain.network.conflict_rows)
+    extras = node_terms(chain.terms(), chain, chain.lookalikes())
     scratch = visit.new_scratch(1000, new_stream(generator(1)), extras)
     toggle_each(chain.fork(generator(1)).state, node, scratch, gains)
     return gains

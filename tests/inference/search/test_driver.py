@@ -6,7 +6,7 @@ import pytest
 
 import nx_linkcomm as lc
 from nx_linkcomm.core import results
-from nx_linkcomm.inference.model.observed import observe
+from nx_linkcomm.inference.evidence.observed import observe
 from nx_linkcomm.inference.scale.fitting import fit, further_fit
 from nx_linkcomm.inference.search.driver import Round, run_rounds
 from nx_linkcomm.runtime.progress import silent

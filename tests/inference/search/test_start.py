@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from nx_linkcomm.core import algebra
-from nx_linkcomm.inference.model.network import Network, evidence_of
-from nx_linkcomm.inference.model.observed import observe
+from nx_linkcomm.inference.chain.network import Network, evidence_of
+from nx_linkcomm.inference.evidence.observed import observe
 from nx_linkcomm.inference.search.pieces import move_nodes, neighbors_together, nodes_apart
 
 

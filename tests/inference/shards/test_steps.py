@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import nx_linkcomm as lc
-from nx_linkcomm.inference.model import totals
-from nx_linkcomm.inference.model.chain import Chain
-from nx_linkcomm.inference.model.weights import grades_of, ranks_within
+from nx_linkcomm.inference.chain import totals
+from nx_linkcomm.inference.chain.chain import Chain
+from nx_linkcomm.inference.evidence.ranks import ranks_within
 from nx_linkcomm.inference.moves.deaths import savings
 from nx_linkcomm.inference.moves.merges import scored_merges
 from nx_linkcomm.inference.moves.partners import closest_pairs
@@ -20,6 +20,7 @@ from nx_linkcomm.inference.search.driver import Round, run_rounds
 from nx_linkcomm.inference.shards import chain as sharded_chain
 from nx_linkcomm.inference.shards.blocks import joined
 from nx_linkcomm.inference.shards.placing import placed
+from nx_linkcomm.inference.terms.weights import grades_of
 from nx_linkcomm.runtime.arrays import starts_of
 from nx_linkcomm.runtime.progress import silent
 from tests.inference.shards.in_process import InProcess, arcs_of, communities

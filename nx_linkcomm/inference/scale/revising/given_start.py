@@ -4,8 +4,8 @@ import numpy as np
 
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
-from nx_linkcomm.inference.model import totals
-from nx_linkcomm.inference.model.chain import Chain
+from nx_linkcomm.inference.chain import totals
+from nx_linkcomm.inference.chain.chain import Chain
 from nx_linkcomm.inference.model.constants import QUICK_FITTING_STEPS, SWEEPS_PER_ROUND
 from nx_linkcomm.inference.moves.merges import merge
 from nx_linkcomm.inference.scale.revising import constants

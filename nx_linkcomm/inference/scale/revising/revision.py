@@ -8,7 +8,7 @@ import numpy as np
 
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
-from nx_linkcomm.inference.model.chain import Chain
+from nx_linkcomm.inference.chain.chain import Chain
 from nx_linkcomm.inference.model.constants import FIRST_SMOOTHING, QUICK_FITTING_STEPS
 from nx_linkcomm.inference.moves.births import apply_births, proposed_births
 from nx_linkcomm.inference.moves.deaths import remove_losers, savings

@@ -9,9 +9,9 @@ from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.core.trees import ROOT
 from nx_linkcomm.engines.covers.membership_graph import membership_graph
 from nx_linkcomm.engines.covers.pieces import pieces_of, rows_of
-from nx_linkcomm.inference.model.network import Network
+from nx_linkcomm.inference.chain.network import Network
 from nx_linkcomm.inference.scale.fitting import Fit, communities_of
-from nx_linkcomm.inference.scale.samples import likely_memberships, positive_arcs
+from nx_linkcomm.inference.scale.samples import likely_memberships
 from nx_linkcomm.inference.scale.tree.constants import DWARFING, FOUND
 from nx_linkcomm.inference.scale.tree.inside import groups_inside
 from nx_linkcomm.inference.scale.tree.joins import dendrogram
@@ -66,7 +66,7 @@ def upper_tree(network: Network, default: Rows, agreement: Floats | None) -> Hie
     owners = network.component_of[default.columns[default.starts[:-1]]]
     # One that other runs do not find may be a tile, whose links still speak for a parent.
     is_trusted = np.ones(default.row_count, bool) if agreement is None else agreement >= FOUND
-    branches = dendrogram(positive_arcs(network), default, owners, is_trusted)
+    branches = dendrogram(network.holding_arcs(), default, owners, is_trusted)
     is_kept, is_top = worthy_branches(branches), branches["above"] < 0
     # A component is a parent too, unless it is the graph but for some strays.
     is_main = branches["volume"] > DWARFING * np.sort(np.append(0, branches["volume"][is_top]))[-2]
@@ -81,7 +81,7 @@ def upper_tree(network: Network, default: Rows, agreement: Floats | None) -> Hie
 def whole_tree(fitted: Fit) -> Hierarchy:
     """Return `upper_tree` with the parts of its leaves. This samples from the finest chain."""
     network = fitted.chain.network
-    tree, arcs = upper_tree(network, fitted.communities, fitted.agreement), positive_arcs(network)
+    tree, arcs = upper_tree(network, fitted.communities, fitted.agreement), network.holding_arcs()
     if fitted.tiles is not None:
         tree = _with_parts(tree, arcs, fitted.tiles)
     inside = groups_inside(arcs, tree.members.chosen(tree.leaves()), fitted.finest.rng)

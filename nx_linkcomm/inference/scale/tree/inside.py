@@ -10,10 +10,10 @@ from nx_linkcomm.core.labels import Labels
 from nx_linkcomm.core.links import Links
 from nx_linkcomm.engines.covers.membership_graph import membership_graph
 from nx_linkcomm.engines.covers.pieces import rows_of
-from nx_linkcomm.inference.model import totals
+from nx_linkcomm.inference.chain import totals
+from nx_linkcomm.inference.chain.network import Network, evidence_of
+from nx_linkcomm.inference.evidence.observed import Observed
 from nx_linkcomm.inference.model.constants import SMALLEST_REALM
-from nx_linkcomm.inference.model.network import Network, evidence_of
-from nx_linkcomm.inference.model.observed import Observed
 from nx_linkcomm.inference.scale.fitting import communities_of
 from nx_linkcomm.inference.scale.samples import likely_memberships
 from nx_linkcomm.inference.search.large_groups import chain_from_large_groups

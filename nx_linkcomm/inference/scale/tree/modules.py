@@ -10,8 +10,7 @@ import numpy as np
 from nx_linkcomm.core import algebra
 from nx_linkcomm.engines.covers.matching import cover_of, members_of
 from nx_linkcomm.engines.modularity.leiden import leiden
-from nx_linkcomm.inference.model.network import Network
-from nx_linkcomm.inference.scale.samples import positive_arcs
+from nx_linkcomm.inference.chain.network import Network
 from nx_linkcomm.inference.scale.tree.constants import (
     FOUND,
     MODULES_RECOGNISED,
@@ -32,7 +31,7 @@ def main_communities(network: Network, cover: Rows) -> Ints:
 def modules_of(network: Network, cover: Rows, main: Ints, rng: Generator) -> Ints:
     """Return each community's module, given the `main_communities`."""
     labels, count = renumbered(main)
-    ties = ties_by_realm(network, positive_arcs(network))
+    ties = ties_by_realm(network, network.holding_arcs())
     between = ties.grouped(labels, count, len(ties.rows.columns))
     of_nodes = leiden(between, rng)[labels]
     # One that is nobody's main community goes with its first member.

@@ -7,11 +7,10 @@ import numpy as np
 from nx_linkcomm.core import results
 from nx_linkcomm.core.trees import ROOT
 from nx_linkcomm.engines.covers.pieces import rows_of
-from nx_linkcomm.inference.model.network import Network
-from nx_linkcomm.inference.model.observed import Observed
+from nx_linkcomm.inference.chain.network import Network
+from nx_linkcomm.inference.evidence.observed import Observed
 from nx_linkcomm.inference.scale.agreement import agreed_fit, agreement
 from nx_linkcomm.inference.scale.fitting import Fit, fit
-from nx_linkcomm.inference.scale.samples import positive_arcs
 from nx_linkcomm.inference.scale.tree.constants import OTHER_RUNS
 from nx_linkcomm.inference.scale.tree.hierarchy import (
     Hierarchy,
@@ -65,7 +64,7 @@ def judged_tree(
 def _tree_of(fitted: Fit, max_size: int, rng: Generator) -> tuple[Hierarchy, Floats]:
     """Return the tree of a run, and its separations."""
     network = fitted.chain.network
-    arcs = positive_arcs(network)
+    arcs = network.holding_arcs()
     tree = with_small_leaves(whole_tree(fitted), arcs, max_size, rng)
     members = _in_graph_order(network, tree.members)
     return tree._replace(members=members), separations(arcs, tree.members)

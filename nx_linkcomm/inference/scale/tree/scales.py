@@ -9,12 +9,12 @@ from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.engines.covers.limits import Limiter, Limits
 from nx_linkcomm.engines.covers.matching import best_matches, cover_of
-from nx_linkcomm.inference.model.chain import Chain
+from nx_linkcomm.inference.chain.chain import Chain
 from nx_linkcomm.inference.model.constants import ROUNDS, TRIAL_SPLIT
 from nx_linkcomm.inference.moves.splits import Halves, split
 from nx_linkcomm.inference.scale.finish import sampled_cover
 from nx_linkcomm.inference.scale.fitting import Fit, communities_of
-from nx_linkcomm.inference.scale.samples import likely_memberships, positive_arcs
+from nx_linkcomm.inference.scale.samples import likely_memberships
 from nx_linkcomm.inference.scale.tree.constants import (
     LEVELS_APART,
     LEVELS_SLACK,
@@ -47,8 +47,8 @@ def at_resolution(fitted: Fit, factor: float) -> Matrix:
     wanted = round(min(max(factor * count, int(network.component_of.max()) + 1), len(network)))
     found = likely_memberships(to_count(fitted, wanted))
     if factor > 1:  # Sampling wears away the splits that the links do not support.
-        adjacency = algebra.from_rows(positive_arcs(network), len(network))
-        joined = network.component_of if network.profiles else None
+        adjacency = algebra.from_rows(network.holding_arcs(), len(network))
+        joined = network.component_of if network.joins_any_nodes else None
         limiter = Limiter(adjacency, Limits(wanted), fitted.chain.rng, joined)
         found = limiter.apply(found)
     return network.in_graph_order(found)

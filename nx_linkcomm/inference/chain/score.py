@@ -1,13 +1,13 @@
-"""The one score: the log chance of the graph and of a cover, in nats. `docs/model.md` has it whole.
+"""The base of the score: the log chance of the links and of a cover, in nats.
 
-Every move's gain is a difference of this total, made from the same helpers.
+Every move's gain is a difference of this total and the terms', made from the same helpers.
 """
 
 import math
 
-from nx_linkcomm.inference.model import links, weights
-from nx_linkcomm.inference.model.memberships import node_score, picks_score, present_score
 from nx_linkcomm.inference.model.state import State
+from nx_linkcomm.inference.terms import links
+from nx_linkcomm.inference.terms.memberships import node_score, picks_score, present_score
 from nx_linkcomm.runtime.arrays import Array, Floats
 from nx_linkcomm.runtime.compiling.kernels import helper, kernel
 
@@ -21,10 +21,9 @@ def add_link_scores(
     """Add, by realm, the share of the score that the links of some nodes give."""
     while first < stop:
         number = state.realm_of[first]
-        realm, grades = state.realms[number], state.grade_table[number]
+        realm = state.realms[number]
         nodes = first, min(stop, realm["stop"])
         result[number] += links.total(state, realm, nodes, mixings[number], with_communities)
-        result[number] += weights.total(state, realm, nodes, grades, with_communities)
         first = nodes[1]
 
 

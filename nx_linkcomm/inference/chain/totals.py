@@ -2,12 +2,10 @@
 
 import numpy as np
 
-from nx_linkcomm.core import algebra
-from nx_linkcomm.inference.model import score, signs
-from nx_linkcomm.inference.model.attributes import term
-from nx_linkcomm.inference.model.chain import Chain
-from nx_linkcomm.inference.model.view import CoverView, reads_links
-from nx_linkcomm.runtime.arrays import Floats, sums_by
+from nx_linkcomm.inference.chain import score
+from nx_linkcomm.inference.chain.chain import Chain
+from nx_linkcomm.inference.chain.view import CoverView, reads_links
+from nx_linkcomm.runtime.arrays import Floats
 
 
 def scores(chain: Chain, refund: float = 0.0) -> Floats:
@@ -20,29 +18,19 @@ def scores(chain: Chain, refund: float = 0.0) -> Floats:
 
 def divided_scores(chain: Chain, refund: float = 0.0) -> Floats:
     """Return `scores` with a rate for every community, and some of memberships' cost back."""
-    realms, conflicts = chain.state.realms.copy(), chain.network.conflicts
+    realms = chain.state.realms.copy()
     realms["price"] *= 1 - refund
     result = _scores_of_pairs(chain, realms["mixing"].copy(), True)
     score.add_cover_scores(chain.state._replace(realms=realms), result)
-    if chain.network.profiles:
-        result += term.total(chain.profiles(), chain.memberships())
-    if conflicts is not None:
-        is_used = chain.state.communities["members"] > 0
-        paid = signs.totals(conflicts, chain.matrix())[is_used]
-        result -= sums_by(chain.state.accounts["realm"][is_used], paid, len(realms))
-    return result
+    return result + sum(term.total(chain) for term in chain.terms())
 
 
 def undivided_scores(chain: Chain) -> Floats:
     """Return `scores` for the cover in which each component is one community."""
-    network, mixings = chain.network, np.empty(len(chain.state.realms))
+    mixings = np.empty(len(chain.state.realms))
     score.fit_mixings_alone(chain.state, mixings)
     result = _scores_of_pairs(chain, mixings, False)
-    if network.conflicts is not None:
-        firsts, seconds, costs = algebra.entries(network.conflicts)
-        is_inside = network.component_of[firsts] == network.component_of[seconds]
-        result -= sums_by(network.realm_of[firsts], costs * is_inside / 2, len(result))
-    return result
+    return result + sum(term.undivided_total() for term in chain.network.terms)
 
 
 def _scores_of_pairs(chain: Chain, mixings: Floats, with_communities: bool) -> Floats:
@@ -53,9 +41,13 @@ def _scores_of_pairs(chain: Chain, mixings: Floats, with_communities: bool) -> F
 
 @reads_links
 def link_scores(cover: CoverView, mixings: Floats, with_communities: bool) -> Floats:
+    terms = cover.terms()
+
     def add_up(first: int, stop: int) -> Floats:
         result = np.zeros(len(mixings))
         score.add_link_scores(cover.state, first, stop, mixings, with_communities, result)
+        for term in terms:
+            term.add_link_scores(cover.state, (first, stop), with_communities, result)
         return result
 
     return np.sum(cover.stretches.map(add_up), axis=0)

@@ -3,8 +3,8 @@
 import math
 
 from nx_linkcomm.inference.model.constants import ACTIVITY_PRIOR_STRENGTH
-from nx_linkcomm.inference.model.links import rate_cost
 from nx_linkcomm.inference.model.state import State
+from nx_linkcomm.inference.terms.links import rate_cost
 from nx_linkcomm.runtime.arrays import Array
 from nx_linkcomm.runtime.compiling.kernels import helper
 from nx_linkcomm.runtime.fast_math import fast_exp, fast_log

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nx_linkcomm.core.attributes import Vectors
-from nx_linkcomm.inference.model.constants import LEAST_NOISE, MOST_DIMENSIONS
+from nx_linkcomm.inference.model.constants import LEAST_NOISE
 from nx_linkcomm.runtime.arrays import Floats, Ints, Rows
 from nx_linkcomm.runtime.compiling.kernels import helper, kernel
 from nx_linkcomm.runtime.fast_math import fast_log
@@ -28,20 +28,6 @@ class VectorTerm(NamedTuple):
     #: Communities by dimensions: the sums of the members' shares times values, and squared shares.
     sums: Floats
     masses: Floats
-
-
-def principal_components(vectors: Vectors) -> Floats:
-    """Return the known nodes' values along the main axes, which are not correlated."""
-    known = vectors.values[vectors.is_known]
-    known = known / (np.abs(known).max(initial=0) or 1)
-    known = known - known.mean(axis=0) if len(known) else known
-    if 0 < len(known) < known.shape[1]:  # Fewer nodes than dimensions span fewer axes.
-        known = np.linalg.qr(known.T)[1].T
-    spreads, axes = np.linalg.eigh(known.T @ known)
-    kept = np.flatnonzero(spreads > 1e-12 * max(spreads.max(initial=0), 1e-12))[::-1]
-    components = np.zeros((len(vectors.values), len(kept[:MOST_DIMENSIONS])))
-    components[vectors.is_known] = known @ axes[:, kept[:MOST_DIMENSIONS]]
-    return components
 
 
 def vector_term(attributes: list[Vectors], order: Ints) -> VectorTerm:

@@ -4,45 +4,32 @@ A move needs only each link's `odds`, in which the odds of its grade are one fac
 """
 
 import math
+from typing import Self
 
 import numpy as np
 
+from nx_linkcomm.inference.evidence.observed import Observed
 from nx_linkcomm.inference.model.constants import GRADES_PER_HALVING, IMAGINED_LINKS
-from nx_linkcomm.inference.model.links import chance_of_link, pair_rate
 from nx_linkcomm.inference.model.state import State, record
-from nx_linkcomm.runtime.arrays import Array, Floats, Ints
-from nx_linkcomm.runtime.compiling.kernels import helper
+from nx_linkcomm.inference.terms.links import chance_of_link, pair_rate
+from nx_linkcomm.inference.terms.term import Layout, Term
+from nx_linkcomm.runtime.arrays import Array, Floats
+from nx_linkcomm.runtime.compiling.kernels import helper, kernel
 from nx_linkcomm.runtime.fast_math import fast_expm1
 
 #: By grade: its links, and those that communities made. The rest is for pooling neighbours.
 GRADE_COUNT = record(float64="links inside pooled_inside pooled_links", int64="first")
 
 
-def levels_of(weights: Floats) -> Array:
-    """Return what positive weights are ranked by."""
-    return _logs(weights).astype(np.float32)
+class Weights(Term):
+    @classmethod
+    def of(cls, observed: Observed, layout: Layout) -> Self | None:
+        return cls() if layout.grades.any() else None
 
-
-def _logs(weights: Floats) -> Floats:
-    """In single precision, these are equal for weights that differ by rounding alone."""
-    logs = np.log2(weights)
-    logs[np.abs(logs) < 1e-13] = 0  # So near 0, single precision would keep the rounding.
-    return logs
-
-
-def ranks_within(weights: Floats, realm_of_link: Ints) -> Floats:
-    """Return each weight's rank in its realm, from 0 to 1. Where all are equal, they get 1."""
-    if (weights == weights[:1]).all():
-        return weights if (weights[:1] == 1).all() else np.ones(len(weights))
-    logs = _logs(np.maximum(np.abs(weights), 5e-324))
-    signed = np.where(weights < 0, -2200 - logs, logs)  # No logarithm is below -1100.
-    levels = np.unique(signed.astype(np.float32), return_inverse=True)[1]
-    keys, inverse, counts = np.unique(
-        realm_of_link.astype(np.int64) << 32 | levels, return_inverse=True, return_counts=True
-    )
-    sizes = np.bincount(realm_of_link)
-    before, size = (np.cumsum(sizes) - sizes)[keys >> 32], sizes[keys >> 32]
-    return np.where(counts == size, 1, (np.cumsum(counts) - counts / 2 - before) / size)[inverse]
+    def add_link_scores(
+        self, state: State, nodes: tuple[int, int], with_communities: bool, result: Floats
+    ) -> None:
+        _add_scores(state, *nodes, with_communities, result)
 
 
 def grades_of(ranks: Floats) -> Array:
@@ -92,13 +79,14 @@ def learn_grades(counts: Array, grades: Array) -> int:
     return pools
 
 
-@helper
-def total(
-    state: State, realm: Array, nodes: tuple[int, int], grades: Array, with_communities: bool
-) -> float:
-    """Return the log chance of the grades of the links in `links.total`, given that they exist."""
-    score = 0.0
-    for index in range(nodes[0], nodes[1] if len(grades) > 1 else 0):
+@kernel
+def _add_scores(
+    state: State, first: int, stop: int, with_communities: bool, result: Floats
+) -> None:
+    """Add the log chance of the grades of the links in `links.total`, given that they exist."""
+    for index in range(first, stop):
+        number, score = state.realm_of[index], 0.0
+        realm, grades = state.realms[number], state.grade_table[number]
         for arc in range(state.starts[index], state.starts[index + 1]):
             other, grade = state.neighbors[arc], grades[state.grades[arc]]
             if other < index and with_communities:
@@ -107,4 +95,4 @@ def total(
                 score += math.log(grade["of_chance"] * (1 - made + made * grade["odds"]))
             elif other < index:
                 score += math.log(grade["of_all"])
-    return score
+        result[number] += score

@@ -7,11 +7,9 @@ import numpy as np
 
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
-from nx_linkcomm.inference.model.attributes import likeness, term
-from nx_linkcomm.inference.model.state import (
-    State,
-)
-from nx_linkcomm.inference.model.stretches import Stretches
+from nx_linkcomm.inference.chain.stretches import Stretches
+from nx_linkcomm.inference.model.state import State
+from nx_linkcomm.inference.terms.term import Term
 from nx_linkcomm.runtime.arrays import Floats, Ints, Rows, starts_of
 from nx_linkcomm.runtime.compiling.kernels import kernel
 from nx_linkcomm.runtime.randomness import Generator
@@ -24,9 +22,7 @@ class NetworkView(Protocol):
     """What those steps read of a `Network`. A shard has this much, for the links that it holds."""
 
     degrees: Floats
-    profiles: term.Profiles
-    conflicts: Matrix | None
-    conflict_rows: Rows
+    terms: tuple[Term, ...]
     realm_of: Ints
 
     def __len__(self) -> int: ...
@@ -36,9 +32,6 @@ class NetworkView(Protocol):
 
     @property
     def link_counts(self) -> Ints: ...
-
-    @property
-    def tag_holders(self) -> Rows: ...
 
     def expected_links_in(self, cover: Matrix) -> Matrix: ...
 
@@ -59,7 +52,7 @@ class CoverView:
         self._matrix: Matrix | None = None
         self._members = members
         self._volumes: Ints | None = None
-        self._profiles, self._is_counted = network.profiles, False
+        self._terms, self._is_counted = network.terms, False
 
     @property
     def count(self) -> int:
@@ -97,18 +90,18 @@ class CoverView:
             self._volumes = np.diff(starts_of(self.network.link_counts[nodes])[starts])
         return self._volumes
 
-    def profiles(self) -> term.Profiles:
-        """Return the attributes, counted for the present cover."""
-        if self._profiles and not self._is_counted:
-            self._profiles = term.counted(self._profiles, self.memberships(), self.label_count)
+    def terms(self) -> tuple[Term, ...]:
+        """Return the network's terms, with their parameters and sums for the present cover."""
+        if not self._is_counted:
+            self._terms = tuple(term.counted(self) for term in self._terms)
             self._is_counted = True
-        return self._profiles
+        return self._terms
 
     def lookalikes(self) -> Ints:
-        """Draw, for each node, a few with attributes like its own. Without attributes, none."""
-        if not self._profiles:
-            return np.empty((len(self.network), 0), np.int32)
-        return likeness.lookalikes(self._profiles, self.network.tag_holders, self.rng)
+        """Draw, for each node, a few whose communities it may join without a link, if any."""
+        drawn = [term.lookalikes(self.rng) for term in self._terms]
+        none = np.empty((len(self.network), 0), np.int32)
+        return np.hstack([none, *(each for each in drawn if each is not None)])
 
     def _forget(self) -> None:
         """Drop all that was kept, as the memberships have changed."""

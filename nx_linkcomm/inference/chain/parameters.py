@@ -5,25 +5,25 @@ from typing import Any
 
 import numpy as np
 
+from nx_linkcomm.inference.chain.score import mixing_alone
 from nx_linkcomm.inference.model.constants import (
     ACTIVITY_PRIOR_STRENGTH,
     FIRST_INSIDE,
     IMAGINED_PAIRS,
     SAMPLED_LINKS,
 )
-from nx_linkcomm.inference.model.direction import pair_activity
-from nx_linkcomm.inference.model.links import (
+from nx_linkcomm.inference.model.state import State, count_member
+from nx_linkcomm.inference.terms.links import (
     best_rate,
     chance_of_link,
     expected_by_chance,
     exposure,
     link_terms,
+    pair_activity,
     pair_rate,
     usual_rate,
 )
-from nx_linkcomm.inference.model.score import mixing_alone
-from nx_linkcomm.inference.model.state import State, count_member
-from nx_linkcomm.inference.model.weights import GRADE_COUNT, learn_grades
+from nx_linkcomm.inference.terms.weights import GRADE_COUNT, learn_grades
 from nx_linkcomm.runtime.arrays import Array, Floats
 from nx_linkcomm.runtime.compiling.kernels import helper, kernel, prefetch
 from nx_linkcomm.runtime.fast_math import fast_exp, fast_expm1, fast_log

@@ -1,23 +1,21 @@
 """A graph as the model reads it: in realms, with graded weights, and in an order of our choice."""
 
-from collections.abc import Sequence
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
-from nx_linkcomm.core.attributes import Attribute
 from nx_linkcomm.core.links import Links
-from nx_linkcomm.inference.model import signs
-from nx_linkcomm.inference.model.attributes import likeness, term
+from nx_linkcomm.inference.evidence.observed import Observed
+from nx_linkcomm.inference.evidence.ranks import ranks_within
+from nx_linkcomm.inference.evidence.region import Region
 from nx_linkcomm.inference.model.constants import SMALLEST_REALM, TINY_COMPONENT, TINY_POWER
-from nx_linkcomm.inference.model.direction import Directions, directions_of
-from nx_linkcomm.inference.model.observed import Observed
 from nx_linkcomm.inference.model.state import REALM
-from nx_linkcomm.inference.model.weights import grades_of, ranks_within
-from nx_linkcomm.runtime.arrays import Array, Ints, Rows, renumbered, starts_of, sums_by
+from nx_linkcomm.inference.terms.direction import Directions, directions_of
+from nx_linkcomm.inference.terms.listed import terms_of
+from nx_linkcomm.inference.terms.weights import grades_of
+from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, renumbered, starts_of, sums_by
 from nx_linkcomm.runtime.compiling.kernels import kernel, prefetch, slices
 from nx_linkcomm.runtime.containers.union_find import components
 
@@ -32,9 +30,10 @@ class Evidence(NamedTuple):
     realm_of: Ints
     #: The nodes that the model describes: those of which anything is known.
     described: Ints
-    attributes: Sequence[Attribute] = ()
-    #: Undirected negative links, with their costs.
-    conflicts: Links | None = None
+    observed: Observed
+
+    def counted_shares(self) -> Floats:
+        return _counted_shares(self.ties.degrees, self.directions.fame)
 
 
 class Outside(NamedTuple):
@@ -48,28 +47,33 @@ class Outside(NamedTuple):
 def evidence_of(observed: Observed, realm_of: Ints | None = None) -> Evidence:
     """By default each component is a realm; small ones share one.
 
-    Attributes may join any nodes, so with them the whole graph counts as one component.
+    Where evidence may join any nodes, the whole graph counts as one component.
     """
-    links = signs.with_conflicts(observed.links, observed.conflicts)
-    ties, attributes = links.either_way(), observed.telling
+    links = observed.all_links()
+    ties = links.either_way()
     component_of, _ = components(links.node_count, ties.tails, ties.heads)
-    degrees, is_described = ties.degrees, ties.degrees > 0
-    for attribute in attributes:
-        is_described |= likeness.is_known(attribute)
+    if observed.joins_any_nodes:
         component_of = realm_of = np.zeros_like(component_of)
     realm_of = component_of if realm_of is None else realm_of
     is_small = np.bincount(realm_of)[realm_of] < SMALLEST_REALM
     realm_of = renumbered(np.where(is_small, 0, realm_of + 1))[0]
-    conflicts = observed.conflicts and signs.costs_of(observed.conflicts, observed.links)
     return Evidence(
         ties.reweighted(ranks_within(ties.weights, realm_of[ties.tails])),
-        directions_of(links, degrees, realm_of),
+        directions_of(links, ties.degrees, realm_of),
         component_of,
         realm_of,
-        np.flatnonzero(is_described),
-        attributes,
-        conflicts or None,
+        np.flatnonzero((ties.degrees > 0) | observed.is_known_without_links()),
+        observed,
     )
+
+
+def region_evidence(region: Region) -> Evidence:
+    """Return that of one realm, with the directions that the whole graph gives the nodes."""
+    count, ties = len(region.nodes), region.ties
+    evidence = evidence_of(region.observed, np.zeros(count, np.int32))
+    is_outside = (np.arange(ties.node_count) >= count).astype(np.int32)
+    directions = directions_of(region.touching, ties.degrees, is_outside)
+    return evidence._replace(directions=Directions(*(side[:count] for side in directions)))
 
 
 class Network:
@@ -91,26 +95,27 @@ class Network:
         self.degrees = np.maximum(self.link_counts - self.fame, 1)
         self.component_of = renumbered(evidence.component_of[order])[0]
         self.realm_of, self.realm_count = renumbered(evidence.realm_of[order])
-        #: Empty, and false, without attributes.
-        self.profiles = term.new_profiles(evidence.attributes, order)
-        self.conflicts: Matrix | None = None
-        self.conflict_rows = self.arcs._replace(starts=np.zeros(len(order) + 1, np.int64))
-        if evidence.conflicts:
-            self.conflicts = algebra.evaluate(evidence.conflicts.adjacency()[order, order])
-            self.conflict_rows = algebra.to_rows(self.conflicts)
+        #: Whether a community may hold nodes that no links join.
+        self.joins_any_nodes = evidence.observed.joins_any_nodes
+        self.terms = terms_of(evidence.observed, self)
 
     def __len__(self) -> int:
         return len(self.order)
 
-    @cached_property
-    def adjacency(self) -> Matrix:
-        """With 1 for every link."""
-        return algebra.pattern(algebra.from_rows(self.arcs, len(self)))
+    def place(self, region: Region, outside: Outside) -> None:
+        """Learn what lies beyond the region that this network is made of."""
+        self.degrees = np.maximum(region.degrees[self.order] - self.fame, 1)
+        self.outside = outside
 
-    @cached_property
-    def tag_holders(self) -> Rows:
-        tags = self.profiles.tags
-        return algebra.to_rows(algebra.transposed(algebra.from_rows(tags.held, len(tags.shares))))
+    def counted_shares(self) -> Floats:
+        return _counted_shares(self.arcs.lengths(), self.fame)
+
+    def holding_arcs(self) -> Rows:
+        """Return the arcs that can hold a community together."""
+        arcs = self.arcs
+        for term in self.terms:
+            arcs = term.holding(arcs)
+        return arcs
 
     def new_realms(self) -> Array:
         """Return each realm, with what the graph alone tells of it."""
@@ -154,6 +159,11 @@ class Network:
         return algebra.from_entries(
             self.order[nodes], labels, values, (self.graph_size, cover.ncols)
         )
+
+
+def _counted_shares(link_counts: Ints, fame: Floats) -> Floats:
+    """Return the share of each node's links that tell where it belongs."""
+    return 1 - fame / np.maximum(link_counts, 1)
 
 
 def _in_order(arcs: Rows, order: Ints) -> Rows:

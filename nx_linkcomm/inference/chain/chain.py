@@ -1,22 +1,24 @@
 """A cover with its parameters, which moves change in place."""
 
 import copy
+from collections.abc import Iterable
 from functools import partial
 
 import numpy as np
 
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
-from nx_linkcomm.inference.model import parameters
-from nx_linkcomm.inference.model.attributes import term
+from nx_linkcomm.inference.chain import parameters
+from nx_linkcomm.inference.chain.network import Network
+from nx_linkcomm.inference.chain.pace import Pace
+from nx_linkcomm.inference.chain.stretches import even_stretches
+from nx_linkcomm.inference.chain.view import CoverView
 from nx_linkcomm.inference.model.constants import (
     FIRST_INSIDE,
     FITTING_STEPS,
     LEAST_SMOOTHING,
     MOST_MEMBERSHIPS,
 )
-from nx_linkcomm.inference.model.network import Network
-from nx_linkcomm.inference.model.pace import Pace
 from nx_linkcomm.inference.model.state import (
     ACCOUNT,
     COMMUNITY,
@@ -28,8 +30,7 @@ from nx_linkcomm.inference.model.state import (
     copied,
     slots_for_a_sweep,
 )
-from nx_linkcomm.inference.model.stretches import even_stretches
-from nx_linkcomm.inference.model.view import CoverView
+from nx_linkcomm.inference.terms.term import Term
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, renumbered, starts_of
 from nx_linkcomm.runtime.compiling.kernels import kernel
 from nx_linkcomm.runtime.progress import Advance, silent
@@ -54,11 +55,10 @@ class Chain(CoverView):
         #: Called after each sweep.
         self.advance: Advance = silent
         self._owns_odds = False
-        self.assign(rows)
+        self._place(rows, None, False)
         parameters.learn_realms(self.state, 1.0, is_first=True)
         self._set_odds()
-        for _ in range(3 if network.profiles else 0):
-            self._profiles = term.with_fitted_priors(self.profiles())
+        self._take([term.started(self) for term in self.terms()])
 
     def fork(self, rng: Generator) -> "Chain":
         """Return a chain that goes on from here by itself."""
@@ -77,6 +77,15 @@ class Chain(CoverView):
         Unknown memberships stay. With `rescales`, a node that goes from one membership to two, or
         back, keeps its share of the usual activity.
         """
+        sizes = np.append(self.state.communities["members"], 0)
+        old_labels = self._place(rows, rates, rescales)
+        if self._terms:
+            old_sizes = sizes[np.minimum(old_labels, len(sizes) - 1)]
+            old_labels[old_sizes != self.state.communities["members"]] = -1
+            self._take([term.relabelled(self, old_labels) for term in self._terms])
+
+    def _place(self, rows: Rows, rates: Floats | None, rescales: bool) -> Ints:
+        """Write memberships into the state. Return the label that each community has in `rows`."""
         state, (labels, count) = self.state, renumbered(rows.columns)
         slots, old_labels = np.empty(len(labels), SLOT), np.empty(count, np.int32)
         _fill_slots(state, rows, labels, rescales, slots, old_labels)
@@ -85,6 +94,7 @@ class Chain(CoverView):
             slots=slots, communities=np.empty(count, COMMUNITY), accounts=np.zeros(count, ACCOUNT)
         )
         self.recount(_NO_RATES if rates is None else rates[old_labels])
+        return old_labels
 
     def recount(self, rates: Floats = _NO_RATES) -> None:
         """Pack the slots, with room for a sweep behind them, and refit the communities."""
@@ -97,10 +107,14 @@ class Chain(CoverView):
     def learn(self, smoothing: float = 0.0) -> None:
         """Refit what a realm's nodes share. `smoothing` weighs the broad prior on sizes."""
         parameters.learn_realms(self.state, max(smoothing, LEAST_SMOOTHING))
-        self._set_odds()
         self.recount()
-        if self._profiles:
-            self._profiles = term.with_fitted_priors(self.profiles())
+        self._take([term.learnt(self) for term in self.terms()])
+        self._set_odds()
+
+    def _take(self, terms: Iterable[Term]) -> None:
+        self._terms = tuple(terms)
+        for term in self._terms:
+            self.state = term.in_state(self.state)
 
     def _set_odds(self) -> None:
         if not self._owns_odds:  # Forks share them until they learn, which spares a trial's memory.

@@ -1,4 +1,4 @@
-"""All attributes as one term of the score: its total, its change for a node, and for a merge.
+"""Tags and vectors together: their total, and its change for a node and for a merge.
 
 Totals are gains over describing the attributes without communities.
 """
@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nx_linkcomm.core.attributes import Attribute, Tags, Vectors
-from nx_linkcomm.inference.model.attributes import tags, vectors
+from nx_linkcomm.inference.terms.attributes import tags, vectors
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows
 from nx_linkcomm.runtime.compiling.kernels import helper, kernel
 

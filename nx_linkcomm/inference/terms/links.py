@@ -1,15 +1,55 @@
-"""The evidence of links: each is made by a community that its nodes share, or else by chance."""
+"""The evidence of links: each is made by a community that its nodes share, or else by chance.
+
+Moves read links only through these helpers, which take in each term that changes a link's worth.
+"""
 
 import math
 
 import numpy as np
 
 from nx_linkcomm.inference.model.constants import DENSEST, RATE_PRIOR_STRENGTH
-from nx_linkcomm.inference.model.direction import activity_towards, pair_activity
 from nx_linkcomm.inference.model.state import State, shared_rate
 from nx_linkcomm.runtime.arrays import Array
 from nx_linkcomm.runtime.compiling.kernels import helper
 from nx_linkcomm.runtime.fast_math import fast_expm1
+
+#: A group's sums over its members: of activity, and of activity times lean.
+Group = tuple[float, float]
+
+
+@helper
+def pair_activity(node: Array, other: Array) -> float:
+    """Return the mean, over both directions, of outgoing times incoming activity."""
+    return float(node["activity"]) * other["activity"] * (1 - node["lean"] * other["lean"])
+
+
+@helper
+def group_of(community: Array) -> Group:
+    return float(community["activity"]), float(community["lean"])
+
+
+@helper
+def with_activity(group: Group, node: Array, added: float) -> Group:
+    return group[0] + added, group[1] + added * node["lean"]
+
+
+@helper
+def activity_towards(node: Array, group: Group) -> float:
+    """Return the sum of `pair_activity` with a group's members, per unit of the node's own."""
+    return max(group[0] - node["lean"] * group[1], 0.0)
+
+
+@helper
+def activity_towards_itself(node: Array) -> float:
+    return float(node["activity"]) * (1 - node["lean"] ** 2)
+
+
+@helper
+def not_by_fame(state: State, first: int, second: int) -> float:
+    """Return how far a link tells where its ends belong. Everyone points to a celebrity."""
+    degrees, fame = state.degrees, state.fame
+    with_fame = (degrees[first] + fame[first]) * (degrees[second] + fame[second])
+    return degrees[first] * degrees[second] / with_fame
 
 
 @helper
@@ -50,7 +90,7 @@ def link_terms(odds: float, rate: float) -> tuple[float, float]:
 @helper
 def exposure(node: Array, community: Array) -> float:
     """Return the links that `node` expects in a community without it, per unit of its activity."""
-    return community["rate"] * activity_towards(node, community["activity"], community["lean"])
+    return community["rate"] * activity_towards(node, group_of(community))
 
 
 @helper

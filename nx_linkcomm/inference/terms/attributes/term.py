@@ -1,0 +1,80 @@
+"""The evidence of attributes: each community has its own chances of tags, and its own centre."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+from nx_linkcomm.core import algebra
+from nx_linkcomm.core.attributes import Attribute
+from nx_linkcomm.inference.evidence.observed import Observed
+from nx_linkcomm.inference.model.constants import THEME_COUNTS
+from nx_linkcomm.inference.terms.attributes import likeness, profiles, themes
+from nx_linkcomm.inference.terms.term import Cover, Layout, Term
+from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, sums_by
+from nx_linkcomm.runtime.randomness import Generator
+
+
+@dataclass(frozen=True, eq=False)
+class Attributes(Term):
+    """With it the network is one realm. Its gains are exact only where nothing overlaps."""
+
+    #: In the graph's own order of nodes.
+    attributes: Sequence[Attribute]
+    order: Ints
+    profiles: profiles.Profiles
+    #: The nodes that have each tag.
+    holders: Rows
+
+    judges_births = True
+
+    @classmethod
+    def of(cls, observed: Observed, layout: Layout) -> Self | None:
+        if not observed.telling:
+            return None
+        own = profiles.new_profiles(observed.telling, layout.order)
+        by_tag = algebra.transposed(algebra.from_rows(own.tags.held, len(own.tags.shares)))
+        return cls(observed.telling, layout.order, own, algebra.to_rows(by_tag))
+
+    @property
+    def size(self) -> int:  # type: ignore[override]
+        return len(self.profiles.tags.held.columns)
+
+    def started(self, cover: Cover) -> Self:
+        return self.learnt(cover).learnt(cover).learnt(cover)
+
+    def learnt(self, cover: Cover) -> Self:
+        return replace(self, profiles=profiles.with_fitted_priors(self.profiles))
+
+    def counted(self, cover: Cover) -> Self:
+        counted = profiles.counted(self.profiles, cover.memberships(), cover.label_count)
+        return replace(self, profiles=counted)
+
+    def total(self, cover: Cover) -> float:
+        return profiles.total(self.profiles, cover.memberships())
+
+    def fixed_total(self) -> float:
+        return profiles.undivided_total(self.profiles)
+
+    def for_visits(self, cover: Cover) -> dict[str, Any]:
+        return {"profiles": self.profiles}
+
+    def merge_gains(self, cover: Cover, merges: Array) -> Floats:
+        return profiles.merge_gains(self.profiles, cover.memberships(), cover.members(), merges)
+
+    def savings(self, cover: Cover) -> Floats:
+        rows = cover.memberships()
+        staying = profiles.by_membership(self.profiles, rows)[1]
+        return sums_by(rows.columns, staying, cover.label_count)
+
+    def lookalikes(self, rng: Generator) -> Ints:
+        return likeness.lookalikes(self.profiles, self.holders, rng)
+
+    def groupings(self, arcs: Rows, rng: Generator, count: int | None) -> Iterator[Ints]:
+        if count is None or 1 < count <= min(THEME_COUNTS[-1], len(self.order)):
+            points = likeness.sketch(self.attributes, rng)[self.order]
+            yield from themes.groupings(points, self.profiles, arcs, rng, count)
+
+    def saving_alone(self, cover: Cover) -> float:
+        rows = cover.memberships()
+        staying = profiles.by_membership(self.profiles, rows)[1]
+        return themes.saving(self.profiles, rows._replace(values=staying).largest_columns())
