@@ -13,6 +13,7 @@ from nx_linkcomm.core.graph import Graph, as_graph
 from nx_linkcomm.core.labels import Labels
 from nx_linkcomm.core.types import Link, Weight
 from nx_linkcomm.runtime.arrays import Floats, Ints, Rows, sums_by
+from nx_linkcomm.runtime.checks import check_flag
 
 
 @dataclass(eq=False)
@@ -135,18 +136,18 @@ class Links:
         return self.labels.pairs_at(self.tails[chosen], self.heads[chosen])
 
 
-def as_links(G: nx.Graph | Graph, weight: Weight, *, directed: bool = False) -> Links:
-    """Return the links of `G`. A directed graph is refused, unless `directed` allows one."""
-    return _links_of(as_graph(G, weight) if directed else as_undirected(G, weight))
+def as_links(
+    G: nx.Graph | Graph, weight: Weight, *, directed: bool = False, signed: bool = False
+) -> Links:
+    """Return the links of `G`. A direction or a negative weight is refused, unless allowed."""
+    read = as_graph if directed else as_undirected
+    return _links_of(read(G, weight, allow_negative=check_flag("signed", signed)))
 
 
-def as_signed_links(G: nx.Graph | Graph, weight: Weight) -> tuple[Links, Links]:
-    """Return the links of positive weight, and those of negative weight with its size."""
-    links = _links_of(as_graph(G, weight, allow_negative=True))
-    negative = links.only(np.flatnonzero(links.weights < 0))
-    return links.only(np.flatnonzero(links.weights > 0)), replace(
-        negative, weights=-negative.weights
-    )
+def positive_links(G: nx.Graph | Graph, weight: Weight, signed: bool) -> Links:
+    """Return `as_links` for any graph, less the negative links that `signed` allows."""
+    links = as_links(G, weight, directed=True, signed=signed)
+    return links.only(np.flatnonzero(links.weights >= 0)) if signed else links
 
 
 def _links_of(graph: Graph) -> Links:

@@ -1,6 +1,7 @@
 """Judging any cover by the default method's score."""
 
 import math
+from collections.abc import Hashable
 from typing import Any
 
 import networkx as nx
@@ -11,7 +12,7 @@ from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.groups import flatten, read_cover
 from nx_linkcomm.core.types import Groups, Weight
-from nx_linkcomm.inference.evidence.observed import observe
+from nx_linkcomm.inference.evidence.observed import Options, observe
 from nx_linkcomm.inference.judging.description import bits, fit_cover
 from nx_linkcomm.inference.judging.significance import saved_nats
 
@@ -24,6 +25,7 @@ def description_length(
     weight: Weight = "weight",
     attributes: Any = None,
     signed: bool = False,
+    relation: Hashable = None,
 ) -> float:
     """Return the bits that it takes to describe a graph by way of some communities. Less is better.
 
@@ -38,7 +40,7 @@ def description_length(
         Undirected or directed.
     communities : iterable of sets of nodes
         They may overlap. A node that they leave out stands alone.
-    weight, attributes, signed
+    weight, attributes, signed, relation
         As for `overlapping_communities`.
 
     Returns
@@ -58,7 +60,7 @@ def description_length(
     >>> nx.community.description_length(G, cliques) < nx.community.description_length(G, [set(G)])
     True
     """
-    observed = observe(G, weight, attributes, signed)
+    observed = observe(G, Options(weight, attributes, signed, relation))
     links = observed.links
     cover = read_cover(links.labels, flatten(communities))
     return bits(fit_cover(observed, cover)) if not observed.is_empty() else 0.0
@@ -72,6 +74,7 @@ def community_significance(
     weight: Weight = "weight",
     attributes: Any = None,
     signed: bool = False,
+    relation: Hashable = None,
 ) -> list[float]:
     """Return the bits that each community saves in `description_length`.
 
@@ -82,7 +85,7 @@ def community_significance(
 
     Parameters
     ----------
-    G, communities, weight, attributes, signed
+    G, communities, weight, attributes, signed, relation
         As for `description_length`.
 
     Returns
@@ -98,7 +101,7 @@ def community_significance(
     >>> [bits > 0 for bits in saved]
     [True, True, True, True, True, True, True, True, False]
     """
-    observed = observe(G, weight, attributes, signed)
+    observed = observe(G, Options(weight, attributes, signed, relation))
     links = observed.links
     cover = read_cover(links.labels, flatten(communities))
     if observed.is_empty():

@@ -1,7 +1,7 @@
 """One stable cover from many seeded runs of a method."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import partial
 from typing import Any
 
@@ -46,6 +46,7 @@ def consensus_communities(
     weight: Weight = "weight",
     attributes: Any = None,
     signed: bool = False,
+    relation: Hashable = None,
     n_communities: int | None = None,
     min_size: int | None = None,
     max_size: int | None = None,
@@ -69,7 +70,7 @@ def consensus_communities(
         With fewer than four, one run is enough to keep a community.
     weight : str or None
         Passed on to `method`, unless it is left at its default.
-    attributes, signed
+    attributes, signed, relation
         As for `overlapping_communities`. `method` must have these options, if they are given.
     n_communities, min_size, max_size : int or None
         As for `overlapping_communities`. They hold for the consensus whatever the method, and are
@@ -111,6 +112,7 @@ def consensus_memberships(
     weight: Weight = "weight",
     attributes: Any = None,
     signed: bool = False,
+    relation: Hashable = None,
     n_communities: int | None = None,
     min_size: int | None = None,
     max_size: int | None = None,

@@ -1,6 +1,6 @@
 """The default method: a model of overlapping groups, fitted by sampling."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import partial
 from typing import Any
 
@@ -15,7 +15,7 @@ from nx_linkcomm.core.types import Communities, Groups, Memberships, Seed, Weigh
 from nx_linkcomm.engines.covers.limits import Limiter, Limits, checked_limits
 from nx_linkcomm.inference.chain import totals
 from nx_linkcomm.inference.chain.network import evidence_of
-from nx_linkcomm.inference.evidence.observed import Observed, observe
+from nx_linkcomm.inference.evidence.observed import Observed, Options, observe
 from nx_linkcomm.inference.judging.description import fit_cover
 from nx_linkcomm.inference.judging.doubts import warn_of_doubts
 from nx_linkcomm.inference.scale.agreement import agreed_fit
@@ -39,6 +39,7 @@ def overlapping_communities(
     weight: Weight = "weight",
     attributes: Any = None,
     signed: bool = False,
+    relation: Hashable = None,
     resolution: float | None = None,
     n_communities: int | None = None,
     min_size: int | None = None,
@@ -119,7 +120,7 @@ def overlapping_communities(
     >>> len(nx.community.overlapping_communities(nx.karate_club_graph(), n_communities=2, seed=1))
     2
     """
-    observed = observe(G, weight, attributes, signed)
+    observed = observe(G, Options(weight, attributes, signed, relation)).for_search()
     limits = checked_limits(n_communities, min_size, max_size)
     found = _probabilities(observed, resolution, limits, initial, runs, seed, progress)
     return results.node_cover(observed.links.labels, found)
@@ -132,6 +133,7 @@ def overlapping_memberships(
     weight: Weight = "weight",
     attributes: Any = None,
     signed: bool = False,
+    relation: Hashable = None,
     resolution: float | None = None,
     n_communities: int | None = None,
     min_size: int | None = None,
@@ -158,7 +160,7 @@ def overlapping_memberships(
     >>> nx.community.overlapping_memberships(nx.ring_of_cliques(4, 5), seed=1)[0]
     {0: 1.0, 1: 1.0, 2: 1.0, 3: 1.0, 4: 1.0}
     """
-    observed = observe(G, weight, attributes, signed)
+    observed = observe(G, Options(weight, attributes, signed, relation)).for_search()
     limits = checked_limits(n_communities, min_size, max_size)
     found = _probabilities(observed, resolution, limits, initial, runs, seed, progress)
     return results.fuzzy_cover(observed.links.labels, found)
@@ -171,6 +173,7 @@ def overlapping_levels(
     weight: Weight = "weight",
     attributes: Any = None,
     signed: bool = False,
+    relation: Hashable = None,
     runs: int = 2,
     seed: Seed = None,
     progress: bool | None = None,
@@ -186,7 +189,7 @@ def overlapping_levels(
     ----------
     G : graph
         Undirected or directed.
-    weight, attributes, signed, runs, seed, progress
+    weight, attributes, signed, relation, runs, seed, progress
         As for `overlapping_communities`.
 
     Returns
@@ -203,7 +206,10 @@ def overlapping_levels(
     >>> nx.community.overlapping_communities(G, seed=1) in levels
     True
     """
-    observed, rng = observe(G, weight, attributes, signed), generator(seed)
+    observed, rng = (
+        observe(G, Options(weight, attributes, signed, relation)).for_search(),
+        generator(seed),
+    )
     runs = check_integer("runs", runs, 1)
     with progress_bar(progress, "Overlapping levels", "sweeps") as advance:
         if observed.is_empty():

@@ -1,5 +1,6 @@
 """The tree of communities."""
 
+from collections.abc import Hashable
 from typing import Any
 
 import networkx as nx
@@ -11,7 +12,7 @@ from nx_linkcomm.core.labels import Labels, collector_paused
 from nx_linkcomm.core.trees import ROOT
 from nx_linkcomm.core.types import Seed, Weight
 from nx_linkcomm.engines.covers.limits import checked_limits
-from nx_linkcomm.inference.evidence.observed import observe
+from nx_linkcomm.inference.evidence.observed import Options, observe
 from nx_linkcomm.inference.scale.tree.runs import JudgedTree, judged_tree
 from nx_linkcomm.runtime.checks import check_integer
 from nx_linkcomm.runtime.progress import progress_bar
@@ -25,6 +26,7 @@ def community_tree(
     weight: Weight = "weight",
     attributes: Any = None,
     signed: bool = False,
+    relation: Hashable = None,
     max_size: int | None = None,
     runs: int = 2,
     seed: Seed = None,
@@ -40,7 +42,7 @@ def community_tree(
     ----------
     G : graph
         Undirected or directed.
-    weight, attributes, signed, runs, seed, progress
+    weight, attributes, signed, relation, runs, seed, progress
         As for `overlapping_communities`.
     max_size : int or None
         Goes on dividing until no leaf has more nodes than this. `is_default` does not change.
@@ -69,7 +71,7 @@ def community_tree(
     >>> nx.community.cut_tree(tree) == nx.community.overlapping_communities(G, seed=1)
     True
     """
-    observed = observe(G, weight, attributes, signed)
+    observed = observe(G, Options(weight, attributes, signed, relation)).for_search()
     limit, rng = checked_limits(None, None, max_size).max_size, generator(seed)
     runs = check_integer("runs", runs, 1)
     with progress_bar(progress, "Community tree", "sweeps") as advance:

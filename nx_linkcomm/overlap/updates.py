@@ -1,6 +1,6 @@
 """Keeping communities, and their ids, as a graph changes."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from itertools import compress, count
 from typing import Any
 
@@ -36,6 +36,7 @@ def update_communities(
     weight: Weight = "weight",
     attributes: Any = None,
     signed: bool = False,
+    relation: Hashable = None,
     seed: Seed = None,
     progress: bool | None = None,
 ) -> Lasting:
@@ -62,7 +63,7 @@ def update_communities(
     fixed : dict from id to nodes, or None
         Memberships that stay, or are added, whatever the links say. Their communities may gain and
         lose other members, but do not merge, split or go.
-    weight, attributes, signed, seed, progress
+    weight, attributes, signed, relation, seed, progress
         As for `overlapping_communities`.
 
     Returns
@@ -112,6 +113,7 @@ def track_communities(
     weight: Weight = "weight",
     attributes: Any = None,
     signed: bool = False,
+    relation: Hashable = None,
     seed: Seed = None,
     progress: bool | None = None,
 ) -> Iterator[Lasting]:
@@ -125,7 +127,7 @@ def track_communities(
     snapshots : iterable of graphs
         In order of time. They are read one at a time, so a generator may yield one graph that it
         keeps changing.
-    weight, attributes, signed, seed, progress
+    weight, attributes, signed, relation, seed, progress
         As for `overlapping_communities`. A change in attributes alone starts no search.
 
     Yields

@@ -58,7 +58,9 @@ class Chain(CoverView):
         self._place(rows, None, False)
         parameters.learn_realms(self.state, 1.0, is_first=True)
         self._set_odds()
-        self._take([term.started(self) for term in self.terms()])
+        if self._terms:
+            self._take([term.started(self) for term in self.terms()])
+            self._set_odds()
 
     def fork(self, rng: Generator) -> "Chain":
         """Return a chain that goes on from here by itself."""
@@ -77,11 +79,11 @@ class Chain(CoverView):
         Unknown memberships stay. With `rescales`, a node that goes from one membership to two, or
         back, keeps its share of the usual activity.
         """
-        sizes = np.append(self.state.communities["members"], 0)
-        old_labels = self._place(rows, rates, rescales)
+        before, old_labels = self.state.communities, self._place(rows, rates, rescales)
         if self._terms:
-            old_sizes = sizes[np.minimum(old_labels, len(sizes) - 1)]
-            old_labels[old_sizes != self.state.communities["members"]] = -1
+            was, now = before[np.minimum(old_labels, len(before) - 1)], self.state.communities
+            is_same = (was["members"] == now["members"]) & (was["activity"] == now["activity"])
+            old_labels[~is_same | (old_labels >= len(before))] = -1
             self._take([term.relabelled(self, old_labels) for term in self._terms])
 
     def _place(self, rows: Rows, rates: Floats | None, rescales: bool) -> Ints:

@@ -13,6 +13,7 @@ from nx_linkcomm.inference.model.constants import (
     SAMPLED_LINKS,
 )
 from nx_linkcomm.inference.model.state import State, count_member
+from nx_linkcomm.inference.terms.lifts import chance_lift, has_lifts, lift, shared_lift
 from nx_linkcomm.inference.terms.links import (
     best_rate,
     chance_of_link,
@@ -77,6 +78,8 @@ def set_odds(state: State, first: int, stop: int) -> None:
                 per_chance = 1 + 1 / fast_expm1(pull * state.degrees[other])
             else:
                 per_chance = 1 / chance_of_link(state, realm, index, other, realm["mixing"])
+            if has_lifts(state):
+                per_chance /= chance_lift(state, arc)
             state.odds[arc] = grades[state.grades[arc]]["odds"] * per_chance
 
 
@@ -98,7 +101,8 @@ def _learn_mixing(state: State, realm: Array, counts: Array, is_first: bool) -> 
             rate = pair_rate(state, state.nodes[index], state.nodes[other])
             made = 1.0 if rate > 0 else 0.0
             if not is_first:
-                made = 1 - 1 / (1 + state.odds[arc] * fast_expm1(rate))
+                lifted = shared_lift(state, arc, state.nodes[index], state.nodes[other])
+                made = 1 - 1 / (1 + state.odds[arc] * lifted * fast_expm1(rate))
             expected = expected_by_chance(state, realm, index, other)
             inside, count["inside"] = inside + made, count["inside"] + made
             by_chance += (1 - made) * expected / chance_of_link(state, realm, index, other, mixing)
@@ -185,8 +189,9 @@ def refit_nodes(state: State, fits_activity: bool) -> None:
             other = state.nodes[state.neighbors[arc]]
             rate = pair_rate(state, node, other)
             if rate > 0:
-                _, links_per_rate = link_terms(state.odds[arc], rate)
-                _share_out(state, node, other, pair_activity(node, other) * links_per_rate)
+                lifted = shared_lift(state, arc, node, other)
+                _, links_per_rate = link_terms(state.odds[arc] * lifted, rate)
+                _share_out(state, arc, node, pair_activity(node, other) * links_per_rate / lifted)
         if fits_activity:
             usual = (state.degrees[index] / node["size"]) ** realm["specialisation"]
             expected_links, exposed = ACTIVITY_PRIOR_STRENGTH, ACTIVITY_PRIOR_STRENGTH / usual
@@ -202,14 +207,17 @@ def refit_nodes(state: State, fits_activity: bool) -> None:
 
 
 @helper
-def _share_out(state: State, node: Array, other: Array, links_per_rate: float) -> None:
+def _share_out(state: State, arc: int, node: Array, links_per_rate: float) -> None:
+    other = state.nodes[state.neighbors[arc]]
     slot, stop = int(node["start"]), int(node["start"]) + int(node["known"])
     for other_slot in range(int(other["start"]), int(other["start"]) + int(other["known"])):
         label = state.slots[other_slot]["community"]
         while slot < stop - 1 and state.slots[slot]["community"] < label:
             slot += 1
         if state.slots[slot]["community"] == label:
-            state.slots[slot]["expected_links"] += links_per_rate * state.communities[label]["rate"]
+            rate = state.communities[label]["rate"]
+            rate *= lift(state, arc, label) if has_lifts(state) else 1.0
+            state.slots[slot]["expected_links"] += links_per_rate * rate
 
 
 @kernel

@@ -1,9 +1,9 @@
-"""All that the model may know of a user's graph."""
+"""All that the model may know of a user's graph, or of a region of it."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import networkx as nx
 import numpy as np
@@ -11,20 +11,77 @@ import numpy as np
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.attributes import Attribute, read_attributes
 from nx_linkcomm.core.graph import Graph
-from nx_linkcomm.core.links import Links, as_links, as_signed_links
+from nx_linkcomm.core.links import Links, as_links
+from nx_linkcomm.core.relations import Edges, read_edges
 from nx_linkcomm.core.types import Weight
 from nx_linkcomm.inference.evidence.attributes import is_known, telling
+from nx_linkcomm.inference.evidence.relations import IDLE, flattened, layers_of
 from nx_linkcomm.runtime.arrays import Array
 from nx_linkcomm.runtime.checks import check_flag
 
 
+class Options(NamedTuple):
+    """The options that all functions of the model share, with their defaults."""
+
+    weight: Weight = "weight"
+    attributes: Any = None
+    signed: bool = False
+    relation: Hashable = None
+
+    def given(self) -> dict[str, Any]:
+        """Return those that are not left at their defaults."""
+        is_given = {
+            "weight": not (isinstance(self.weight, str) and self.weight == "weight"),
+            "attributes": self.attributes is not None,
+            "signed": check_flag("signed", self.signed),
+            "relation": self.relation is not None,
+        }
+        return {name: getattr(self, name) for name in self._fields if is_given[name]}
+
+    def refuse_all_but(self, taken: set[str], function: str) -> None:
+        """Raise, for a function that has no form for some options, if one of those is given."""
+        for name in self.given().keys() - taken - {"weight"}:
+            raise ValueError(f"{name} conflicts with {function}, which cannot use that option")
+
+
 @dataclass(eq=False)
 class Observed:
-    #: Those of positive weight.
+    #: Those of positive weight, one for each pair.
     links: Links
     attributes: Sequence[Attribute] = ()
     #: The links of negative weight, with its size, on the scale of `links`.
     conflicts: Links | None = None
+    #: The links of each pair and kind, if there are several kinds.
+    edges: Edges | None = None
+    #: Sets of the links that show different groups, if `for_search` has found several.
+    layers: Sequence["Observed"] = ()
+
+    @staticmethod
+    def of(read: Links | Edges, attributes: Sequence[Attribute] = ()) -> "Observed":
+        """Take links of any sign, or edges that are `merged`."""
+        edges = read.by_size() if isinstance(read, Edges) else None
+        if edges and len(edges.names) > 1:
+            links = flattened(edges)
+        else:
+            links, edges = read.links if isinstance(read, Edges) else read, None
+        if links.weights.min(initial=0) >= 0:
+            return Observed(links.positive(), attributes, None, edges)
+        positive, negative = (
+            links.only(np.flatnonzero(side * links.weights > 0)) for side in (1, -1)
+        )
+        return Observed(positive, attributes, replace(negative, weights=-negative.weights), edges)
+
+    def for_search(self) -> "Observed":
+        """Leave out the relations that show no groups, and find which of the others agree."""
+        if self.edges is None:
+            return self
+        edges, layer_of = self.edges, layers_of(self.edges)[self.edges.kinds]
+        kept = self
+        if (layer_of == IDLE).any():
+            kept = Observed.of(edges.only(layer_of != IDLE), self.attributes)
+        count = layer_of.max() + 1
+        layers = [edges.only(layer_of == layer) for layer in range(count if count > 1 else 0)]
+        return replace(kept, layers=[Observed.of(layer, self.attributes) for layer in layers])
 
     @cached_property
     def telling(self) -> Sequence[Attribute]:
@@ -57,12 +114,13 @@ class Observed:
         return not len(self.links) and not self.telling
 
 
-def observe(
-    G: nx.Graph | Graph, weight: Weight, attributes: Any = None, signed: bool = False
-) -> Observed:
-    """Read a graph, with the options that all functions of the model share."""
-    if check_flag("signed", signed):
-        links, conflicts = as_signed_links(G, weight)
+def observe(G: nx.Graph | Graph, options: Options) -> Observed:
+    """Read a whole graph."""
+    weight, attributes, signed, relation = options
+    read: Links | Edges
+    if relation is None:
+        read = links = as_links(G, weight, directed=True, signed=signed)
     else:
-        links, conflicts = as_links(G, weight, directed=True).positive(), None
-    return Observed(links, read_attributes(G, links.labels, attributes), conflicts)
+        read = read_edges(G, weight, signed, relation).merged()
+        links = read.links
+    return Observed.of(read, read_attributes(G, links.labels, attributes))

@@ -29,6 +29,8 @@ LEAST_NOISE = 0.01
 #: An attribute counts if linked nodes differ from others in it by this many standard errors, or if
 #: it is known at both ends of fewer than `FEW_LINKS` links.
 CLEAR_AGREEMENT, FEW_LINKS = 3, 30
+#: The prior on a community's shares of the relations is worth between so many links.
+MIX_STRENGTHS = 1.0, 1e6
 #: The nats that the strongest negative link costs a community that holds both of its ends.
 CONFLICT_COST = 4.0
 #: Where borders are vague, many covers are about as good, and each alone costs too much. So this
@@ -40,6 +42,10 @@ FITTING_STEPS, QUICK_FITTING_STEPS = 12, 4
 
 # The search.
 
+#: Relations are compared on this share of the pairs, and up to so many are searched apart.
+HELD_OUT, MOST_LAYERS = 0.2, 8
+#: A relation has the groups of another if those explain this share of what its own do.
+SAME_GROUPS = 1 / 3
 #: A node may also join the communities of this many nodes that look like it.
 LOOKALIKES = 2
 #: The sweeps that refine a partition which a term suggests.

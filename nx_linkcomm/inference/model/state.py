@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nx_linkcomm.runtime.arrays import Array, Floats, Ints
+from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows
 from nx_linkcomm.runtime.compiling.kernels import helper, prefetch
 
 
@@ -49,6 +49,25 @@ SIZE = record(float64="score divisor log_divisor")
 #: By realm and grade of weight: how much likelier the grade is on a community's link than on a
 #: chance one, and its share of the chance ones and of all.
 GRADE = record(float64="odds of_chance of_all")
+#: By mark: its count in each community's prior, 1 over its share of the links, and chance's lift.
+MARK = record(float64="prior per_share chance_lift")
+
+
+class Marks(NamedTuple):
+    """What tells links apart so that communities can favour some. `terms/lifts.py` reads it."""
+
+    #: Each arc's marks. Both are empty if there are none.
+    starts: Ints
+    of_arcs: Ints
+    table: Array
+    #: Communities by marks: the links that each has made. `totals` adds them and the prior up.
+    counts: Rows
+    totals: Floats
+    strength: float
+
+
+_NO_ROWS = Rows(np.empty(0, np.int64), np.empty(0, np.int32), np.empty(0))
+NO_MARKS = Marks(*_NO_ROWS[:2], np.empty(0, MARK), _NO_ROWS, np.empty(0), 1.0)
 
 
 class State(NamedTuple):
@@ -68,6 +87,7 @@ class State(NamedTuple):
     realms: Array
     sizes: Array
     grade_table: Array
+    marks: Marks = NO_MARKS
 
 
 @helper

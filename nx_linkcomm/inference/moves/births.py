@@ -18,9 +18,11 @@ from nx_linkcomm.inference.model.constants import (
     TRIAL_LOSS,
 )
 from nx_linkcomm.inference.model.state import State, look_ahead, rate_with, record, spread_rates
+from nx_linkcomm.inference.terms.lifts import has_lifts, newborn_lift, shared_lift
 from nx_linkcomm.inference.terms.links import (
     activity_towards,
     best_rate,
+    joined_link_terms,
     link_terms,
     pair_activity,
     pair_rate,
@@ -40,7 +42,7 @@ from nx_linkcomm.runtime.threads import on_all_threads
 _FREE_ARCS, _ARCS_PER_LINK, _MOST_STEPS = 10_000, 20, 5
 #: A founder's `gain` is what its links gain from the new community.
 _FOUNDER = record(int32="node is_in", float64="gain expected_links joining")
-_LINK = record(int32="first second", float64="odds activity old_rate old_factor")
+_LINK = record(int32="first second", float64="odds activity old_rate old_factor old_lift lift")
 #: By node: its links to the founders that are surprising, and their summed surprise.
 _PULL = record(float32="surprise", int32="links")
 #: A node of a new community, which is named by the node that it grew from.
@@ -130,7 +132,11 @@ def _measure_surprises(
             look_ahead(state, arc)
             other = state.nodes[np.uint32(state.neighbors[arc])]
             made = fast_expm1(pair_activity(node, other) * rate_with(state, other, rates))
-            surprises[arc] = fast_log(state.odds[arc] * (1 + made) / (1 + state.odds[arc] * made))
+            best = odds = state.odds[arc] * 1.0
+            if has_lifts(state):
+                best *= newborn_lift(state, arc)
+                odds *= shared_lift(state, arc, node, other) if made else 0.0
+            surprises[arc] = fast_log(best * (1 + made) / (1 + odds * made))
         spread_rates(state, node, rates, 0.0)
 
 
@@ -233,7 +239,11 @@ def _list_links(state: State, count: int, scratch: _Scratch) -> tuple[int, int]:
                 link["first"], link["second"] = place, scratch.places[neighbor]
                 link["odds"], link["activity"] = state.odds[arc], pair_activity(node, other)
                 link["old_rate"] = pair_rate(state, node, other)
-                link["old_factor"], _ = link_terms(link["odds"], link["old_rate"])
+                link["old_lift"] = shared_lift(state, arc, node, other)
+                link["lift"] = newborn_lift(state, arc) if has_lifts(state) else 1.0
+                link["old_factor"], _ = link_terms(
+                    link["odds"] * link["old_lift"], link["old_rate"]
+                )
                 link_count += 1
     return link_count, work
 
@@ -264,13 +274,18 @@ def _keep_the_worthwhile(
             link = scratch.links[position]
             first, second = founders[link["first"]], founders[link["second"]]
             if first["is_in"] and second["is_in"]:
-                own_rate = rate * link["activity"]
-                factor, links_per_rate = link_terms(link["odds"], link["old_rate"] + own_rate)
+                factor, made = joined_link_terms(
+                    link["odds"],
+                    link["old_rate"],
+                    link["old_lift"],
+                    rate * link["activity"],
+                    link["lift"],
+                )
                 link_gain = fast_log(factor / link["old_factor"])
-                gain, expected_links = gain + link_gain, expected_links + own_rate * links_per_rate
+                gain, expected_links = gain + link_gain, expected_links + made
                 for founder in (first, second):
                     founder["gain"] += link_gain
-                    founder["expected_links"] += own_rate * links_per_rate
+                    founder["expected_links"] += made
         gain += community_score(realm, members, rate, pairs, rate_cost(rate, usual, expected_links))
         gain += picks_score(realm, members)
         pick = realm["price"] * math.log((members - 1) / (realm["memberships"] + members))

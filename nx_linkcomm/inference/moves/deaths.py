@@ -5,6 +5,7 @@ import numpy as np
 from nx_linkcomm.inference.chain.chain import Chain
 from nx_linkcomm.inference.chain.view import CoverView, reads_links
 from nx_linkcomm.inference.model.state import State, rate_with, spread_rates
+from nx_linkcomm.inference.terms.lifts import has_lifts, lift, lifted_rate_with, mean_lift
 from nx_linkcomm.inference.terms.links import link_terms, pair_activity
 from nx_linkcomm.inference.terms.memberships import (
     community_score,
@@ -90,11 +91,17 @@ def _add_link_savings(state: State, first: int, stop: int, rates: Floats, saved:
                 break
             other, odds = state.nodes[np.uint32(state.neighbors[arc])], state.odds[arc]
             activity, rate = pair_activity(node, other), rate_with(state, other, rates)
-            with_all = link_terms(odds, activity * rate)[0]
-            for slot in range(other["start"], other["start"] + other["known"] if rate else 0):
+            if not rate:
+                continue
+            lifted = lifted_rate_with(state, arc, other, rates) if has_lifts(state) else rate
+            with_all = link_terms(odds * (lifted / rate), activity * rate)[0]
+            for slot in range(other["start"], other["start"] + other["known"]):
                 label = state.slots[np.uint64(slot)]["community"]
                 if rates[label]:
-                    without = link_terms(odds, activity * max(rate - rates[label], 0.0))[0]
+                    rest, rest_lift = max(rate - rates[label], 0.0), 1.0
+                    if has_lifts(state) and rest:
+                        rest_lift = mean_lift(lifted - rates[label] * lift(state, arc, label), rest)
+                    without = link_terms(odds * rest_lift, activity * rest)[0]
                     saved[label] += fast_log(with_all / without)
         spread_rates(state, node, rates, 0.0)
 

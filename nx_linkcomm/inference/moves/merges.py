@@ -12,11 +12,19 @@ from nx_linkcomm.inference.chain.view import CoverView, reads_links
 from nx_linkcomm.inference.model.constants import WAKING_GROWTH
 from nx_linkcomm.inference.model.state import State, copied, rate_with, record, spread_rates
 from nx_linkcomm.inference.moves.partners import closest_pairs
+from nx_linkcomm.inference.terms.lifts import (
+    has_lifts,
+    lift,
+    lifted_rate_with,
+    mean_lift,
+    union_lift,
+)
 from nx_linkcomm.inference.terms.links import (
     activity_towards,
     activity_towards_itself,
     best_rate,
     group_of,
+    joined_link_terms,
     link_terms,
     pair_activity,
     rate_cost,
@@ -36,8 +44,9 @@ from nx_linkcomm.runtime.threads import on_all_threads
 #: Two communities, the rate and expected links of their union, and what merging them adds to the
 #: score. `saving` is the share of that which the memberships give.
 MERGE = record(int32="small large", float64="rate expected_links gain saving")
-#: A link in the union that touches the smaller community. `other_rate` is from all the rest.
-_LINK = record(float32="odds activity other_rate")
+#: A link in the union that touches the smaller community. `lift` is the union's, and
+#: `other_rate` and `other_lift` are from all the rest.
+_LINK = record(float32="odds activity lift other_rate other_lift")
 #: Steps that fit the rate of a union, unless one changes it by less than this share.
 RATE_STEPS, _RATE_TOLERANCE = 3, 0.02
 #: The bits of a node's `sides`.
@@ -174,11 +183,14 @@ def _score_merges(state: State, members: Rows, merges: Array, scratch: _Scratch)
             expected_links, factor, log_factor = far_links, 1.0, 0.0
             for index in range(count):
                 link = scratch.links[index]
-                own_rate = rate * link["activity"]
-                link_factor, links_per_rate = link_terms(
-                    link["odds"], link["other_rate"] + own_rate
+                link_factor, made = joined_link_terms(
+                    link["odds"],
+                    link["other_rate"],
+                    link["other_lift"],
+                    rate * link["activity"],
+                    link["lift"],
                 )
-                expected_links += own_rate * links_per_rate
+                expected_links += made
                 factor *= link_factor
                 if factor > 1e150:
                     log_factor, factor = log_factor + math.log(factor), 1.0
@@ -244,14 +256,28 @@ def _list_links(
             other, side = state.nodes[neighbor], scratch.sides[neighbor]
             activity = pair_activity(node, other)
             rate = activity * rate_with(state, other, scratch.rates)
-            link_factor, links_per_rate = link_terms(state.odds[arc], rate)
             from_large = activity * large_rate * (is_in_both & (side > SMALL))
-            far_links -= from_large * links_per_rate
-            is_doubled = (side == SMALL | LARGE) & (other["size"] == 2)
-            link["odds"] = state.odds[arc]
-            link["activity"] = activity * growth * (1 + (doubled - 1) * is_doubled)
             from_small = activity * small_rate * (side & SMALL)
-            link["other_rate"] = max(rate - from_large - from_small, 0.0)
+            is_doubled = (side == SMALL | LARGE) & (other["size"] == 2)
+            link["odds"] = odds = state.odds[arc] * 1.0
+            link["activity"] = activity * growth * (1 + (doubled - 1) * is_doubled)
+            link["other_rate"] = other_rate = max(rate - from_large - from_small, 0.0)
+            link["lift"] = link["other_lift"] = large_lift = mean = 1.0
+            if has_lifts(state):
+                link["lift"] = union_lift(state, arc, small, large)
+                if rate:
+                    lifted = activity * lifted_rate_with(state, arc, other, scratch.rates)
+                    mean, large_lift = lifted / rate, lift(state, arc, large) if from_large else 1.0
+                    if other_rate:
+                        lifted -= from_large * large_lift + from_small * lift(state, arc, small)
+                        link["other_lift"] = mean_lift(lifted, other_rate)
+            link_factor, links_per_rate = link_terms(odds * mean, rate)
+            if from_large:
+                share = from_large * (large_lift / mean)
+                far_links -= share * links_per_rate
+                if has_lifts(state):  # A term counts this for all of the larger one's links.
+                    made = (1 - 1 / link_factor) * share / rate
+                    log_factor += made * math.log(link["lift"] / large_lift)
             factor, count = factor * link_factor, count + 1
             if factor > 1e150:
                 log_factor, factor = log_factor + math.log(factor), 1.0

@@ -7,6 +7,7 @@ import numpy as np
 from nx_linkcomm.inference.chain.view import CoverView, reads_links
 from nx_linkcomm.inference.model.constants import PARTNER_ARCS, PARTNER_NOISE
 from nx_linkcomm.inference.model.state import State
+from nx_linkcomm.inference.terms.lifts import concern, has_lifts
 from nx_linkcomm.runtime.arrays import Floats, Ints
 from nx_linkcomm.runtime.compiling.kernels import kernel
 from nx_linkcomm.runtime.containers import tally
@@ -77,6 +78,8 @@ def _choose_partners(
             while arc < stop:
                 other = summary.drawn[np.uint32(state.neighbors[np.uint64(arc)])]
                 weight = stride * share * trust[state.grades[np.uint64(arc)]]
+                if has_lifts(state):
+                    weight *= concern(state, arc, label)
                 count, arc = tally.add(links, count, other, weight), arc + stride
             for other in summary.lookalikes[node]:
                 count = tally.add(links, count, summary.drawn[other], share / 2)

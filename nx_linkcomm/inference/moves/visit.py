@@ -12,6 +12,7 @@ import numpy as np
 from nx_linkcomm.inference.model.constants import ACTIVITY_PRIOR_STRENGTH
 from nx_linkcomm.inference.model.state import State, count_member, record
 from nx_linkcomm.inference.terms import visits
+from nx_linkcomm.inference.terms.lifts import has_lifts, lift, mean_lift
 from nx_linkcomm.inference.terms.links import exposure, link_terms, pair_activity
 from nx_linkcomm.runtime.arrays import Array, Floats
 from nx_linkcomm.runtime.compiling.kernels import helper, prefetch
@@ -26,17 +27,19 @@ _CANDIDATE = record(
     uint32="community last_offer row unused",
     uint16="is_held was_held is_unlikely is_thinned",
 )
-#: One membership of one neighbour, and the `rate` that it adds to their link. `factor` and
-#: `expected_links` are the link's after a switch of that candidate, as last weighed.
-_OFFER = record(float64="rate factor expected_links", uint32="arc place previous unused")
+#: One membership of one neighbour, and the `rate` that it adds to their link, with its `lift`.
+#: `factor` and `expected_links` are the link's after a switch of that candidate, as last weighed.
+_OFFER = record(float64="rate factor expected_links", uint32="arc place previous", float32="lift")
 _NO_OFFER = 2**32 - 1
 #: A link of the node, under the memberships that the node holds now. Its offers end at `stop`, and
 #: each is `shift` places before the neighbour's slot.
-_ARC = record(float64="odds activity rate per_factor expected_links", int64="stop shift")
+_ARC = record(
+    float64="odds activity rate lifted_rate per_factor expected_links", int64="stop shift"
+)
 #: The node being visited. Its `doubt` adds up the chances of the choices that it did not make.
 #: `width` is that of a row of the terms, and `unseen` the share of picks that no candidate has.
 _VISIT = record(
-    int64="node offers candidates size known most most_known sizes width",
+    int64="node offers candidates size known most most_known sizes width has_lifts",
     float64="activity prior_exposure expected_links exposure doubt unseen of_rows "
     "usual_exposure price inertia",
 )
@@ -77,6 +80,9 @@ def begin_visit(
     if not _list_arcs(state, nodes_before, first, stop, scratch):
         return False
     _list_offers(state, scratch)
+    visit["has_lifts"] = has_lifts(state)
+    if has_lifts(state):
+        _lift_offers(state, scratch)
     needs_lookalikes = visit["width"] or not visit["candidates"]
     if needs_lookalikes and not _list_lookalikes(state, nodes_before, first, stop, scratch):
         for place in range(visit["candidates"]):
@@ -128,7 +134,7 @@ def _list_arcs(state: State, nodes_before: Array, first: int, stop: int, scratch
         link = scratch.arcs[np.uint64(arc)]
         link["odds"] = state.odds[np.uint64(start + arc)]
         link["activity"], link["per_factor"] = pair_activity(node, neighbor), 1.0
-        link["rate"] = link["expected_links"] = 0.0
+        link["rate"] = link["lifted_rate"] = link["expected_links"] = 0.0
         link["shift"] = int(neighbor["start"]) - offers
         link["stop"] = offers = offers + int(neighbor["known"])
     scratch.visit[0]["offers"] = offers
@@ -159,6 +165,15 @@ def _list_offers(state: State, scratch: Scratch) -> None:
         offer["previous"], candidate["last_offer"] = candidate["last_offer"], position
         arc += np.uint64(position + 1 == link["stop"])
     scratch.visit[0]["candidates"] = count
+
+
+@helper
+def _lift_offers(state: State, scratch: Scratch) -> None:
+    start = np.uint64(state.starts[scratch.visit[0]["node"]])
+    for position in range(scratch.visit[0]["offers"]):
+        offer = scratch.offers[np.uint64(position)]
+        label = scratch.candidates[offer["place"]]["community"]
+        offer["lift"] = lift(state, start + offer["arc"], label)
 
 
 @helper
@@ -268,7 +283,10 @@ def _begin_weighing(candidate: Array, sign: int) -> None:
 def _weigh_offer(offer: Array, candidate: Array, sign: int, scratch: Scratch) -> None:
     link = scratch.arcs[offer["arc"]]
     rate = max(link["rate"] + sign * offer["rate"], 0.0)
-    link_factor, links_per_rate = link_terms(link["odds"], rate)
+    odds = link["odds"]
+    if scratch.visit[0]["has_lifts"]:
+        odds *= mean_lift(link["lifted_rate"] + sign * offer["rate"] * offer["lift"], rate)
+    link_factor, links_per_rate = link_terms(odds, rate)
     expected_links = rate * links_per_rate
     factor = candidate["factor"] * (link_factor * link["per_factor"])
     candidate["expected_links"] += expected_links - link["expected_links"]
@@ -306,6 +324,8 @@ def switch(candidate: Array, sign: int, scratch: Scratch) -> None:
         offer = scratch.offers[position]
         link = scratch.arcs[offer["arc"]]
         link["rate"] = max(link["rate"] + sign * offer["rate"], 0.0)
+        if visit["has_lifts"]:
+            link["lifted_rate"] += sign * offer["rate"] * offer["lift"]
         link["per_factor"], link["expected_links"] = 1 / offer["factor"], offer["expected_links"]
         position = offer["previous"]
     if visit["width"]:
@@ -353,6 +373,9 @@ def _share_of_links(candidate: Array, scratch: Scratch) -> float:
     while position != _NO_OFFER:
         offer = scratch.offers[position]
         link = scratch.arcs[offer["arc"]]
-        expected_links += link["expected_links"] * offer["rate"] / max(link["rate"], offer["rate"])
+        own, rate = offer["rate"], link["rate"]
+        if scratch.visit[0]["has_lifts"]:
+            own, rate = own * offer["lift"], link["lifted_rate"]
+        expected_links += link["expected_links"] * own / max(rate, own)
         position = offer["previous"]
     return expected_links

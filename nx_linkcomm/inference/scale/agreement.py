@@ -16,6 +16,8 @@ from nx_linkcomm.inference.chain.network import Network
 from nx_linkcomm.inference.evidence.observed import Observed
 from nx_linkcomm.inference.scale.finish import sampled_cover
 from nx_linkcomm.inference.scale.fitting import Fit, communities_of, fit, further_fit
+from nx_linkcomm.inference.scale.layers import joined_fit
+from nx_linkcomm.inference.scale.revising.given_start import is_poor
 from nx_linkcomm.inference.scale.tree.constants import FOUND
 from nx_linkcomm.inference.scale.tree.hierarchy import upper_tree
 from nx_linkcomm.inference.scale.tree.modules import (
@@ -37,6 +39,8 @@ def agreed_fit(
     observed: Observed, runs: int, rng: Generator, advance: Advance, initial: Matrix | None = None
 ) -> Fit:
     """Fit `runs` times, and return the best run at the scale that the others find again."""
+    if observed.layers:
+        return _layered_fit(observed, runs, rng, advance, initial)
     lead = fit(observed, rng, initial=initial, advance=advance)
     if runs == 1 or lead.has_scale:
         return lead
@@ -48,6 +52,19 @@ def agreed_fit(
         others.append(rival.communities)
         del rival  # So no more than two chains are held.
     return at_agreed_scale(lead, others)
+
+
+def _layered_fit(
+    observed: Observed, runs: int, rng: Generator, advance: Advance, initial: Matrix | None
+) -> Fit:
+    fits = [
+        agreed_fit(layer, runs, rng, advance) for layer in observed.layers if not layer.is_empty()
+    ]
+    joined = joined_fit(observed, fits, rng, advance)
+    if initial is None:
+        return joined
+    given = fit(observed, rng, initial=initial, advance=advance)
+    return joined if is_poor(given.chain, joined.chain) else given
 
 
 def at_agreed_scale(lead: Fit, others: list[Rows]) -> Fit:

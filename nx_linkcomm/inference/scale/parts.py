@@ -19,6 +19,7 @@ from nx_linkcomm.inference.scale.constants import (
 )
 from nx_linkcomm.inference.search.driver import Round, run_rounds
 from nx_linkcomm.inference.search.effort import effort
+from nx_linkcomm.inference.terms.lifts import concern
 from nx_linkcomm.inference.terms.links import not_by_fame
 from nx_linkcomm.runtime.arrays import Array, Floats, Rows
 from nx_linkcomm.runtime.compiling.kernels import blocks_of_work, kernel
@@ -92,6 +93,7 @@ def _count_arcs(state: State, members: Rows, merges: Array, sides: Array, counts
                     inside += 1
                     continue
                 weight = not_by_fame(state, index, other) if has_fame else 1.0
+                weight *= concern(state, arc, small)
                 leaving += weight
                 if sides[other] and (is_shared or not shared_rate(state, node, nodes[other])):
                     into += weight

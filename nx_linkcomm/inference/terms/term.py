@@ -128,10 +128,6 @@ class Term:
         """Return what it saves without the links, less what the communities cost."""
         return 0.0
 
-    def layers(self) -> list[Array]:
-        """Mark sets of arcs that have different groups, if one partition cannot start them all."""
-        return []
-
     def holding(self, arcs: Rows) -> Rows:
         """Return the arcs less any that hold no community together."""
         return arcs

@@ -10,7 +10,7 @@ from nx_linkcomm.engines.covers.pieces import rows_of
 from nx_linkcomm.inference.chain.network import Network
 from nx_linkcomm.inference.evidence.observed import Observed
 from nx_linkcomm.inference.scale.agreement import agreed_fit, agreement
-from nx_linkcomm.inference.scale.fitting import Fit, fit
+from nx_linkcomm.inference.scale.fitting import Fit
 from nx_linkcomm.inference.scale.tree.constants import OTHER_RUNS
 from nx_linkcomm.inference.scale.tree.hierarchy import (
     Hierarchy,
@@ -45,7 +45,8 @@ def judged_tree(
         del fitted
         stability = np.zeros(len(separation))
         for other_rng in rng.spawn(OTHER_RUNS):
-            judge = fit(observed, other_rng, advance=advance)
+            # The tree of one run has the coarser scales, but cannot have those of each layer.
+            judge = agreed_fit(observed, runs if observed.layers else 1, other_rng, advance)
             if runs > 1:  # It needs parents and modules over its tiles too.
                 own = _in_graph_order(judge.chain.network, judge.communities)
                 judge.agreement = agreement(own, [fine], count)

@@ -1,0 +1,139 @@
+"""Edges that have kinds. The links of one kind are a relation."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
+from itertools import chain, islice
+from operator import methodcaller
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from nx_linkcomm.core.arcs import edge_data, read_arcs
+from nx_linkcomm.core.attributes import is_missing
+from nx_linkcomm.core.graph import Graph, as_graph
+from nx_linkcomm.core.links import Links, power_of_two_near
+from nx_linkcomm.core.types import Link, Weight
+from nx_linkcomm.runtime.arrays import Array, Ints, row_of_entries, sums_by
+from nx_linkcomm.runtime.checks import check_flag
+
+#: So many kinds may each have a single edge, however small the graph.
+_MOST_LONE_KINDS = 20
+
+
+@dataclass(eq=False)
+class Edges:
+    """Links of which a pair may have several, each with a kind."""
+
+    links: Links
+    #: By link: a place in `names`.
+    kinds: Ints
+    #: None stands for the edges without a kind.
+    names: list[Hashable]
+
+    def only(self, is_kept: Array) -> "Edges":
+        return Edges(self.links.only(np.flatnonzero(is_kept)), self.kinds[is_kept], self.names)
+
+    def merged(self) -> "Edges":
+        """Return one link for each pair and kind, in that order, less loops and weights of 0."""
+        own = self.only(self.links.tails != self.links.heads)
+        links, (firsts, group_of) = own.links, own.repeats()
+        weights = sums_by(group_of, links.weights, len(firsts))
+        links = replace(links.only(firsts), weights=weights)
+        return Edges(links, own.kinds[firsts], self.names).only(weights != 0)
+
+    def repeats(self) -> tuple[Ints, Ints]:
+        """Group the links by pair and kind. Return each group's first, and each link's group."""
+        pairs = self.links.tails.astype(np.int64) << 31 | self.links.heads
+        pair_of = np.unique(pairs, return_inverse=True)[1]
+        keys = pair_of * len(self.names) + self.kinds
+        return np.unique(keys, return_index=True, return_inverse=True)[1:]
+
+    def by_size(self) -> "Edges":
+        """Number the kinds from the commonest, and leave out those that no link has."""
+        sizes = np.bincount(self.kinds, minlength=len(self.names))
+        order = np.argsort(-sizes, kind="stable")
+        names = [self.names[kind] for kind in order[: np.count_nonzero(sizes)].tolist()]
+        return Edges(self.links, np.argsort(order).astype(np.int32)[self.kinds], names)
+
+    def number_of(self, kind: Any) -> int:
+        name = None if is_missing(kind) else kind
+        if not isinstance(name, Hashable) or name not in self.names:
+            listed = ", ".join(map(repr, self.names[:10])) + ", ..." * (len(self.names) > 10)
+            raise ValueError(f"no link is of the kind {kind!r}; the kinds are {listed or 'none'}")
+        return self.names.index(name)
+
+
+def read_edges(G: nx.Graph | Graph, weight: Weight, signed: bool, relation: Hashable) -> Edges:
+    """Return every edge, in the order of ``G.edges``. Without a `relation`, none has a kind."""
+    graph = as_graph(G, weight, allow_negative=check_flag("signed", signed))
+    graph._labels.caution_if_missing()
+    tails, heads, weights = graph._edge_list()
+    scale = power_of_two_near(weights)
+    links = Links(graph._labels, tails, heads, weights / scale, scale, graph.is_directed())
+    if relation is None:
+        return Edges(links, np.zeros(len(links), np.int32), [None])
+    check_relation(G, relation)
+    arcs, numbers = read_arcs(G), dict[Hashable, int]()
+    values = list(map(methodcaller("get", relation), edge_data(G)))
+    kinds = numbered_kinds(values, numbers, arcs.edge_at)
+    if not G.is_directed():
+        kinds = kinds[row_of_entries(arcs.starts) <= arcs.targets]
+    check_kinds_repeat(kinds, relation)
+    return Edges(links, kinds, list(numbers)).by_size()
+
+
+def check_relation(G: nx.Graph | Graph, relation: Any) -> None:
+    """Raise unless some edge has the attribute. This reads only as far as the first that has."""
+    if callable(relation) or isinstance(relation, bool) or not _is_hashable(relation):
+        raise TypeError(f"relation must be the name of an edge attribute or None; got {relation!r}")
+    if not isinstance(G, nx.Graph):
+        raise ValueError(
+            f"an nx_linkcomm.Graph holds no kinds of edge, so it has no {relation!r}; "
+            "pass a NetworkX graph, such as combine_relations makes"
+        )
+
+    def attributes() -> Any:
+        return (data for *_, data in G.edges(data=True))
+
+    if next(attributes(), None) is not None and not any(relation in data for data in attributes()):
+        present = ", ".join(map(repr, islice(dict.fromkeys(chain.from_iterable(attributes())), 10)))
+        raise ValueError(
+            f"relation names {relation!r}, but no edge has the attribute; "
+            f"they have {present or 'none'}"
+        )
+
+
+def numbered_kinds(
+    values: list[Any], numbers: dict[Hashable, int], edge_at: Callable[[int], Link]
+) -> Ints:
+    """Return the number of each edge's kind. New kinds are added to `numbers`."""
+    try:
+        distinct = dict.fromkeys(values)
+    except TypeError:
+        first = next(place for place, value in enumerate(values) if not _is_hashable(value))
+        raise TypeError(
+            f"edge {edge_at(first)!r} is of the kind {values[first]!r}, which is unhashable; a "
+            "kind must be one value, such as text. For a pair with several, use a multigraph"
+        ) from None
+    for value in distinct:
+        distinct[value] = numbers.setdefault(None if is_missing(value) else value, len(numbers))
+    return np.fromiter(map(distinct.__getitem__, values), np.int32, len(values))
+
+
+def check_kinds_repeat(kinds: Ints, relation: Hashable) -> None:
+    lone = np.count_nonzero(np.bincount(kinds) == 1)
+    if lone > max(len(kinds) / 2, _MOST_LONE_KINDS):
+        raise ValueError(
+            f"the attribute {relation!r} is different on nearly every edge: {lone:,} of "
+            f"{len(kinds):,} have a value of their own. As relation, name one that many edges "
+            "share; an amount belongs in weight"
+        )
+
+
+def _is_hashable(value: Any) -> bool:
+    try:
+        hash(value)
+    except TypeError:
+        return False
+    return True

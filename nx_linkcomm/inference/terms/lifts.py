@@ -1,0 +1,126 @@
+"""Lifts: how much likelier a community makes a link with these marks than the usual link has them.
+
+A community whose links are all of work, where half of all links are, lifts a link of work by 2,
+and any other by about 0. A pair with several marks gets their mean. A link's odds are multiplied by
+the mean lift of its communities, by rate. Without marks, moves skip all this.
+"""
+
+import numpy as np
+
+from nx_linkcomm.inference.model.state import Marks, State
+from nx_linkcomm.runtime.arrays import Array, Floats
+from nx_linkcomm.runtime.compiling.kernels import helper
+
+
+@helper
+def has_lifts(state: State) -> bool:
+    return len(state.marks.starts) > 0
+
+
+@helper
+def count_of(marks: Marks, label: int, mark: int) -> float:
+    """Return the links with a mark that a community has made."""
+    counts = marks.counts
+    place = np.uint64(counts.starts[label])
+    left = np.uint64(counts.starts[label + 1]) - place
+    if not left:
+        return 0.0
+    while left > 1:  # A binary search without a branch to mispredict.
+        half = left >> np.uint64(1)
+        place += half * np.uint64(counts.columns[place + half] <= mark)
+        left -= half
+    return counts.values[place] * (counts.columns[place] == mark)
+
+
+@helper
+def mark_lift(marks: Marks, mark: int, label: int) -> float:
+    row = marks.table[np.uint32(mark)]
+    return (count_of(marks, label, mark) + row["prior"]) * row["per_share"] / marks.totals[label]
+
+
+@helper
+def lift(state: State, arc: int, label: int) -> float:
+    marks, total = state.marks, 0.0
+    first, stop = _entries(marks, arc)
+    for entry in range(first, stop):
+        total += mark_lift(marks, marks.of_arcs[entry], label)
+    return total / (stop - first)
+
+
+@helper
+def union_lift(state: State, arc: int, small: int, large: int) -> float:
+    """Return the lift of two communities that have merged."""
+    marks, total = state.marks, 0.0
+    first, stop = _entries(marks, arc)
+    for entry in range(first, stop):
+        mark = marks.of_arcs[entry]
+        count = count_of(marks, small, mark) + count_of(marks, large, mark)
+        total += (count + marks.table[mark]["prior"]) * marks.table[mark]["per_share"]
+    return total / ((stop - first) * (marks.totals[small] + marks.totals[large] - marks.strength))
+
+
+@helper
+def newborn_lift(state: State, arc: int) -> float:
+    """Return the lift of a community that has made no link yet."""
+    marks, total = state.marks, 0.0
+    first, stop = _entries(marks, arc)
+    for entry in range(first, stop):
+        row = marks.table[marks.of_arcs[entry]]
+        total += row["prior"] * row["per_share"]
+    return total / ((stop - first) * marks.strength)
+
+
+@helper
+def chance_lift(state: State, arc: int) -> float:
+    """Return the lift of chance, which an arc's odds are divided by."""
+    marks, total = state.marks, 0.0
+    first, stop = _entries(marks, arc)
+    for entry in range(first, stop):
+        total += marks.table[marks.of_arcs[entry]]["chance_lift"]
+    return total / (stop - first)
+
+
+@helper
+def _entries(marks: Marks, arc: int) -> tuple[np.uint64, np.uint64]:
+    place = np.uint64(arc)
+    return np.uint64(marks.starts[place]), np.uint64(marks.starts[place + np.uint64(1)])
+
+
+@helper
+def mean_lift(lifted_rate: float, rate: float) -> float:
+    """Divide a sum of rates times lifts by that of the rates. Both may be 0, but for rounding."""
+    return max(lifted_rate, 0.0) / max(rate, 1e-30)
+
+
+@helper
+def lifted_rate_with(state: State, arc: int, other: Array, rates: Floats) -> float:
+    """Return `rate_with`, with each community's rate times its lift."""
+    total = 0.0
+    for slot in range(np.uint64(other["start"]), np.uint64(other["start"] + other["known"])):
+        label = state.slots[slot]["community"]
+        if rates[label]:
+            total += rates[label] * lift(state, arc, label)
+    return total
+
+
+@helper
+def shared_lift(state: State, arc: int, node: Array, other: Array) -> float:
+    """Return the mean lift of the communities of both ends of an arc. Without marks it is 1."""
+    if not has_lifts(state):
+        return 1.0
+    slot, stop = int(node["start"]), int(node["start"]) + int(node["known"])
+    rate = lifted = 0.0
+    for other_slot in range(int(other["start"]), int(other["start"]) + int(other["known"])):
+        label = state.slots[other_slot]["community"]
+        while slot < stop - 1 and state.slots[slot]["community"] < label:
+            slot += 1
+        if state.slots[slot]["community"] == label:
+            rate += state.communities[label]["rate"]
+            lifted += state.communities[label]["rate"] * lift(state, arc, label)
+    return mean_lift(lifted, rate)
+
+
+@helper
+def concern(state: State, arc: int, label: int) -> float:
+    """Return, from 0 to 1, how far an arc is of the sort that a community makes."""
+    return min(lift(state, arc, label), 1.0) if has_lifts(state) else 1.0
