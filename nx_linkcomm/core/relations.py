@@ -12,7 +12,7 @@ import numpy as np
 from nx_linkcomm.core.arcs import edge_data, read_arcs
 from nx_linkcomm.core.attributes import is_missing
 from nx_linkcomm.core.graph import Graph, as_graph
-from nx_linkcomm.core.links import Links, power_of_two_near
+from nx_linkcomm.core.links import Links, as_links, power_of_two_near
 from nx_linkcomm.core.types import Link, Weight
 from nx_linkcomm.runtime.arrays import Array, Ints, row_of_entries, sums_by
 from nx_linkcomm.runtime.checks import check_flag
@@ -31,8 +31,13 @@ class Edges:
     #: None stands for the edges without a kind.
     names: list[Hashable]
 
-    def only(self, is_kept: Array) -> "Edges":
-        return Edges(self.links.only(np.flatnonzero(is_kept)), self.kinds[is_kept], self.names)
+    @staticmethod
+    def of_one_kind(links: Links) -> "Edges":
+        return Edges(links, np.broadcast_to(np.int32(0), len(links)), [None])
+
+    def only(self, chosen: Array) -> "Edges":
+        """Return the links that a mask keeps, or those at some positions."""
+        return Edges(self.links.only(chosen), self.kinds[chosen], self.names)
 
     def merged(self) -> "Edges":
         """Return one link for each pair and kind, in that order, less loops and weights of 0."""
@@ -51,6 +56,8 @@ class Edges:
 
     def by_size(self) -> "Edges":
         """Number the kinds from the commonest, and leave out those that no link has."""
+        if len(self.names) == 1:
+            return self
         sizes = np.bincount(self.kinds, minlength=len(self.names))
         order = np.argsort(-sizes, kind="stable")
         names = [self.names[kind] for kind in order[: np.count_nonzero(sizes)].tolist()]
@@ -72,7 +79,7 @@ def read_edges(G: nx.Graph | Graph, weight: Weight, signed: bool, relation: Hash
     scale = power_of_two_near(weights)
     links = Links(graph._labels, tails, heads, weights / scale, scale, graph.is_directed())
     if relation is None:
-        return Edges(links, np.zeros(len(links), np.int32), [None])
+        return Edges.of_one_kind(links)
     check_relation(G, relation)
     arcs, numbers = read_arcs(G), dict[Hashable, int]()
     values = list(map(methodcaller("get", relation), edge_data(G)))
@@ -81,6 +88,13 @@ def read_edges(G: nx.Graph | Graph, weight: Weight, signed: bool, relation: Hash
         kinds = kinds[row_of_entries(arcs.starts) <= arcs.targets]
     check_kinds_repeat(kinds, relation)
     return Edges(links, kinds, list(numbers)).by_size()
+
+
+def merged_edges(G: nx.Graph | Graph, weight: Weight, signed: bool, relation: Hashable) -> Edges:
+    """Return a graph's links, one for each pair and kind."""
+    if relation is not None:
+        return read_edges(G, weight, signed, relation).merged()
+    return Edges.of_one_kind(as_links(G, weight, directed=True, signed=signed))
 
 
 def check_relation(G: nx.Graph | Graph, relation: Any) -> None:

@@ -10,7 +10,7 @@ from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.groups import flatten, known_positions, read_cover
 from nx_linkcomm.core.labels import Labels
 from nx_linkcomm.core.types import Groups, Node, Weight
-from nx_linkcomm.inference.evidence.observed import observe
+from nx_linkcomm.inference.evidence.observed import Options, observe
 from nx_linkcomm.inference.judging.description import fit_cover
 from nx_linkcomm.inference.judging.prediction import Predictor
 from nx_linkcomm.runtime.arrays import Ints
@@ -64,7 +64,7 @@ def predict_links(
     >>> nx.community.predict_links(G, communities, top=1)[0][:2]
     (2, 3)
     """
-    observed = observe(G, weight)
+    observed = observe(G, Options(weight))
     links, top = observed.links, check_integer("top", top, 0)
     cover = read_cover(links.labels, flatten(communities))
     pairs = None if ebunch is None else _read_pairs(links.labels, ebunch)

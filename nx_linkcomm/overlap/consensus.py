@@ -18,14 +18,14 @@ from nx_linkcomm.core.types import Communities, Groups, Memberships, Seed, Weigh
 from nx_linkcomm.engines.covers.limits import Limits, checked_limits
 from nx_linkcomm.engines.covers.matching import Shared, cover_of, map_shared, members_of
 from nx_linkcomm.engines.covers.mending import mended
-from nx_linkcomm.inference.evidence.observed import observe
+from nx_linkcomm.inference.evidence.observed import Options, observe
 from nx_linkcomm.overlap.default import (
     limiter_for,
     overlapping_communities,
     overlapping_memberships,
 )
 from nx_linkcomm.runtime.arrays import Floats, Ints, Rows, stacked
-from nx_linkcomm.runtime.checks import check_callable, check_flag, check_integer
+from nx_linkcomm.runtime.checks import check_callable, check_integer
 from nx_linkcomm.runtime.progress import progress_bar
 from nx_linkcomm.runtime.randomness import generator
 from nx_linkcomm.runtime.runs import independent_runs
@@ -98,7 +98,7 @@ def consensus_communities(
     [{0, 1, 2, 3}, {4, 5, 6, 7}]
     """
     limits = {"n_communities": n_communities, "min_size": min_size, "max_size": max_size}
-    evidence = {"weight": weight, "attributes": attributes, "signed": signed}
+    evidence = Options(weight, attributes, signed, relation)
     found = _consensus(G, method, runs, evidence, limits, initial, seed, n_jobs, progress)
     return results.node_cover(*found)
 
@@ -136,7 +136,7 @@ def consensus_memberships(
     {0: 1.0, 1: 1.0, 2: 1.0, 3: 1.0}
     """
     limits = {"n_communities": n_communities, "min_size": min_size, "max_size": max_size}
-    evidence = {"weight": weight, "attributes": attributes, "signed": signed}
+    evidence = Options(weight, attributes, signed, relation)
     found = _consensus(G, method, runs, evidence, limits, initial, seed, n_jobs, progress)
     return results.fuzzy_cover(*found)
 
@@ -145,7 +145,7 @@ def _consensus(
     G: nx.Graph | Graph,
     method: Callable[..., Groups],
     runs: int,
-    evidence: dict[str, Any],
+    evidence: Options,
     limits: dict[str, int | None],
     initial: Groups | None,
     seed: Seed,
@@ -153,15 +153,17 @@ def _consensus(
     progress: bool | None,
 ) -> tuple[Labels, Matrix]:
     check_callable("method", method)
-    method = _with_evidence(method, **evidence)
+    evidence.refuse_all_but(_option_names(method), "method")
+    if given := evidence.given():
+        method = partial(method, **given)
     runs, labels = check_integer("runs", runs, 1, 10**6), labels_of(G)
     method, checked = _with_limits(method, limits)
     rng, limiter, start = generator(seed), None, None
     is_default = getattr(method, "func", method) in _DEFAULT_METHOD
     if is_default and isinstance(method, partial):
-        evidence = {name: method.keywords.get(name, value) for name, value in evidence.items()}
+        evidence = Options(*map(method.keywords.get, Options._fields, evidence))
     if checked != Limits():
-        limiter = limiter_for(observe(G, **evidence), checked, rng)
+        limiter = limiter_for(observe(G, evidence), checked, rng)
     if initial is not None:
         if "initial" not in _option_names(method):
             raise ValueError("initial conflicts with method, which has no option of that name")
@@ -180,25 +182,10 @@ def _consensus(
     support = _supported(*_pool(covers), runs)
     if limiter:
         return labels, limiter.apply(support)
-    if is_default and not (observed := observe(G, **evidence)).joins_any_nodes:
+    if is_default and not (observed := observe(G, evidence)).joins_any_nodes:
         arcs = algebra.to_rows(observed.links.adjacency())
         support = cover_of(mended(arcs, members_of(support)), len(labels))
     return labels, support
-
-
-def _with_evidence(
-    method: Callable[..., Groups], weight: Weight, attributes: Any, signed: bool
-) -> Callable[..., Groups]:
-    """Return the method with those of these options that are not left at their defaults."""
-    given = {"attributes": attributes} if attributes is not None else {}
-    if check_flag("signed", signed):
-        given["signed"] = True
-    for name in given:
-        if name not in _option_names(method):
-            raise ValueError(f"{name} conflicts with method, which has no option of that name")
-    if not (isinstance(weight, str) and weight == "weight"):
-        given["weight"] = weight
-    return partial(method, **given) if given else method
 
 
 def _with_limits(

@@ -69,6 +69,11 @@ def overlapping_communities(
         decide how much each counts. Attributes may join components, and place a node without links.
     signed : bool
         Whether to take a negative weight as evidence against sharing a community.
+    relation : str or None
+        The edge attribute that holds each link's kind, such as work or family. A pair may have
+        several, in a multigraph. Each community has its own rate in each relation, and a relation
+        that shows no groups is left out. Edges without a kind form one of their own. Weights are
+        compared only within a relation.
     resolution : float or None
         Asks for about this many times the number of communities that the method finds by
         itself: 2 splits them, 0.5 groups them. None and 1 leave them as they are.
@@ -99,7 +104,8 @@ def overlapping_communities(
     Raises
     ------
     ValueError
-        If options conflict, or the graph cannot have `n_communities` communities.
+        If options conflict, or the graph cannot have `n_communities` communities; or if no edge
+        has the attribute `relation`, or it is different on nearly every edge.
 
     Warns
     -----

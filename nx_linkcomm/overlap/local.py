@@ -1,14 +1,17 @@
 """One node's communities, without reading the whole graph."""
 
+from collections.abc import Hashable
+from typing import Any
+
 import networkx as nx
 import numpy as np
 
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.types import Communities, Node, Seed, Weight
+from nx_linkcomm.inference.evidence.observed import Options
 from nx_linkcomm.inference.evidence.readers import reader_of
 from nx_linkcomm.inference.regions.nearby import communities_of
-from nx_linkcomm.runtime.checks import check_flag
 from nx_linkcomm.runtime.randomness import generator
 
 
@@ -18,7 +21,9 @@ def local_communities(
     node: Node,
     *,
     weight: Weight = "weight",
+    attributes: Any = None,
     signed: bool = False,
+    relation: Hashable = None,
     seed: Seed = None,
 ) -> Communities:
     """Find all the communities of one node, from the part of the graph around it.
@@ -39,8 +44,9 @@ def local_communities(
     G : graph
         Undirected or directed.
     node : node
-    weight, signed, seed
-        As for `overlapping_communities`.
+    weight, attributes, signed, relation, seed
+        As for `overlapping_communities`. Attributes are read for all nodes, and count only among
+        those that links lead to.
 
     Returns
     -------
@@ -59,7 +65,7 @@ def local_communities(
     >>> [sorted(community) for community in nx.community.local_communities(G, 2, seed=1)]
     [[2, 50, 51, 52, 53, 54], [0, 1, 2, 3, 4]]
     """
-    reader, rng = reader_of(G, weight, check_flag("signed", signed)), generator(seed)
+    reader, rng = reader_of(G, Options(weight, attributes, signed, relation)), generator(seed)
     if node not in G:
         raise nx.NodeNotFound(f"node {node!r} is not in the graph")
     found = communities_of(reader, reader.number_of(node), len(G), rng)

@@ -7,6 +7,7 @@ from typing import Any
 
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.types import Seed
+from nx_linkcomm.inference.evidence.observed import Options
 from nx_linkcomm.inference.shards.cluster import cancel, lead
 from nx_linkcomm.inference.shards.constants import EDGES_PER_SHARD, FEWEST_SHARDS
 from nx_linkcomm.inference.shards.fitting import fit_shards
@@ -25,6 +26,9 @@ def sharded_communities(
     source: Hashable = "source",
     target: Hashable = "target",
     weight: Hashable = "weight",
+    attributes: Any = None,
+    signed: bool = False,
+    relation: Hashable = None,
     shards: int | None = None,
     seed: Seed = None,
     progress: bool | None = None,
@@ -47,6 +51,8 @@ def sharded_communities(
         The columns with the ids of the two ends: numbers, text or any other that pandas can index.
     weight : column name or None
         The column of weights. With None, or if there is no column "weight", every weight is 1.
+    attributes, signed, relation
+        These are refused: a shard holds only the ends and the weights of its edges.
     shards : int or None
         How many parts the edges are divided into. The default is about one for every two million
         edges, and at least 4. No more workers than this can be busy.
@@ -79,6 +85,7 @@ def sharded_communities(
     >>> found["community"].nunique()
     800
     """
+    Options(None, attributes, signed, relation).refuse_all_but((), "sharded_communities")
     if not isinstance(edges, import_extra("dask.dataframe", "dask").DataFrame):
         raise TypeError(
             f"edges must be a Dask DataFrame, as from dask.dataframe.read_parquet; got "

@@ -7,17 +7,17 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from nx_linkcomm.core import algebra
-from nx_linkcomm.core.attributes import read_attributes
 from nx_linkcomm.core.dispatch import check_weight_name, dispatchable
-from nx_linkcomm.core.graph import Graph, as_graph
+from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.groups import Flattened, InvalidCommunities, flatten
 from nx_linkcomm.core.labels import UNKNOWN, Labels, collector_paused, sets_of
 from nx_linkcomm.core.types import Groups, Node, Seed, Weight
-from nx_linkcomm.inference.evidence.readers import ArrayReader
+from nx_linkcomm.inference.evidence.observed import Options
+from nx_linkcomm.inference.evidence.readers import Reader, reader_of
+from nx_linkcomm.inference.regions.churn import churn_between
 from nx_linkcomm.inference.regions.outward import Pairs, Update
 from nx_linkcomm.overlap.default import overlapping_communities
-from nx_linkcomm.runtime.arrays import Floats, Ints, starts_of, sums_by
+from nx_linkcomm.runtime.arrays import Floats, Ints, starts_of
 from nx_linkcomm.runtime.cautions import caution
 from nx_linkcomm.runtime.checks import check_flag
 from nx_linkcomm.runtime.progress import progress_bar
@@ -59,7 +59,8 @@ def update_communities(
         the graph are dropped, and a node that is in no community is taken for new.
     previous : graph, or iterable of nodes
         The earlier graph; or the nodes whose links or attributes changed, which saves comparing
-        the two. A link that came, went or changed its weight counts for both its ends.
+        the two. A link that came, went or changed its weight or kind
+        counts for both its ends.
     fixed : dict from id to nodes, or None
         Memberships that stay, or are added, whatever the links say. Their communities may gain and
         lose other members, but do not merge, split or go.
@@ -94,16 +95,16 @@ def update_communities(
     >>> {name: sorted(team) for name, team in teams.items()}
     {'red': [0, 1, 2, 3], 'green': [4, 5, 6, 7, 12], 'blue': [8, 9, 10, 11]}
     """
-    graph = as_graph(G, weight, allow_negative=check_flag("signed", signed))
-    given = flatten(communities)
+    options = Options(weight, attributes, signed, relation)
+    reader, given = reader_of(G, options, by_position=True), flatten(communities)
     if isinstance(previous, nx.Graph | Graph):
-        churn = _churn(as_graph(previous, weight, allow_negative=signed), graph)
-        update = _start(G, graph, given, fixed, attributes, seed)
+        churn = churn_between(options.edges_of(previous), reader.all_edges())
+        update = _start(reader, given, fixed, seed)
     else:
-        changed = _positions(graph._labels, given, previous, "previous")
-        update = _start(G, graph, given, fixed, attributes, seed)
+        changed = _positions(reader.labels, given, previous, "previous")
+        update = _start(reader, given, fixed, seed)
         churn = update.most_churn(changed)
-    return _finish(update, graph, given, churn, _unused_ids(given.ids), progress)
+    return _finish(update, given, churn, _unused_ids(given.ids), progress)
 
 
 @dispatchable
@@ -153,32 +154,32 @@ def track_communities(
             "snapshots must be an iterable of graphs, such as a list, or a dict's values(); "
             f"got {type(snapshots).__name__}"
         )
-    seeds, signed = generator(seed), check_flag("signed", signed)
+    seeds = generator(seed)
+    options = Options(weight, attributes, check_flag("signed", signed), relation)
 
     def covers() -> Iterator[Lasting]:
         ids, earlier, cover = count(), None, Lasting()
         for G in snapshots:
             check_weight_name(G, weight)
-            graph = as_graph(G, weight, allow_negative=signed)
-            own_seed = int(seeds.integers(2**63))
+            reader = reader_of(G, options, by_position=True)
+            edges, own_seed = reader.all_edges(), int(seeds.integers(2**63))
             if earlier is None:
-                options = {"attributes": attributes, "signed": signed, "progress": progress}
-                found = overlapping_communities(G, weight=weight, seed=seed, **options)
+                found = overlapping_communities(
+                    G, **options._asdict(), seed=seed, progress=progress
+                )
                 cover = {next(ids): community for community in found}
             else:
                 given = flatten(cover)
-                update = _start(G, graph, given, None, attributes, own_seed)
-                cover = _finish(update, graph, given, _churn(earlier, graph), ids, progress)
-            earlier = graph
+                update = _start(reader, given, None, own_seed)
+                cover = _finish(update, given, churn_between(earlier, edges), ids, progress)
+            earlier = edges
             yield {key: set(community) for key, community in cover.items()}
 
     return covers()
 
 
-def _start(
-    G: nx.Graph | Graph, graph: Graph, given: Flattened, fixed: Any, attributes: Any, seed: Seed
-) -> Update:
-    labels = graph._labels
+def _start(reader: Reader, given: Flattened, fixed: Any, seed: Seed) -> Update:
+    labels = reader.labels
     try:
         cover = Pairs(labels.positions_of(given.members), given.group_of)
     except TypeError as error:
@@ -189,15 +190,11 @@ def _start(
     pinned = _fixed_pairs(labels, given, fixed)
     if fixed or not set(map(type, given.groups)) <= {set, frozenset, dict}:
         cover = cover.plus(pinned).distinct()
-    reader, known = ArrayReader(graph, "weight", True), read_attributes(G, labels, attributes)
-    return Update(
-        reader, known, len(labels), cover, pinned, bereft, given.group_count, generator(seed)
-    )
+    return Update(reader, len(labels), cover, pinned, bereft, given.group_count, generator(seed))
 
 
 def _finish(
     update: Update,
-    graph: Graph,
     given: Flattened,
     churn: Floats,
     unused_ids: Iterator[int],
@@ -212,7 +209,7 @@ def _finish(
     nodes, labels = update.cover.only(is_rebuilt[update.cover.labels])
     rebuilt = np.flatnonzero(is_rebuilt)
     starts = starts_of(np.bincount(labels, minlength=update.label_count)[rebuilt])
-    members = graph._labels.at(nodes[np.lexsort((nodes, labels))])
+    members = update.reader.labels.at(nodes[np.lexsort((nodes, labels))])
     with collector_paused():
         found = [*map(set, given.groups), *[set()] * (update.label_count - old_count)]
         for label, community in zip(rebuilt.tolist(), sets_of(members, starts)):
@@ -259,25 +256,3 @@ def _fixed_pairs(labels: Labels, given: Flattened, fixed: Any) -> Pairs:
     nodes = [_positions(labels, given, members, "fixed") for members in fixed.values()]
     places = np.repeat(np.fromiter(map(place_of.get, fixed), int), list(map(len, nodes)))
     return Pairs(np.concatenate([np.empty(0, np.int32), *nodes]), places).distinct()
-
-
-def _churn(earlier: Graph, graph: Graph) -> Floats:
-    """Count the links that came or went at each node. A new weight counts as a share of one."""
-    if earlier.is_directed() != graph.is_directed():
-        raise ValueError("one graph is directed and the one before it is not, or the reverse")
-    positions = graph._labels.positions_of(earlier._labels.nodes)
-    before, size = earlier._distinct_arcs(), len(graph) + 1
-    positions[positions == UNKNOWN] = len(graph)  # One place for all nodes that have left.
-    ends = positions[before.row_of_entries()], positions[before.columns]
-    now = graph._distinct_arcs()
-    is_gone = np.maximum(*ends) == len(graph)
-    arcs = np.append(ends[0], now.row_of_entries()), np.append(ends[1], now.columns)
-    terms = np.append(np.where(is_gone, before.values != 0, -before.values), now.values)
-    tails, heads, changes = algebra.entries(algebra.from_entries(*arcs, terms, (size, size)))
-    larger = algebra.from_entries(*arcs, np.abs(terms), (size, size), algebra.binary.max)
-    changed = np.flatnonzero((changes != 0) & (tails != heads))
-    shares = np.abs(changes[changed]) / algebra.entries(larger)[2][changed]
-    churn = sums_by(tails[changed], shares, size)
-    if graph.is_directed():
-        churn += sums_by(heads[changed], shares, size)
-    return churn[:-1]

@@ -1,6 +1,6 @@
 """All that the model may know of a user's graph, or of a region of it."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -11,11 +11,11 @@ import numpy as np
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.attributes import Attribute, read_attributes
 from nx_linkcomm.core.graph import Graph
-from nx_linkcomm.core.links import Links, as_links
-from nx_linkcomm.core.relations import Edges, read_edges
+from nx_linkcomm.core.links import Links
+from nx_linkcomm.core.relations import Edges, merged_edges
 from nx_linkcomm.core.types import Weight
 from nx_linkcomm.inference.evidence.attributes import is_known, telling
-from nx_linkcomm.inference.evidence.relations import IDLE, flattened, layers_of
+from nx_linkcomm.inference.evidence.relations import flattened, screened
 from nx_linkcomm.runtime.arrays import Array
 from nx_linkcomm.runtime.checks import check_flag
 
@@ -28,6 +28,9 @@ class Options(NamedTuple):
     signed: bool = False
     relation: Hashable = None
 
+    def edges_of(self, G: nx.Graph | Graph) -> Edges:
+        return merged_edges(G, self.weight, self.signed, self.relation)
+
     def given(self) -> dict[str, Any]:
         """Return those that are not left at their defaults."""
         is_given = {
@@ -38,10 +41,11 @@ class Options(NamedTuple):
         }
         return {name: getattr(self, name) for name in self._fields if is_given[name]}
 
-    def refuse_all_but(self, taken: set[str], function: str) -> None:
+    def refuse_all_but(self, taken: Iterable[str], function: str) -> None:
         """Raise, for a function that has no form for some options, if one of those is given."""
-        for name in self.given().keys() - taken - {"weight"}:
-            raise ValueError(f"{name} conflicts with {function}, which cannot use that option")
+        for name in self.given():
+            if name not in {"weight", *taken}:
+                raise ValueError(f"{name} conflicts with {function}, which cannot use that option")
 
 
 @dataclass(eq=False)
@@ -57,13 +61,11 @@ class Observed:
     layers: Sequence["Observed"] = ()
 
     @staticmethod
-    def of(read: Links | Edges, attributes: Sequence[Attribute] = ()) -> "Observed":
-        """Take links of any sign, or edges that are `merged`."""
-        edges = read.by_size() if isinstance(read, Edges) else None
-        if edges and len(edges.names) > 1:
-            links = flattened(edges)
-        else:
-            links, edges = read.links if isinstance(read, Edges) else read, None
+    def of(read: Edges, attributes: Sequence[Attribute] = ()) -> "Observed":
+        """Take edges of any sign, which are `merged`."""
+        read = read.by_size()
+        edges = read if len(read.names) > 1 else None
+        links = flattened(edges) if edges else read.links
         if links.weights.min(initial=0) >= 0:
             return Observed(links.positive(), attributes, None, edges)
         positive, negative = (
@@ -75,13 +77,14 @@ class Observed:
         """Leave out the relations that show no groups, and find which of the others agree."""
         if self.edges is None:
             return self
-        edges, layer_of = self.edges, layers_of(self.edges)[self.edges.kinds]
-        kept = self
-        if (layer_of == IDLE).any():
-            kept = Observed.of(edges.only(layer_of != IDLE), self.attributes)
-        count = layer_of.max() + 1
-        layers = [edges.only(layer_of == layer) for layer in range(count if count > 1 else 0)]
-        return replace(kept, layers=[Observed.of(layer, self.attributes) for layer in layers])
+        edges, (is_kept, layers) = self.edges, screened(self.edges)
+        kept = (
+            self
+            if is_kept.all()
+            else Observed.of(edges.only(is_kept[edges.kinds]), self.attributes)
+        )
+        parts = [Observed.of(edges.only(layer[edges.kinds]), self.attributes) for layer in layers]
+        return replace(kept, layers=parts)
 
     @cached_property
     def telling(self) -> Sequence[Attribute]:
@@ -116,11 +119,5 @@ class Observed:
 
 def observe(G: nx.Graph | Graph, options: Options) -> Observed:
     """Read a whole graph."""
-    weight, attributes, signed, relation = options
-    read: Links | Edges
-    if relation is None:
-        read = links = as_links(G, weight, directed=True, signed=signed)
-    else:
-        read = read_edges(G, weight, signed, relation).merged()
-        links = read.links
-    return Observed.of(read, read_attributes(G, links.labels, attributes))
+    edges = options.edges_of(G)
+    return Observed.of(edges, read_attributes(G, edges.links.labels, options.attributes))

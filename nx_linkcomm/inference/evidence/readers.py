@@ -1,6 +1,6 @@
 """Reading the links of some nodes, at a cost that does not depend on the rest of the graph."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from itertools import chain, islice
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
@@ -9,10 +9,15 @@ import networkx as nx
 import numpy as np
 
 from nx_linkcomm.core.arcs import as_weights, negative_weight
-from nx_linkcomm.core.graph import Graph, as_graph
+from nx_linkcomm.core.attributes import Attribute, read_attributes
+from nx_linkcomm.core.graph import Graph, as_graph, labels_of
+from nx_linkcomm.core.labels import Labels
+from nx_linkcomm.core.relations import Edges, check_relation, numbered_kinds
 from nx_linkcomm.core.subclasses import has_own_edges
-from nx_linkcomm.core.types import Node, Weight
+from nx_linkcomm.core.types import Node
+from nx_linkcomm.inference.evidence.observed import Options
 from nx_linkcomm.runtime.arrays import Floats, Ints, Rows, row_of_entries, starts_of, sums_by
+from nx_linkcomm.runtime.checks import check_flag
 
 #: By directed graph: its arcs by their targets, as positions among the arcs and as sources.
 _INCOMING: WeakKeyDictionary[Graph, tuple[Ints, Ints, Ints]] = WeakKeyDictionary()
@@ -22,25 +27,35 @@ _ALL = 2**31
 class Side(NamedTuple):
     """The outgoing, or the incoming, edges of some nodes. An undirected graph has one side."""
 
-    #: The numbers of each node's neighbours, once each, with the summed weights.
+    #: The numbers of each node's neighbours, once for each kind, with the summed weights.
     rows: Rows
     #: By node: the neighbours that were not read.
     unread: Ints
+    #: By entry of `rows`, if edges have kinds.
+    kinds: Ints | None = None
 
 
 class ArrayReader:
     """Reads a `Graph`. A node's number is its position."""
 
-    def __init__(self, G: Graph, weight: Weight, signed: bool) -> None:
-        self._graph, self._weights = G, as_graph(G, weight, allow_negative=signed)._weights
-        self.is_directed = G.is_directed()
-        #: The ends of all edges.
-        self.volume = len(G._arcs.targets) * (1 + self.is_directed)
+    def __init__(self, G: Graph, attributes: Sequence[Attribute]) -> None:
+        self._graph, self._weights, self.is_directed = G, G._weights, G.is_directed()
+        self.labels, self.attributes = G._labels, attributes
         if self.is_directed and G not in _INCOMING:
             starts, targets = G._arcs[1:]
             arcs = np.argsort(targets, kind="stable")
             by_target = starts_of(np.bincount(targets, minlength=len(G)))
             _INCOMING[G] = by_target, arcs, row_of_entries(starts)[arcs]
+
+    def volume(self) -> int:
+        """Count the ends of all edges."""
+        return len(self._graph._arcs.targets) * (1 + self.is_directed)
+
+    def all_edges(self) -> Edges:
+        return Options(signed=True).edges_of(self._graph)
+
+    def kind_names(self) -> list[Hashable]:
+        return [None]
 
     def number_of(self, node: Node) -> int:
         return self._graph._labels.position[node]
@@ -77,15 +92,28 @@ class ArrayReader:
 
 
 class DictReader:
-    """Reads a NetworkX graph. Nodes are numbered as they are met."""
+    """Reads a NetworkX graph. Nodes are numbered as they are met, after any in `labels`."""
 
-    def __init__(self, G: nx.Graph, weight: Weight, signed: bool) -> None:
-        as_graph(nx.Graph(), weight)  # Checks the kind of `weight`.
-        self._weight, self._signed, self._is_multigraph = weight, signed, G.is_multigraph()
-        self.is_directed = G.is_directed()
+    def __init__(
+        self, G: nx.Graph, options: Options, labels: Labels, attributes: Sequence[Attribute]
+    ) -> None:
+        as_graph(nx.Graph(), options.weight)  # Checks the kind of `weight`.
+        self._graph, self._options, self.labels = G, options, labels
+        self._weight, self._signed = options.weight, check_flag("signed", options.signed)
+        self._relation, self._is_multigraph = options.relation, G.is_multigraph()
+        self.attributes, self.is_directed = attributes, G.is_directed()
         self._adjacencies = [G._adj, G._pred] if self.is_directed else [G._adj]
-        self._nodes: list[Node] = []
-        self._numbers: dict[Node, int] = {}
+        self._nodes, self._numbers = list(labels.nodes), dict(labels.position)
+        self._kind_numbers: dict[Hashable, int] = {}
+
+    def volume(self) -> int:
+        return int(self.degrees(np.arange(len(self.labels))).sum())
+
+    def all_edges(self) -> Edges:
+        return self._options.edges_of(self._graph)
+
+    def kind_names(self) -> list[Hashable]:
+        return list(self._kind_numbers) or [None]
 
     def number_of(self, node: Node) -> int:
         return int(self._numbered([node])[0])
@@ -119,9 +147,19 @@ class DictReader:
             pair = nodes[row_of_entries(starts)[arc_of[edge]]], ends[arc_of[edge]]
             return pair if adjacency is self._adjacencies[0] else pair[::-1]
 
-        weights = sums_by(arc_of, self._weights_of(data, edge_at), len(ends))
+        rows = Rows(
+            starts_of(copies)[starts], self._numbered(ends)[arc_of], self._weights_of(data, edge_at)
+        )
         unread = np.where(np.diff(starts) < most, 0, _lengths(whole) - most)
-        return Side(Rows(starts, self._numbered(ends), weights), unread)
+        if self._relation is None:
+            return Side(_summed(rows) if self._is_multigraph else rows, unread)
+        values = [edge.get(self._relation) for edge in data]
+        kinds = numbered_kinds(values, self._kind_numbers, edge_at)
+        keys = arc_of.astype(np.int64) << 31 | kinds
+        _, firsts, group_of = np.unique(keys, return_index=True, return_inverse=True)
+        weights = sums_by(group_of, rows.values, len(firsts))
+        starts = np.searchsorted(arc_of[firsts], starts)
+        return Side(Rows(starts, rows.columns[firsts], weights), unread, kinds[firsts])
 
     def _weights_of(self, data: list[Any], edge_at: Any) -> Floats:
         if self._weight is None or not any(data):
@@ -142,16 +180,34 @@ class DictReader:
 Reader = ArrayReader | DictReader
 
 
-def reader_of(G: nx.Graph | Graph, weight: Weight, signed: bool) -> Reader:
-    """Convert only a graph that keeps its edges its own way, as their ends may then disagree."""
-    if isinstance(G, nx.Graph) and not has_own_edges(G):
-        adjacency = G._adj
-        if getattr(adjacency, "EDGE_OK", None) is nx.filters.no_filter:  # A view of some nodes.
-            adjacency = adjacency._atlas
-        if isinstance(adjacency, dict):
-            return DictReader(G, weight, signed)
-    graph = G if isinstance(G, Graph) else as_graph(G, weight, allow_negative=signed)
-    return ArrayReader(graph, weight, signed)
+def reader_of(G: nx.Graph | Graph, options: Options, *, by_position: bool = False) -> Reader:
+    """Return one that reads no more than it is asked for, if the graph and the options allow.
+
+    With `by_position`, a node's number is its position in `G`.
+    """
+    if options.relation is not None:
+        check_relation(G, options.relation)
+    elif by_position or not _has_plain_dicts(G):
+        graph = as_graph(G, options.weight, allow_negative=check_flag("signed", options.signed))
+        return ArrayReader(graph, read_attributes(G, graph._labels, options.attributes))
+    labels = labels_of(G) if by_position or options.attributes is not None else Labels([])
+    attributes = read_attributes(G, labels, options.attributes)
+    return DictReader(G if _has_plain_dicts(G) else _plain_copy(G), options, labels, attributes)
+
+
+def _has_plain_dicts(G: nx.Graph | Graph) -> bool:
+    """In a graph that keeps its edges its own way, their ends may disagree."""
+    if not isinstance(G, nx.Graph) or has_own_edges(G):
+        return False
+    is_of_some_nodes = getattr(G._adj, "EDGE_OK", None) is nx.filters.no_filter
+    return isinstance(G._adj._atlas if is_of_some_nodes else G._adj, dict)
+
+
+def _plain_copy(G: nx.Graph) -> nx.Graph:
+    copy = nx.MultiDiGraph() if G.is_directed() else nx.MultiGraph()
+    copy.add_nodes_from(G)
+    copy.add_edges_from(G.edges(data=True))
+    return copy
 
 
 def ties_of(
@@ -160,7 +216,7 @@ def ties_of(
     """Return the links of some nodes, in and out: a place in `numbers`, and the other end."""
     sides = [
         rows.only(rows.values != 0 if signed else rows.values > 0)
-        for rows, _ in reader.sides(numbers, most)
+        for rows, *_ in reader.sides(numbers, most)
     ]
     places = np.concatenate([rows.row_of_entries() for rows in sides])
     ends = np.concatenate([rows.columns for rows in sides])

@@ -9,9 +9,11 @@ from nx_linkcomm.core import algebra
 from nx_linkcomm.core.attributes import Attribute
 from nx_linkcomm.core.labels import Labels
 from nx_linkcomm.core.links import Links, power_of_two_near
+from nx_linkcomm.core.relations import Edges
 from nx_linkcomm.inference.evidence.attributes import of_nodes
 from nx_linkcomm.inference.evidence.observed import Observed
 from nx_linkcomm.inference.evidence.readers import Reader
+from nx_linkcomm.inference.evidence.relations import screened
 from nx_linkcomm.runtime.arrays import Ints
 
 
@@ -19,23 +21,38 @@ class Region:
     """The links among `nodes`, which are a reader's numbers. Here each goes by its place."""
 
     def __init__(
-        self, reader: Reader, nodes: Ints, attributes: Sequence[Attribute] = (), most: int = 2**31
+        self, nodes: Ints, edges: Edges, unread: Ints, attributes: Sequence[Attribute]
     ) -> None:
-        self.nodes, count = nodes, len(nodes)
-        touching, unread = _touching(reader, nodes, most)
-        is_inner = np.maximum(touching.tails, touching.heads) < count
-        inner = replace(touching.only(np.flatnonzero(is_inner)), labels=Labels(range(count)))
-        inner.weights = inner.weights / power_of_two_near(inner.weights)
-        conflicts = inner.only(np.flatnonzero(inner.weights < 0))
-        self.observed = Observed(
-            inner.only(np.flatnonzero(inner.weights > 0)),
-            [of_nodes(attribute, nodes) for attribute in attributes],
-            replace(conflicts, weights=-conflicts.weights) if len(conflicts) else None,
-        )
-        self.touching = touching.reweighted(np.abs(np.sign(touching.weights))).positive()
+        """`edges` are all that touch the nodes, but for the `unread` ones of each."""
+        self.nodes, self._edges, self._unread = nodes, edges, unread
+        count, links = len(nodes), edges.links
+        inner = edges.only(np.maximum(links.tails, links.heads) < count)
+        weights = inner.links.weights / power_of_two_near(inner.links.weights)
+        inner.links = replace(inner.links, labels=Labels(range(count)), weights=weights)
+        self._inner, self.observed = inner, Observed.of(inner, attributes)
+        is_new_pair = np.diff(links.tails, prepend=-1) | np.diff(links.heads, prepend=-1) != 0
+        #: One link of weight 1 for each pair, of which the far end may lie outside.
+        self.touching = links.reweighted(np.ones(len(links))).only(np.flatnonzero(is_new_pair))
         self.ties = self.touching.either_way()
         #: In the whole graph. Negative links count, as they do in the model.
         self.degrees = self.ties.degrees[:count] + unread
+
+    @staticmethod
+    def read(reader: Reader, nodes: Ints, most: int = 2**31) -> "Region":
+        """Read at most `most` of each node's neighbours."""
+        attributes = [of_nodes(attribute, nodes) for attribute in reader.attributes]
+        return Region(nodes, *_touching(reader, nodes, most), attributes)
+
+    def for_search(self) -> list["Region"]:
+        """Return a region for each layer, as `Observed.for_search` finds them."""
+        if self.observed.edges is None:
+            return [self]
+        is_kept, layers = screened(self._inner)
+        edges, attributes = self._edges, self.observed.attributes
+        return [
+            Region(self.nodes, edges.only(layer[edges.kinds]), self._unread, attributes)
+            for layer in layers or [is_kept]
+        ]
 
 
 def places_in(nodes: Ints, numbers: Ints) -> tuple[Ints, Ints]:
@@ -52,7 +69,7 @@ def places_in(nodes: Ints, numbers: Ints) -> tuple[Ints, Ints]:
     return places[len(nodes) :], both[is_new][len(nodes) :]
 
 
-def _touching(reader: Reader, nodes: Ints, most: int) -> tuple[Links, Ints]:
+def _touching(reader: Reader, nodes: Ints, most: int) -> tuple[Edges, Ints]:
     """Return the links that were read at either end, and each node's number of unread ones."""
     sides = reader.sides(nodes, most)
     ends, others = places_in(nodes, np.concatenate([side.rows.columns for side in sides]))
@@ -61,9 +78,16 @@ def _touching(reader: Reader, nodes: Ints, most: int) -> tuple[Links, Ints]:
     is_out = np.arange(len(ends)) < len(sides[0].rows.columns)
     is_out = is_out if reader.is_directed else owners < ends
     tails, heads = np.where(is_out, owners, ends), np.where(is_out, ends, owners)
-    count, is_link = len(nodes) + len(others), tails != heads
-    matrix = algebra.from_entries(
-        tails[is_link], heads[is_link], weights[is_link], (count, count), algebra.binary.max
+    count, is_link = len(nodes) + len(others), (tails != heads) & (weights != 0)
+    tails, heads, weights = tails[is_link], heads[is_link], weights[is_link]
+    labels, unread = Labels(range(count)), np.max([side.unread for side in sides], axis=0)
+    if sides[0].kinds is None:
+        matrix = algebra.from_entries(tails, heads, weights, (count, count), algebra.binary.max)
+        return Edges.of_one_kind(
+            Links(labels, *algebra.entries(matrix), 1.0, reader.is_directed)
+        ), unread
+    kinds = np.concatenate([side.kinds for side in sides])[is_link]
+    twice = Edges(
+        Links(labels, tails, heads, weights, 1.0, reader.is_directed), kinds, reader.kind_names()
     )
-    links = Links(Labels(range(count)), *algebra.entries(matrix), 1.0, reader.is_directed)
-    return links, np.max([side.unread for side in sides], axis=0)
+    return twice.only(twice.repeats()[0]).by_size(), unread

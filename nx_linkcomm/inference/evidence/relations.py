@@ -22,11 +22,11 @@ from nx_linkcomm.inference.model.constants import (
     MOST_LAYERS,
     SAME_GROUPS,
 )
-from nx_linkcomm.runtime.arrays import Array, Floats, Ints, renumbered, sums_by
+from nx_linkcomm.runtime.arrays import Array, Floats, Ints, sums_by
 from nx_linkcomm.runtime.containers.union_find import components
 
 #: The layer of a relation that shows no groups.
-IDLE = -1
+_IDLE = -1
 
 
 class _Excess(NamedTuple):
@@ -47,11 +47,17 @@ def flattened(edges: Edges) -> Links:
     return replace(links, tails=tails, heads=heads, weights=weights, scale=1.0)
 
 
-def layers_of(edges: Edges) -> Ints:
-    """Return each kind's layer, which those with the same groups share, or `IDLE`.
+def screened(edges: Edges) -> tuple[Array, list[Array]]:
+    """Mark the kinds that show groups; and those of each layer, if they do not all show the same.
 
     Kinds are numbered from the commonest. Nothing here depends on the search's seed.
     """
+    layer_of = _layers_of(edges)
+    layers = [layer_of == layer for layer in np.unique(layer_of[layer_of != _IDLE])]
+    return layer_of != _IDLE, layers if len(layers) > 1 else []
+
+
+def _layers_of(edges: Edges) -> Ints:
     count, is_positive = len(edges.names), edges.links.weights > 0
     one_layer, is_held = np.zeros(count, np.int32), _is_held_out(edges.links)
     known, held = edges.only(is_positive & ~is_held), edges.only(is_positive & is_held)
@@ -63,14 +69,14 @@ def layers_of(edges: Edges) -> Ints:
     is_idle = _is_idle(together, alone, np.bincount(held.kinds, minlength=count))
     is_idle[edges.kinds[~is_positive]] = False
     if is_idle.any():  # The rest are judged again, as if those had never been there.
-        return np.where(is_idle, IDLE, layers_of(edges.only(~is_idle[edges.kinds])))
+        return np.where(is_idle, _IDLE, _layers_of(edges.only(~is_idle[edges.kinds])))
     leaders = np.flatnonzero(alone.share - together.share > alone.margin)[:MOST_LAYERS]
     if not len(leaders):
         return one_layer
     excesses = [own_groups.excess(held, np.full(count, leader)) for leader in leaders]
     layer_of = _joined(leaders, excesses, np.maximum(alone.share, together.share))
     is_used = np.bincount(edges.kinds[is_positive], minlength=count) > 0
-    return renumbered(np.where(is_used, layer_of, layer_of[leaders[0]]))[0]
+    return np.where(is_used, layer_of, layer_of[leaders[0]])
 
 
 def _joined(leaders: Ints, excesses: list[_Excess], best_shares: Floats) -> Ints:

@@ -1,5 +1,7 @@
 """One node's communities, from a region that grows until it holds them and their neighbours."""
 
+from itertools import starmap
+
 import numpy as np
 
 from nx_linkcomm.core import algebra
@@ -27,11 +29,11 @@ def communities_of(reader: Reader, node: int, node_count: int, rng: Generator) -
         volume *= constants.GROWTH
     while True:
         nodes = _grown(reader, nodes, members, volume)
-        region = Region(reader, nodes, most=constants.MOST_LINKS_READ)
-        communities = _fit(region, node_count, rng)
-        members = np.unique(np.concatenate(communities))
-        if volume >= constants.MOST_VOLUME or all(_encloses(region, each) for each in communities):
-            return [nodes[places] for places in communities]
+        regions = Region.read(reader, nodes, constants.MOST_LINKS_READ).for_search()
+        found = [(region, places) for region in regions for places in _fit(region, node_count, rng)]
+        if volume >= constants.MOST_VOLUME or all(starmap(_encloses, found)):
+            return [nodes[places] for _, places in found] or [nodes[:1]]
+        members = np.unique(np.concatenate([places for _, places in found]))
         volume *= constants.GROWTH
 
 
@@ -42,7 +44,7 @@ def _costs(reader: Reader, nodes: Ints) -> Ints:
 def _grown(reader: Reader, nodes: Ints, sources: Ints, volume: int) -> Ints:
     """Add, ring by ring, the nodes on which short walks from some places end most, per link."""
     spent = _costs(reader, nodes).sum()
-    places, ends = ties_of(reader, nodes, constants.MOST_LINKS_READ)
+    places, ends = ties_of(reader, nodes, constants.MOST_LINKS_READ, signed=True)
     for _ in range(constants.REACH):
         targets, others = places_in(nodes, ends)
         count = len(nodes) + len(others)
@@ -57,7 +59,9 @@ def _grown(reader: Reader, nodes: Ints, sources: Ints, volume: int) -> Ints:
         chosen = np.sort(order[is_in_ring & (spent + totals <= volume)])
         if not len(chosen):
             break
-        more_places, more_ends = ties_of(reader, others[chosen], constants.MOST_LINKS_READ)
+        more_places, more_ends = ties_of(
+            reader, others[chosen], constants.MOST_LINKS_READ, signed=True
+        )
         places, ends = np.append(places, len(nodes) + more_places), np.append(ends, more_ends)
         nodes, spent = np.append(nodes, others[chosen]), spent + costs[chosen].sum()
     return nodes
@@ -65,8 +69,10 @@ def _grown(reader: Reader, nodes: Ints, sources: Ints, volume: int) -> Ints:
 
 def _fit(region: Region, node_count: int, rng: Generator) -> list[Ints]:
     """Run the default method on a region. Return the communities of its first node, by place."""
-    evidence, degrees = region_evidence(region), region.degrees
-    rest = node_count - len(degrees) if (evidence.ties.degrees < degrees).any() else 0
+    if not region.observed.links.degrees[0]:
+        return []
+    evidence, degrees = region_evidence(region), np.maximum(region.degrees, 1)
+    rest = node_count - len(degrees) if (evidence.ties.degrees < region.degrees).any() else 0
     # Links lead to nodes in proportion to their degrees, which the harmonic mean undoes.
     # The communities outside are taken to be as large as a neighbourhood.
     outside = Outside(rest / np.mean(1 / degrees), rest / np.mean(degrees), rest)

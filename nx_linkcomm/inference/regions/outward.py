@@ -1,6 +1,5 @@
 """Updating a cover outward from the nodes whose links changed, one region after another."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -8,14 +7,13 @@ import numpy as np
 
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
-from nx_linkcomm.core.attributes import Attribute
 from nx_linkcomm.core.results import with_loners
 from nx_linkcomm.engines.covers.matching import heirs_of, map_shared, members_of
 from nx_linkcomm.engines.covers.mending import is_in_pieces, mended
 from nx_linkcomm.engines.covers.pieces import piece_labels
 from nx_linkcomm.inference.chain.chain import Chain
 from nx_linkcomm.inference.chain.network import Network, Outside, evidence_of, region_evidence
-from nx_linkcomm.inference.evidence.readers import ArrayReader, ties_of
+from nx_linkcomm.inference.evidence.readers import Reader, ties_of
 from nx_linkcomm.inference.evidence.region import Region
 from nx_linkcomm.inference.model.constants import QUICK_FITTING_STEPS
 from nx_linkcomm.inference.regions import constants
@@ -56,8 +54,7 @@ class Pairs(NamedTuple):
 class Update:
     """A cover of a graph's positions. A community keeps its label, and a new one gets the next."""
 
-    reader: ArrayReader
-    attributes: Sequence[Attribute]
+    reader: Reader
     node_count: int
     cover: Pairs
     #: Those of `cover` that stay.
@@ -71,12 +68,16 @@ class Update:
     #: The labels of the communities that members have joined or left.
     stirred: list[int] = field(default_factory=list)
 
+    @property
+    def _joins_any_nodes(self) -> bool:
+        return bool(self.reader.attributes)
+
     def most_churn(self, changed: Ints) -> Floats:
         """Return the churn if any link among some nodes may be new, and as many may have gone."""
         churn = np.zeros(self.node_count)
         places, ends = ties_of(self.reader, changed, signed=True)
         among = sums_by(places, self._marked(changed)[ends], len(changed))
-        churn[changed] = np.inf if self.attributes else 1 + among
+        churn[changed] = np.inf if self._joins_any_nodes else 1 + among
         return churn
 
     def run(self, churn: Floats) -> None:
@@ -102,7 +103,7 @@ class Update:
             is_free = self._affected_by(moves)
         if share >= constants.SWEEPING_CHANGE and not len(self.fixed.nodes):
             self._replace_if_poor(given, churn)
-        if not self.attributes:
+        if not self._joins_any_nodes:
             self._mend(touched)
 
     def _mend(self, touched: Ints) -> None:
@@ -130,7 +131,7 @@ class Update:
 
     def _replace_if_poor(self, given: Pairs, churn: Floats) -> None:
         """Go on from the whole search, if small steps could not keep up with the graph."""
-        observed = Region(self.reader, np.arange(self.node_count), self.attributes).observed
+        observed = Region.read(self.reader, np.arange(self.node_count)).observed.for_search()
         if observed.is_empty():
             return
         shape = self.node_count, self.label_count
@@ -164,7 +165,7 @@ class Update:
         """Let each new node stand alone, and each that has lost its last link."""
         is_linked = _marked(ties_of(self.reader, changed)[0], len(changed))
         is_alone = is_new.copy()
-        if not self.attributes and not is_linked.all():
+        if not self._joins_any_nodes and not is_linked.all():
             is_alone[changed[~is_linked]] = True
             has_company = np.bincount(self.cover.labels)[self.cover.labels] > 1
             is_alone[self.cover.nodes[~has_company]] = False
@@ -182,7 +183,7 @@ class Update:
         """Mark the free nodes, their neighbours, and all of each community that one may be in."""
         cover, free = self.cover, np.flatnonzero(is_free)
         places, ends = ties_of(self.reader, free, signed=True)
-        if self.attributes and len(np.unique(places)) < len(free):
+        if self._joins_any_nodes and len(np.unique(places)) < len(free):
             return np.ones(self.node_count, bool)  # A node without links may belong anywhere.
         is_in = is_free | self._marked(ends)
         near = cover.only(is_in[cover.nodes])
@@ -201,7 +202,7 @@ class Update:
         """Search the region around the free nodes. Return the memberships that came or went."""
         is_in = self._around(is_free, is_new)
         nodes = np.flatnonzero(is_in)
-        region = Region(self.reader, nodes, self.attributes)
+        region = Region.read(self.reader, nodes)
         if region.observed.is_empty():
             return Pairs(nodes[:0], nodes[:0])
         is_inner = is_in[self.cover.nodes]
@@ -221,7 +222,7 @@ class Update:
             )
 
         network = Network(region_evidence(region), np.arange(len(nodes)))
-        volume = max(self.reader.volume - region.degrees.sum(), 0)
+        volume = max(self.reader.volume() - region.degrees.sum(), 0)
         others = int(np.count_nonzero(is_cut & ~is_present))
         network.place(region, Outside(volume, others, len(rest.nodes)) if volume else Outside())
         given = matrix(before)
