@@ -1,12 +1,12 @@
 """Several relations as one graph: which of them show groups, and which show the same ones.
 
 Both are judged on links that are held out. A quick partition is made from the others, once for all
-relations together and once for each alone. A relation's *excess* under a partition is the share of
-its held-out links that lie inside groups, less the share that chance would put there.
+relations together and once for each alone. A partition *suits* a relation by the standard errors
+with which its held-out links lie inside groups more often than chance puts them there.
 """
 
 from dataclasses import replace
-from typing import NamedTuple
+from functools import partial
 
 import numpy as np
 
@@ -19,22 +19,16 @@ from nx_linkcomm.inference.evidence.ranks import ranks_within
 from nx_linkcomm.inference.model.constants import (
     CLEAR_AGREEMENT,
     HELD_OUT,
+    LAYER_CLASH,
+    LAYER_LEAD,
     MOST_LAYERS,
-    SAME_GROUPS,
 )
-from nx_linkcomm.runtime.arrays import Array, Floats, Ints, sums_by
+from nx_linkcomm.runtime.arrays import Array, Floats, Ints, renumbered, sums_by
 from nx_linkcomm.runtime.containers.union_find import components
+from nx_linkcomm.runtime.threads import on_all_threads
 
 #: The layer of a relation that shows no groups.
 _IDLE = -1
-
-
-class _Excess(NamedTuple):
-    """By kind."""
-
-    share: Floats
-    #: `CLEAR_AGREEMENT` standard errors, if the relation were random.
-    margin: Floats
 
 
 def flattened(edges: Edges) -> Links:
@@ -63,96 +57,113 @@ def _layers_of(edges: Edges) -> Ints:
     known, held = edges.only(is_positive & ~is_held), edges.only(is_positive & is_held)
     if not len(known.links) or not len(held.links) or (edges.kinds == edges.kinds[0]).all():
         return one_layer
-    own_groups = _Groups(known, known.kinds)
-    together = _Groups(known, np.zeros_like(known.kinds)).excess(held, one_layer)
-    alone = own_groups.excess(held, np.arange(count))
-    is_idle = _is_idle(together, alone, np.bincount(held.kinds, minlength=count))
+    own_groups, joint = on_all_threads(partial(_Partitions, known), [known.kinds, 0 * known.kinds])
+    alone, together = own_groups.suit(held, np.arange(count)), joint.suit(held, one_layer)
+    best = np.maximum(together, alone)
+    is_idle = _is_idle(best, np.bincount(held.kinds, minlength=count))
     is_idle[edges.kinds[~is_positive]] = False
     if is_idle.any():  # The rest are judged again, as if those had never been there.
         return np.where(is_idle, _IDLE, _layers_of(edges.only(~is_idle[edges.kinds])))
-    leaders = np.flatnonzero(alone.share - together.share > alone.margin)[:MOST_LAYERS]
-    if not len(leaders):
+    is_leader = _is_clearly_above(alone, together)
+    if not is_leader.any():
         return one_layer
-    excesses = [own_groups.excess(held, np.full(count, leader)) for leader in leaders]
-    layer_of = _joined(leaders, excesses, np.maximum(alone.share, together.share))
-    is_used = np.bincount(edges.kinds[is_positive], minlength=count) > 0
-    return np.where(is_used, layer_of, layer_of[leaders[0]])
-
-
-def _joined(leaders: Ints, excesses: list[_Excess], best_shares: Floats) -> Ints:
-    """Join each kind to the other leader whose groups suit it best, if they do well enough.
-
-    Those that no leader suits, and that are none themselves, stay together.
-    """
-    count = len(best_shares)
-    shares = np.array([np.where(each.share > each.margin, each.share, 0) for each in excesses])
-    shares[np.arange(len(leaders)), leaders] = 0
-    partners = np.full(count, count)
-    partners[leaders] = leaders
-    is_suited = shares.max(axis=0) > SAME_GROUPS * best_shares.clip(0)
-    partners[is_suited] = leaders[shares.argmax(axis=0)][is_suited]
-    return components(count + 1, np.arange(count), partners)[0][:count]
+    chiefs = np.flatnonzero(is_leader)[:MOST_LAYERS]
+    by_chief = np.array([own_groups.suit(held, np.full(count, chief)) for chief in chiefs])
+    return _packed(edges, _families(is_leader, chiefs, by_chief, best))
 
 
 def _is_held_out(links: Links) -> Array:
-    """Choose by pair, or a link's twin in another relation would give it away."""
-    low, high = np.sort([links.tails, links.heads], axis=0).astype(np.uint64)
-    mixed = (low << np.uint64(32) | high) * np.uint64(0x9E3779B97F4A7C15)
+    """Choose by a hash of the pair, or a link's twin in another relation would give it away."""
+    low, high = np.minimum(links.tails, links.heads), np.maximum(links.tails, links.heads)
+    mixed = (low.astype(np.int64) << 32 | high).view(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
     mixed = (mixed ^ mixed >> np.uint64(32)) * np.uint64(0xD6E8FEB86659FD93)
     return mixed < np.uint64(HELD_OUT * 2**64)
 
 
-def _is_idle(together: _Excess, alone: _Excess, held_counts: Ints) -> Array:
-    """Mark the kinds that show nothing, and have the links to prove it against those that do."""
-    shows = (together.share > together.margin) | (alone.share > alone.margin)
+def _is_clearly_above(one: Floats, other: Floats) -> Array:
+    return one > LAYER_LEAD * other + CLEAR_AGREEMENT
+
+
+def _is_idle(best: Floats, link_counts: Ints) -> Array:
+    """Mark the kinds that show nothing, though they have the links to show half what others do."""
+    shows = best > CLEAR_AGREEMENT
     if not shows.any():
         return shows
-    usual = np.average(np.maximum(together.share, alone.share)[shows], weights=held_counts[shows])
-    most = np.maximum(together.share + together.margin, alone.share + alone.margin)
-    return ~shows & (most < usual / 2)
+    usual = np.sqrt(link_counts * np.square(best[shows]).sum() / link_counts[shows].sum())
+    return ~shows & (best + CLEAR_AGREEMENT < usual / 2)
 
 
-class _Groups:
-    """Louvain's partition of each of some sets of links, all found in one run on copies of nodes."""
+def _families(is_leader: Array, chiefs: Ints, by_chief: Floats, best: Floats) -> Ints:
+    """Join each kind to a chief, one of the largest leaders, whose groups suit it about as well as
+    any do. A leader is a kind that its own groups suit clearly best; all other kinds stay together.
+    """
+    kinds = np.arange(len(best))
+    by_chief[np.arange(len(chiefs)), chiefs] = 0
+    partners, closest = np.where(is_leader, kinds, len(kinds)), by_chief.max(axis=0)
+    follows = (closest > CLEAR_AGREEMENT) & ~_is_clearly_above(best, closest)
+    partners[follows] = chiefs[by_chief.argmax(axis=0)][follows]
+    return renumbered(components(len(kinds) + 1, kinds, partners)[0][:-1])[0]
+
+
+def _packed(edges: Edges, family_of: Ints) -> Ints:
+    """Put each family of kinds in the first layer that has few links at its nodes.
+
+    Families on different nodes cannot hide each other's groups, and one search is quicker than two.
+    """
+    links, families = edges.links, np.tile(family_of[edges.kinds], 2)
+    shape, ends = (family_of.max() + 1, links.node_count), np.append(links.tails, links.heads)
+    by_family = algebra.summed_rows(families, ends, np.ones(len(ends)), shape)
+    layer_of, layers = np.zeros(shape[0], np.int32), list[Floats]()
+    for family in np.argsort(-np.bincount(families), kind="stable")[
+        : np.count_nonzero(by_family.lengths())
+    ]:
+        _, nodes, degrees = by_family.part(slice(family, family + 1))
+        clashes = [np.minimum(degrees, layer[nodes]).sum() / degrees.sum() for layer in layers]
+        if min(clashes, default=1) > LAYER_CLASH and len(layers) < MOST_LAYERS:
+            layers.append(np.zeros(links.node_count))
+            clashes.append(0)
+        layer_of[family] = np.argmin(np.maximum(clashes, LAYER_CLASH))
+        layers[layer_of[family]][nodes] += degrees
+    return layer_of[family_of]
+
+
+class _Partitions:
+    """Louvain's partition of each of some sets of links, found in one run on copies of the nodes."""
 
     def __init__(self, edges: Edges, set_of_link: Ints) -> None:
-        links, self._set_count = edges.links, len(edges.names)
+        links, self._kind_count = edges.links, len(edges.names)
         ends = np.append(links.tails, links.heads)
         keys = np.tile(set_of_link, 2).astype(np.int64) << 31 | ends
         self._keys, copies = np.unique(keys, return_inverse=True)
-        count, set_of = len(self._keys), self._keys >> 31
-        arcs = algebra.summed_rows(
-            copies, np.roll(copies, len(links)), np.ones(len(ends)), (count, count)
-        )
+        count, set_of, node_of = len(self._keys), self._keys >> 31, self._keys & (2**31 - 1)
+        far_copies = np.roll(copies, len(links))
+        arcs = algebra.summed_rows(copies, far_copies, np.ones(len(ends)), (count, count))
         ties = modularity_network(arcs, count, False, 1.0)
         ties.masses[:, 1] *= len(ends) / sums_by(set_of, ties.masses[:, 0])[set_of]
-        self._group_of = louvain(ties, np.random.default_rng(0))
-        # Random links may pick their ends by degree, or evenly.
-        degrees, nodes = links.degrees, self._keys & (2**31 - 1)
-        by_node = degrees[nodes] / len(ends), np.full(count, 1 / np.count_nonzero(degrees))
-        self._by_chance = np.maximum(
-            *(
-                sums_by(
-                    set_of,
-                    shares * sums_by(self._group_of, shares)[self._group_of],
-                    self._set_count,
-                )
-                for shares in by_node
-            )
-        )
+        self._group_of = group_of = louvain(ties, np.random.default_rng(0))
 
-    def excess(self, edges: Edges, set_of_kind: Ints) -> _Excess:
-        """Judge each kind of some links by the partition of one set."""
-        sets = set_of_kind[edges.kinds].astype(np.int64) << 31
+        def chance_inside(shares: Floats) -> Floats:
+            return sums_by(set_of, shares * sums_by(group_of, shares)[group_of], self._kind_count)
+
+        # Random links may pick their ends by degree, or evenly.
+        by_degree = chance_inside(links.degrees[node_of] / len(ends))
+        evenly = chance_inside(np.full(count, 1 / np.count_nonzero(links.degrees)))
+        self._chance_inside = np.maximum(by_degree, evenly).clip(1e-12, 1 - 1e-12)
+
+    def suit(self, held: Edges, set_of_kind: Ints) -> Floats:
+        """Return how well one set's partition suits each kind: the root of a binomial deviance."""
+        sets = set_of_kind[held.kinds].astype(np.int64) << 31
         firsts, seconds = (
-            self._group_at(sets | ends) for ends in (edges.links.tails, edges.links.heads)
+            self._group_at(sets | end) for end in (held.links.tails, held.links.heads)
         )
-        counts = np.bincount(edges.kinds, minlength=self._set_count)
-        inside = sums_by(edges.kinds, (firsts == seconds) & (firsts >= 0), self._set_count)
-        chance = self._by_chance[set_of_kind]
-        # One link more, so that a few are never proof.
-        margin = CLEAR_AGREEMENT * np.sqrt(counts * chance * (1 - chance) + 1)
-        return _Excess(*np.array([inside - counts * chance, margin]) / np.maximum(counts, 1))
+        counts = np.bincount(held.kinds, minlength=self._kind_count)
+        inside = sums_by(held.kinds, (firsts == seconds) & (firsts >= 0), self._kind_count)
+        expected = counts * self._chance_inside[set_of_kind]
+        # In a small group even one link is unlikely, so the first is no sign.
+        inside, deviance = np.maximum(inside - 1, expected), np.zeros(len(counts))
+        for seen, by_chance in (inside, expected), (counts - inside, counts - expected):
+            deviance[seen > 0] += 2 * seen[seen > 0] * np.log(seen[seen > 0] / by_chance[seen > 0])
+        return np.sqrt(np.maximum(deviance, 0))
 
     def _group_at(self, keys: Ints) -> Ints:
         places = np.minimum(np.searchsorted(self._keys, keys), len(self._keys) - 1)

@@ -43,9 +43,12 @@ FITTING_STEPS, QUICK_FITTING_STEPS = 12, 4
 # The search.
 
 #: Relations are compared on this share of the pairs, and up to so many are searched apart.
-HELD_OUT, MOST_LAYERS = 0.2, 8
-#: A relation has the groups of another if those explain this share of what its own do.
-SAME_GROUPS = 1 / 3
+HELD_OUT, MOST_LAYERS = 0.2, 16
+#: Groups suit a relation clearly better than others by this factor, plus `CLEAR_AGREEMENT`. With
+#: many links, that alone would part relations which differ in details only.
+LAYER_LEAD = 1.1
+#: A relation may join a layer that has under this share of its links at its nodes.
+LAYER_CLASH = 0.2
 #: A node may also join the communities of this many nodes that look like it.
 LOOKALIKES = 2
 #: The sweeps that refine a partition which a term suggests.

@@ -52,6 +52,8 @@ GRADE = record(float64="odds of_chance of_all")
 #: By mark: its count in each community's prior, 1 over its share of the links, and chance's lift.
 MARK = record(float64="prior per_share chance_lift")
 
+NO_MARK = -1
+
 
 class Marks(NamedTuple):
     """What tells links apart so that communities can favour some. `terms/lifts.py` reads it."""
@@ -60,8 +62,10 @@ class Marks(NamedTuple):
     starts: Ints
     of_arcs: Ints
     table: Array
-    #: Communities by marks: the links that each has made. `totals` adds them and the prior up.
+    #: Communities by marks: the links that each has made. A row is a hash table, whose length is 0
+    #: or a power of two, and which has `NO_MARK` and 0 in at least half of its places.
     counts: Rows
+    #: By community: its counts plus the `strength` of the prior.
     totals: Floats
     strength: float
 

@@ -7,8 +7,8 @@ the mean lift of its communities, by rate. Without marks, moves skip all this.
 
 import numpy as np
 
-from nx_linkcomm.inference.model.state import Marks, State
-from nx_linkcomm.runtime.arrays import Array, Floats
+from nx_linkcomm.inference.model.state import NO_MARK, Marks, State
+from nx_linkcomm.runtime.arrays import Array, Floats, Rows
 from nx_linkcomm.runtime.compiling.kernels import helper
 
 
@@ -18,18 +18,23 @@ def has_lifts(state: State) -> bool:
 
 
 @helper
+def place_of(counts: Rows, row: int, mark: int) -> np.uint64:
+    """Return where a row that is not empty has a mark, or else where it would go."""
+    start = counts.starts[row]
+    mask, step = counts.starts[row + 1] - start - 1, int(mark)
+    while True:
+        place = np.uint64(start + (step & mask))
+        if (counts.columns[place] == mark) | (counts.columns[place] == NO_MARK):
+            return place
+        step += 1
+
+
+@helper
 def count_of(marks: Marks, label: int, mark: int) -> float:
     """Return the links with a mark that a community has made."""
-    counts = marks.counts
-    place = np.uint64(counts.starts[label])
-    left = np.uint64(counts.starts[label + 1]) - place
-    if not left:
+    if marks.counts.starts[label] == marks.counts.starts[label + 1]:
         return 0.0
-    while left > 1:  # A binary search without a branch to mispredict.
-        half = left >> np.uint64(1)
-        place += half * np.uint64(counts.columns[place + half] <= mark)
-        left -= half
-    return counts.values[place] * (counts.columns[place] == mark)
+    return marks.counts.values[place_of(marks.counts, label, mark)]
 
 
 @helper

@@ -3,7 +3,7 @@
 from nx_linkcomm.inference.evidence.observed import Observed
 from nx_linkcomm.inference.terms.attributes.term import Attributes
 from nx_linkcomm.inference.terms.direction import Direction
-from nx_linkcomm.inference.terms.relations import Relations
+from nx_linkcomm.inference.terms.relations.term import Relations
 from nx_linkcomm.inference.terms.signs import Signs
 from nx_linkcomm.inference.terms.term import Layout, Term
 from nx_linkcomm.inference.terms.weights import Weights

@@ -5,7 +5,7 @@ of all communities, whose strength is learnt. Only the kinds that it has made ar
 
 A pair is linked once, however many kinds it has. One of them tells what made the link, and the rest
 may be echoes, so relations that repeat each other do not count twice. Kinds reach the moves as
-marks, one for each kind in each realm: see `lifts.py`.
+marks, one for each kind in each realm: see `terms/lifts.py`.
 """
 
 import math
@@ -17,16 +17,20 @@ import numpy as np
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.links import Links
 from nx_linkcomm.inference.evidence.observed import Observed
-from nx_linkcomm.inference.model.constants import IMAGINED_LINKS, MIX_STRENGTHS
-from nx_linkcomm.inference.model.state import MARK, Marks, State, spread_rates
+from nx_linkcomm.inference.model.constants import (
+    CLEAR_AGREEMENT,
+    IMAGINED_LINKS,
+    MIX_STRENGTHS,
+    SAMPLED_LINKS,
+)
+from nx_linkcomm.inference.model.state import MARK, NO_MARK, Marks, State
 from nx_linkcomm.inference.terms import lifts
-from nx_linkcomm.inference.terms.links import mark_shares, pair_rate
+from nx_linkcomm.inference.terms.links import pair_rate
+from nx_linkcomm.inference.terms.relations.counts import counted, no_counts
 from nx_linkcomm.inference.terms.term import Cover, Layout, Term
-from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, sums_by
-from nx_linkcomm.runtime.compiling.kernels import blocks_of_work, helper, kernel
-from nx_linkcomm.runtime.containers import tally
+from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, stacked, sums_by
+from nx_linkcomm.runtime.compiling.kernels import helper, kernel
 from nx_linkcomm.runtime.fast_math import fast_expm1
-from nx_linkcomm.runtime.threads import on_all_threads
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +40,7 @@ class Relations(Term):
     kind_of: Ints
     realm_of: Ints
     link_counts: Floats
+    most_per_arc: int
 
     @classmethod
     def of(cls, observed: Observed, layout: Layout) -> Self | None:
@@ -49,25 +54,39 @@ class Relations(Term):
         table, strength = np.ones(len(keys), MARK), MIX_STRENGTHS[1]
         table["per_share"] = sums_by(realm_of, link_counts)[realm_of] / link_counts
         table["prior"] = strength / table["per_share"]
-        none = by_arc.part(slice(0, 0))
-        marks = Marks(by_arc.starts, of_arcs.astype(np.int32), table, none, np.empty(0), strength)
-        return cls(marks, keys & (2**31 - 1), realm_of, link_counts)
+        of_arcs, most = of_arcs.astype(np.int32), int(by_arc.lengths().max())
+        marks = Marks(by_arc.starts, of_arcs, table, no_counts(0), np.empty(0), strength)
+        return cls(marks, keys & (2**31 - 1), realm_of, link_counts, most)
 
     def started(self, cover: Cover) -> Self:
-        return self.relabelled(cover, np.full(cover.label_count, -1))._with_fitted_priors()
+        return self._with_counts(no_counts(cover.label_count)).learnt(cover)
 
     def learnt(self, cover: Cover) -> Self:
-        counts = self._counted(cover, np.arange(cover.label_count))
-        return self._with_counts(counts)._with_fitted_priors()
+        """Communities keep counts of their own only if a sample of them shows that they differ."""
+        labels = np.arange(cover.label_count)
+        stride = 1 if self._tells_apart else 1 + len(cover.state.neighbors) // (4 * SAMPLED_LINKS)
+        counts = self._counted(cover, labels[::stride])
+        fitted = self._with_fitted_priors(
+            counts, cover.volumes().sum() / cover.volumes()[::stride].sum()
+        )
+        if not fitted._tells_apart:
+            return fitted._with_counts(no_counts(len(labels)))
+        return fitted._with_counts(counts if stride == 1 else self._counted(cover, labels))
 
     def relabelled(self, cover: Cover, old_labels: Ints) -> Self:
         """A community that has changed starts again from the prior, and is counted."""
-        old = self.marks.counts
-        old = old._replace(starts=np.append(old.starts, old.starts[-1]))
         kept = self._with_counts(
-            old.chosen(np.where(old_labels < 0, old.row_count - 1, old_labels))
+            stacked([self.marks.counts, no_counts(1)]).chosen(
+                old_labels % (len(self.marks.totals) + 1)
+            )
         )
-        return kept._with_counts(kept._counted(cover, np.flatnonzero(old_labels < 0)))
+        if not self._tells_apart:
+            return kept
+        rows, changed = np.arange(len(old_labels)), np.flatnonzero(old_labels < 0)
+        rows[changed] = len(rows) + np.arange(len(changed))
+        return kept._with_counts(
+            stacked([kept.marks.counts, kept._counted(cover, changed)]).chosen(rows)
+        )
 
     def in_state(self, state: State) -> State:
         return state._replace(marks=self.marks)
@@ -105,7 +124,7 @@ class Relations(Term):
 
     def sets_apart(self, firsts: Ints, seconds: Ints) -> Array:
         """Two communities are apart if their shares of the kinds have under half in common."""
-        marks, counts = self.marks, self.marks.counts
+        marks, counts = self.marks, self.marks.counts.only(self.marks.counts.columns != NO_MARK)
         shares = counts._replace(values=counts.values / marks.totals[counts.row_of_entries()])
         one, other = (
             algebra.from_rows(shares.chosen(side), len(marks.table)) for side in (firsts, seconds)
@@ -120,44 +139,36 @@ class Relations(Term):
         marks = self.marks._replace(counts=counts, totals=totals + self.marks.strength)
         return replace(self, marks=marks)
 
+    @property
+    def _tells_apart(self) -> bool:
+        return self.marks.strength < MIX_STRENGTHS[1]
+
     def _counted(self, cover: Cover, labels: Ints) -> Rows:
-        """Return the counts, with the links of some communities shared out anew."""
-        old, mark_count = self.marks.counts, len(self.kind_of)
-        if not len(labels):
-            return old
-        state, members, work = self.in_state(cover.state), cover.members(), cover.volumes()[labels]
-        rooms = np.minimum(work * np.diff(self.marks.starts).max(), mark_count)
+        return counted(self.in_state(cover.state), cover, labels, self.most_per_arc)
 
-        def count(block: slice) -> Array:
-            found = np.empty((3, rooms[block].sum()))
-            scratch = np.full(len(state.nodes), -1, np.int32), np.zeros(cover.label_count)
-            sums = tally.new_tally(mark_count)
-            return found[:, : _count_marks(state, members, labels[block], *scratch, sums, found)]
+    def _with_fitted_priors(self, counts: Rows, stands_for: float) -> Self:
+        """Learn which kinds communities make, and how much one community differs from the next.
 
-        found = on_all_threads(count, blocks_of_work(work, max(len(state.nodes), 50_000)))
-        old = old.only(~np.isin(old.row_of_entries(), labels, kind="table"))
-        rows, columns, values = np.hstack([[old.row_of_entries(), old.columns, old.values], *found])
-        shape = cover.label_count, mark_count
-        return algebra.summed_rows(rows.astype(np.int64), columns.astype(np.int64), values, shape)
-
-    def _with_fitted_priors(self) -> Self:
-        """Learn which kinds communities make, and how much one community differs from the next."""
-        counts, links, realm_of = self.marks.counts, self.link_counts, self.realm_of
-        made = np.minimum(sums_by(counts.columns, counts.values, len(links)), links)
-        in_realm = sums_by(realm_of, links)[realm_of]
-        usual = (sums_by(realm_of, made)[realm_of] + 1) / (in_realm + 2)
-        made = links * (made + 2 * IMAGINED_LINKS * usual) / (links + 2 * IMAGINED_LINKS)
-        of_communities, of_chance = (
-            amounts / sums_by(realm_of, amounts)[realm_of] for amounts in (made, links - made)
+        Each link in `counts` stands for so many.
+        """
+        counts, links = counts.only(counts.columns != NO_MARK), self.link_counts
+        made = np.minimum(stands_for * sums_by(counts.columns, counts.values, len(links)), links)
+        usual, imagined = (
+            (self._in_realm(made) + 1) / (self._in_realm(links) + 2),
+            2 * IMAGINED_LINKS,
         )
-        strength = _prior_strength(counts, sums_by(realm_of, of_communities**2)[realm_of])
+        made = links * (made + imagined * usual) / (links + imagined)
+        of_communities, of_chance = (each / self._in_realm(each) for each in (made, links - made))
+        strength = _prior_strength(counts, self._in_realm(of_communities**2))
         table = self.marks.table.copy()
         table["prior"], table["chance_lift"] = (
             strength * of_communities,
-            of_chance * in_realm / links,
+            of_chance * table["per_share"],
         )
-        marks = self.marks._replace(table=table, strength=strength)
-        return replace(self, marks=marks)._with_counts(counts)
+        return replace(self, marks=self.marks._replace(table=table, strength=strength))
+
+    def _in_realm(self, by_mark: Floats) -> Floats:
+        return sums_by(self.realm_of, by_mark)[self.realm_of]
 
 
 def _kinds_of_arcs(links: Links, kinds: Ints, layout: Layout) -> Rows:
@@ -185,47 +196,10 @@ def _prior_strength(counts: Rows, by_chance: Floats) -> float:
     weights = counts.values * (totals >= 2)
     alike = weights @ ((counts.values - 1) / np.maximum(totals - 1, 1))
     expected = weights @ by_chance[counts.columns]
-    excess = (alike - expected) / max(weights.sum() - expected, 1e-9)
-    return float(np.clip(1 / max(excess, 1e-12) - 1, *MIX_STRENGTHS))
-
-
-@kernel
-def _count_marks(
-    state: State,
-    members: Rows,
-    labels: Ints,
-    last_label: Ints,
-    rates: Floats,
-    sums: tally.Tally,
-    found: Floats,
-) -> int:
-    """Write a column of `found` for each community and mark: both, and the links that it made."""
-    marks, written = state.marks, 0
-    for label in labels:
-        nodes, count = members.columns[members.starts[label] : members.starts[label + 1]], 0
-        for index in nodes:
-            last_label[index] = label
-        for index in nodes:
-            node = state.nodes[index]
-            spread_rates(state, node, rates, 1.0)
-            for arc in range(state.starts[index], state.starts[index + 1]):
-                neighbor = np.uint32(state.neighbors[arc])
-                if neighbor > index:
-                    break
-                if last_label[neighbor] == label:
-                    first, stop = marks.starts[arc], marks.starts[arc + 1]
-                    for mark in marks.of_arcs[first:stop]:
-                        _, per_rate = mark_shares(
-                            state, arc, mark, node, state.nodes[neighbor], rates
-                        )
-                        share = per_rate * rates[label] * lifts.mark_lift(marks, mark, label)
-                        count = tally.add(sums, count, mark, share / (stop - first))
-            spread_rates(state, node, rates, 0.0)
-        for mark in sums.met[:count]:
-            found[0, written], found[1, written], found[2, written] = label, mark, sums.sums[mark]
-            written += 1
-        tally.clear(sums, count)
-    return written
+    error = math.sqrt(2 * weights @ (by_chance[counts.columns] / np.maximum(totals - 1, 1)))
+    if alike - expected <= CLEAR_AGREEMENT * error:
+        return MIX_STRENGTHS[1]
+    return float(np.clip((weights.sum() - alike) / (alike - expected), *MIX_STRENGTHS))
 
 
 @kernel
@@ -255,8 +229,9 @@ def _price_shares(marks: Marks, costs: Floats) -> None:
         total = marks.totals[label]
         costs[label] = _log_rise(marks.strength, total - marks.strength)
         for entry in range(counts.starts[label], counts.starts[label + 1]):
-            count, prior = counts.values[entry], marks.table[counts.columns[entry]]["prior"]
-            costs[label] += count * math.log((count + prior) / total) - _log_rise(prior, count)
+            if counts.columns[entry] != NO_MARK:
+                count, prior = counts.values[entry], marks.table[counts.columns[entry]]["prior"]
+                costs[label] += count * math.log((count + prior) / total) - _log_rise(prior, count)
 
 
 @kernel
@@ -274,9 +249,9 @@ def _score_merges(marks: Marks, merges: Array, gains: Floats) -> None:
         gain += made * math.log((other_total + made) / own_total)
         for entry in range(counts.starts[small], counts.starts[small + 1]):
             mark, count = counts.columns[entry], counts.values[entry]
-            prior = marks.table[mark]["prior"]
-            other = lifts.count_of(marks, large, mark)
+            other = lifts.count_of(marks, large, mark) if count else 0.0
             if other > 0:
+                prior = marks.table[mark]["prior"]
                 gain += _log_rise(prior + other, count) - _log_rise(prior, count)
                 gain -= count * math.log1p(other / (prior + count))
         gains[position] = gain

@@ -1,0 +1,1 @@
+"""The kinds of the links, as a term of the score."""
