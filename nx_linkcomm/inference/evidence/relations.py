@@ -5,6 +5,7 @@ relations together and once for each alone. A partition *suits* a relation by th
 with which its held-out links lie inside groups more often than chance puts them there.
 """
 
+from copy import copy
 from dataclasses import replace
 from functools import partial
 
@@ -29,6 +30,8 @@ from nx_linkcomm.runtime.threads import on_all_threads
 
 #: The layer of a relation that shows no groups.
 _IDLE = -1
+#: A copy of a node has its number in these bits, and that of its set above them.
+_NODE_BITS = 2**31 - 1
 
 
 def flattened(edges: Edges) -> Links:
@@ -60,16 +63,47 @@ def _layers_of(edges: Edges) -> Ints:
     own_groups, joint = on_all_threads(partial(_Partitions, known), [known.kinds, 0 * known.kinds])
     alone, together = own_groups.suit(held, np.arange(count)), joint.suit(held, one_layer)
     best = np.maximum(together, alone)
+    is_pooled, in_pool = _pool(known, held, best <= CLEAR_AGREEMENT)
+    best = np.maximum(best, in_pool)
     is_idle = _is_idle(best, np.bincount(held.kinds, minlength=count))
     is_idle[edges.kinds[~is_positive]] = False
     if is_idle.any():  # The rest are judged again, as if those had never been there.
         return np.where(is_idle, _IDLE, _layers_of(edges.only(~is_idle[edges.kinds])))
-    is_leader = _is_clearly_above(alone, together)
-    if not is_leader.any():
+    # A relation of few nodes has small groups for that reason alone, so cut the joint ones to size.
+    on_own_nodes = own_groups.grouped_as(joint).suit(held, np.arange(count))
+    is_leader = _is_clearly_above(alone, np.maximum(together, on_own_nodes))
+    if not is_leader.any() and not is_pooled.any():
         return one_layer
+    # Each leader starts a family. The pool is one more, and all the rest are another.
+    partners = np.where(is_leader, np.arange(count), count + is_pooled)
     chiefs = np.flatnonzero(is_leader)[:MOST_LAYERS]
-    by_chief = np.array([own_groups.suit(held, np.full(count, chief)) for chief in chiefs])
-    return _packed(edges, _families(is_leader, chiefs, by_chief, best))
+    closest = np.full(count, float(CLEAR_AGREEMENT))
+    for chief in chiefs:  # A kind joins a large leader whose groups suit it about as well as any.
+        by_chief = own_groups.suit(held, np.full(count, chief))
+        follows = (by_chief > closest) & ~_is_clearly_above(best, by_chief)
+        follows[chief] = False
+        partners[follows], closest[follows] = chief, by_chief[follows]
+    return _packed(
+        edges, renumbered(components(count + 2, np.arange(count), partners)[0][:count])[0]
+    )
+
+
+def _pool(known: Edges, held: Edges, is_faint: Array) -> tuple[Array, Floats]:
+    """Find faint kinds that show groups together, which the others drown. Also say how each suits.
+
+    A large kind among them may be what drowns the rest, so those are taken out in turn.
+    """
+    one_set = np.zeros(len(is_faint), np.int32)
+    sizes = np.bincount(known.kinds, minlength=len(is_faint)) * is_faint
+    while np.count_nonzero(sizes) > 1:
+        own, own_held = (edges.only(sizes[edges.kinds] > 0) for edges in (known, held))
+        in_pool = _Partitions(own, 0 * own.kinds).suit(own_held, one_set)
+        if 2 * sizes[in_pool > CLEAR_AGREEMENT].sum() > sizes.sum():
+            return sizes > 0, in_pool
+        if sizes.max() < LAYER_CLASH * sizes.sum():
+            break
+        sizes[sizes.argmax()] = 0
+    return one_set > 0, np.zeros(len(sizes))
 
 
 def _is_held_out(links: Links) -> Array:
@@ -89,20 +123,8 @@ def _is_idle(best: Floats, link_counts: Ints) -> Array:
     shows = best > CLEAR_AGREEMENT
     if not shows.any():
         return shows
-    usual = np.sqrt(link_counts * np.square(best[shows]).sum() / link_counts[shows].sum())
-    return ~shows & (best + CLEAR_AGREEMENT < usual / 2)
-
-
-def _families(is_leader: Array, chiefs: Ints, by_chief: Floats, best: Floats) -> Ints:
-    """Join each kind to a chief, one of the largest leaders, whose groups suit it about as well as
-    any do. A leader is a kind that its own groups suit clearly best; all other kinds stay together.
-    """
-    kinds = np.arange(len(best))
-    by_chief[np.arange(len(chiefs)), chiefs] = 0
-    partners, closest = np.where(is_leader, kinds, len(kinds)), by_chief.max(axis=0)
-    follows = (closest > CLEAR_AGREEMENT) & ~_is_clearly_above(best, closest)
-    partners[follows] = chiefs[by_chief.argmax(axis=0)][follows]
-    return renumbered(components(len(kinds) + 1, kinds, partners)[0][:-1])[0]
+    per_link = np.square(best[shows]).sum() / link_counts[shows].sum()
+    return ~shows & (np.square(best + CLEAR_AGREEMENT) < link_counts * per_link / 2)
 
 
 def _packed(edges: Edges, family_of: Ints) -> Ints:
@@ -113,10 +135,10 @@ def _packed(edges: Edges, family_of: Ints) -> Ints:
     links, families = edges.links, np.tile(family_of[edges.kinds], 2)
     shape, ends = (family_of.max() + 1, links.node_count), np.append(links.tails, links.heads)
     by_family = algebra.summed_rows(families, ends, np.ones(len(ends)), shape)
+    by_family = by_family.only(by_family.values > 1)  # One link at a node is part of no group.
     layer_of, layers = np.zeros(shape[0], np.int32), list[Floats]()
-    for family in np.argsort(-np.bincount(families), kind="stable")[
-        : np.count_nonzero(by_family.lengths())
-    ]:
+    largest_first = np.argsort(-np.bincount(families, minlength=shape[0]), kind="stable")
+    for family in largest_first[by_family.lengths()[largest_first] > 0]:
         _, nodes, degrees = by_family.part(slice(family, family + 1))
         clashes = [np.minimum(degrees, layer[nodes]).sum() / degrees.sum() for layer in layers]
         if min(clashes, default=1) > LAYER_CLASH and len(layers) < MOST_LAYERS:
@@ -135,20 +157,21 @@ class _Partitions:
         ends = np.append(links.tails, links.heads)
         keys = np.tile(set_of_link, 2).astype(np.int64) << 31 | ends
         self._keys, copies = np.unique(keys, return_inverse=True)
-        count, set_of, node_of = len(self._keys), self._keys >> 31, self._keys & (2**31 - 1)
+        count, set_of = len(self._keys), self._keys >> 31
         far_copies = np.roll(copies, len(links))
         arcs = algebra.summed_rows(copies, far_copies, np.ones(len(ends)), (count, count))
         ties = modularity_network(arcs, count, False, 1.0)
         ties.masses[:, 1] *= len(ends) / sums_by(set_of, ties.masses[:, 0])[set_of]
-        self._group_of = group_of = louvain(ties, np.random.default_rng(0))
-
-        def chance_inside(shares: Floats) -> Floats:
-            return sums_by(set_of, shares * sums_by(group_of, shares)[group_of], self._kind_count)
-
+        self._group_of = louvain(ties, np.random.default_rng(0))
         # Random links may pick their ends by degree, or evenly.
-        by_degree = chance_inside(links.degrees[node_of] / len(ends))
-        evenly = chance_inside(np.full(count, 1 / np.count_nonzero(links.degrees)))
-        self._chance_inside = np.maximum(by_degree, evenly).clip(1e-12, 1 - 1e-12)
+        evenly = np.full(count, 1 / np.count_nonzero(links.degrees))
+        self._end_chances = links.degrees[self._keys & _NODE_BITS] / len(ends), evenly
+
+    def grouped_as(self, joint: "_Partitions") -> "_Partitions":
+        """Return the same sets of nodes, each divided by a partition of all."""
+        result, groups = copy(self), joint._group_at(self._keys & _NODE_BITS)
+        result._group_of = np.unique(self._keys & ~_NODE_BITS | groups, return_inverse=True)[1]
+        return result
 
     def suit(self, held: Edges, set_of_kind: Ints) -> Floats:
         """Return how well one set's partition suits each kind: the root of a binomial deviance."""
@@ -158,12 +181,17 @@ class _Partitions:
         )
         counts = np.bincount(held.kinds, minlength=self._kind_count)
         inside = sums_by(held.kinds, (firsts == seconds) & (firsts >= 0), self._kind_count)
-        expected = counts * self._chance_inside[set_of_kind]
+        expected = counts * np.maximum(*map(self._inside, self._end_chances))[set_of_kind]
         # In a small group even one link is unlikely, so the first is no sign.
         inside, deviance = np.maximum(inside - 1, expected), np.zeros(len(counts))
         for seen, by_chance in (inside, expected), (counts - inside, counts - expected):
             deviance[seen > 0] += 2 * seen[seen > 0] * np.log(seen[seen > 0] / by_chance[seen > 0])
         return np.sqrt(np.maximum(deviance, 0))
+
+    def _inside(self, chances: Floats) -> Floats:
+        """Return, by set, the chance that both ends of a random link are in one of its groups."""
+        with_same = chances * sums_by(self._group_of, chances)[self._group_of]
+        return sums_by(self._keys >> 31, with_same, self._kind_count).clip(1e-12, 1 - 1e-12)
 
     def _group_at(self, keys: Ints) -> Ints:
         places = np.minimum(np.searchsorted(self._keys, keys), len(self._keys) - 1)
