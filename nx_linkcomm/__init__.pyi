@@ -1,6 +1,7 @@
 # What editors and type checkers see of the names that `__init__.py` loads on first use.
 
 from nx_linkcomm.backend.scripts.switch import accelerate as accelerate
+from nx_linkcomm.core.combining import combine_relations as combine_relations
 from nx_linkcomm.core.graph import Graph as Graph
 from nx_linkcomm.disjoint.neighborhood_overlap import (
     nover_louvain_communities as nover_louvain_communities,
@@ -19,6 +20,7 @@ from nx_linkcomm.drawing.tree import draw_tree as draw_tree
 from nx_linkcomm.export.cover_files import read_cover as read_cover
 from nx_linkcomm.export.cover_files import write_cover as write_cover
 from nx_linkcomm.export.description import describe_communities as describe_communities
+from nx_linkcomm.export.edges import link_table as link_table
 from nx_linkcomm.export.labelled import cover_from_labels as cover_from_labels
 from nx_linkcomm.export.nodes import node_table as node_table
 from nx_linkcomm.export.overview import community_graph as community_graph

@@ -64,6 +64,7 @@ COMMUNITY_NAMES = _module_of_each(
 PUBLIC_NAMES = COMMUNITY_NAMES | _module_of_each(
     {
         "backend.scripts.switch": "accelerate",
+        "core.combining": "combine_relations",
         "core.graph": "Graph",
         "drawing.dendrogram": "draw_link_dendrogram",
         "drawing.graphs": "draw_link_communities draw_overlapping_communities",
@@ -73,6 +74,7 @@ PUBLIC_NAMES = COMMUNITY_NAMES | _module_of_each(
         "drawing.timeline": "draw_timeline",
         "drawing.tree": "draw_tree",
         "export.description": "describe_communities",
+        "export.edges": "link_table",
         "export.nodes": "node_table",
         "export.trees": "tree_from_pandas tree_to_pandas",
         "export.cover_files": "read_cover write_cover",

@@ -127,7 +127,7 @@ def bad_weight(edge: tuple[Node, Node], value: Any) -> ValueError:
 def negative_weight(edge: tuple[Node, Node], value: float) -> ValueError:
     return BadWeight(
         f"{bad_weight(edge, value)}. To take a negative one as evidence against sharing a "
-        "community, pass signed=True to overlapping_communities, and to whatever makes a Graph. "
+        "community, pass signed=True, also to whatever makes a Graph. "
         "A function without that option needs just the positive edges"
     )
 
@@ -150,6 +150,10 @@ def _neighborhoods(G: nx.Graph) -> list[Any]:
 
 def _values_of(mappings: Iterable[Any], plain: bool = False) -> Iterator[Any]:
     return chain.from_iterable(map(dict.values if plain else methodcaller("values"), mappings))
+
+
+def arc_keys(G: nx.MultiGraph) -> list[Any]:
+    return list(chain.from_iterable(_values_of(_neighborhoods(G))))
 
 
 def edge_data(G: nx.Graph) -> Iterator[Any]:

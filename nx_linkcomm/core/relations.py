@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
-from itertools import chain, islice
+from itertools import chain, compress, islice
 from operator import methodcaller
 from typing import Any
 
 import networkx as nx
 import numpy as np
 
-from nx_linkcomm.core.arcs import edge_data, read_arcs
+from nx_linkcomm.core.arcs import Arcs, arc_keys, edge_data, read_arcs
 from nx_linkcomm.core.attributes import is_missing
 from nx_linkcomm.core.graph import Graph, as_graph
 from nx_linkcomm.core.links import Links, as_links, power_of_two_near
@@ -83,11 +83,21 @@ def read_edges(G: nx.Graph | Graph, weight: Weight, signed: bool, relation: Hash
     check_relation(G, relation)
     arcs, numbers = read_arcs(G), dict[Hashable, int]()
     values = list(map(methodcaller("get", relation), edge_data(G)))
-    kinds = numbered_kinds(values, numbers, arcs.edge_at)
-    if not G.is_directed():
-        kinds = kinds[row_of_entries(arcs.starts) <= arcs.targets]
+    kinds = numbered_kinds(values, numbers, arcs.edge_at)[_are_listed(G, arcs)]
     check_kinds_repeat(kinds, relation)
     return Edges(links, kinds, list(numbers)).by_size()
+
+
+def edge_keys(G: nx.Graph | Graph) -> list[Any] | None:
+    """Return the key of each edge of `read_edges`, if `G` is a NetworkX multigraph."""
+    if not isinstance(G, nx.Graph) or not G.is_multigraph():
+        return None
+    return list(compress(arc_keys(G), _are_listed(G, read_arcs(G)).tolist()))
+
+
+def _are_listed(G: nx.Graph, arcs: Arcs) -> Array:
+    """Mark one arc for each edge."""
+    return (row_of_entries(arcs.starts) <= arcs.targets) | G.is_directed()
 
 
 def merged_edges(G: nx.Graph | Graph, weight: Weight, signed: bool, relation: Hashable) -> Edges:
@@ -95,6 +105,11 @@ def merged_edges(G: nx.Graph | Graph, weight: Weight, signed: bool, relation: Ha
     if relation is not None:
         return read_edges(G, weight, signed, relation).merged()
     return Edges.of_one_kind(as_links(G, weight, directed=True, signed=signed))
+
+
+def positive_edges(G: nx.Graph | Graph, weight: Weight, signed: bool, relation: Hashable) -> Edges:
+    edges = merged_edges(G, weight, signed, relation)
+    return edges.only(edges.links.weights > 0).by_size()
 
 
 def check_relation(G: nx.Graph | Graph, relation: Any) -> None:

@@ -1,23 +1,28 @@
 """A graph with its link communities, or with its overlapping communities."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import networkx as nx
 import numpy as np
 
 from nx_linkcomm.core import algebra
+from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph, labels_of
 from nx_linkcomm.core.groups import Flattened, UnknownNode, flatten, read_link_partition
 from nx_linkcomm.core.links import Links, as_links, links_either_way
-from nx_linkcomm.core.types import Groups, Node, Seed
+from nx_linkcomm.core.relations import Edges
+from nx_linkcomm.core.types import Groups, Node, Seed, Weight
+from nx_linkcomm.drawing.keyed import KeyedPartition, has_keys, is_link_table
 from nx_linkcomm.drawing.layers.arrows import wants_arrows
 from nx_linkcomm.drawing.layers.canvas import Canvas, Sizes, read_sizes
 from nx_linkcomm.drawing.layers.legend import Key, draw_legend
+from nx_linkcomm.drawing.layers.lines import DASHES, line_keys
 from nx_linkcomm.drawing.palette import community_colors
+from nx_linkcomm.drawing.signs import Signs
 from nx_linkcomm.measures.memberships import community_of_links, read_memberships
-from nx_linkcomm.runtime.arrays import Floats
+from nx_linkcomm.runtime.arrays import Floats, Ints
 from nx_linkcomm.runtime.checks import check_flag
 
 if TYPE_CHECKING:
@@ -41,6 +46,9 @@ def draw_link_communities(
     arrows: bool | None = None,
     legend: bool | Mapping[Any, Any] = True,
     attributes: Any = None,
+    weight: Weight = "weight",
+    signed: bool = False,
+    relation: Hashable = None,
 ) -> "Axes":
     """Draw `G` with each link in the colour of its community.
 
@@ -52,7 +60,9 @@ def draw_link_communities(
     G : graph
         In a directed one, two opposite links share a line, and each colours the half at its head.
         ``G.subgraph(nodes)`` takes the whole graph's communities, and keeps their colours.
-    link_partition : iterable of collections of edges
+    link_partition : iterable of collections of edges, or the result of `link_table`
+        In a multigraph an edge may be ``(u, v, key)``. With keys, a table or `relation`, each edge
+        has a line of its own, and one that is in no community is grey.
     pos : dict, optional
         ``{node: (x, y)}``. By default, those of `community_layout`.
     ax : matplotlib.axes.Axes, optional
@@ -78,6 +88,11 @@ def draw_link_communities(
         in `community_table`, and its size. ``{id: text}`` lists those, under those names.
     attributes : optional
         What to name the communities by, as `describe_communities` takes it.
+    weight, signed
+        A link of negative weight is a faint red line, and no tie in the layout. Without `signed`,
+        one gives a warning.
+    relation : str or None
+        The edge attribute that holds each link's kind. The commonest kinds get their own dashes.
 
     Returns
     -------
@@ -89,23 +104,23 @@ def draw_link_communities(
     >>> G = nx.karate_club_graph()
     >>> ax = nx_linkcomm.draw_link_communities(G, nx.community.leiden_link_partition(G, seed=1))
     """
-    links, partition = as_links(G, None, directed=True), flatten(link_partition, "link_partition")
-    with_arrows = wants_arrows(arrows, G.is_directed(), len(links))
-    whole_graph = _whole(G, links, partition, are_links=True)
-    whole = links if whole_graph is G else as_links(whole_graph, None, directed=True)
-    community_of = read_link_partition(whole, partition)
-    sizes = np.bincount(community_of, minlength=partition.group_count)
-    palette = community_colors(sizes > 1, colors, partition.ids)
-    key = Key(whole_graph, whole.held_by(community_of, len(sizes)), partition.ids, sizes, "links")
-    place = whole.labels.positions_of(links.labels.nodes)
-    community_of = community_of[whole.positions(place[links.tails], place[links.heads])]
-    held = links.held_by(community_of, partition.group_count)
+    links, signs = as_links(G, None, directed=True), Signs.of(G, weight, signed)
+    edges, community_of, key = _colored_links(G, links, link_partition, relation, weight)
+    with_arrows = wants_arrows(arrows, G.is_directed(), len(edges.links))
+    palette = community_colors(key.sizes > 1, colors, key.ids)
+    held = _held(edges.links, community_of, len(key.ids))
     entries = key.entries(held, legend, attributes)
-    canvas = Canvas(links, held, pos, ax, node_size, width, seed)
-    canvas.draw_links(palette[community_of], np.full(len(links), 1.5), 0.9 * canvas.veil())
+    canvas = Canvas(links, signs, held, pos, ax, node_size, width, seed)
     node_sizes = canvas.enlarged(canvas.node_sizes * 0.5)
-    if with_arrows:
-        canvas.draw_arrows(links, palette[community_of], node_sizes)
+    if edges.links is links:
+        canvas.draw_links(palette[community_of], np.full(len(links), 1.5), 0.9 * canvas.veil())
+        if with_arrows:
+            canvas.draw_arrows(links, palette[community_of], node_sizes)
+    else:
+        styles = np.minimum(edges.kinds, len(DASHES) - 1)
+        canvas.draw_edges(
+            edges.links, palette[community_of], styles, node_sizes if with_arrows else None
+        )
     rows = algebra.to_rows(held)
     is_between = rows.lengths()[:, None] > 1
     canvas.ax.scatter(
@@ -116,7 +131,8 @@ def draw_link_communities(
         linewidths=np.maximum(canvas.outline, 0.4 * is_between[:, 0]),
         zorder=3,
     )
-    draw_legend(canvas.ax, entries, palette, font_size)
+    lines = line_keys([] if relation is None else edges.names, len(signs.negative) > 0)
+    draw_legend(canvas.ax, entries, palette, font_size, lines)
     return canvas.finish(with_labels, labels, font_size, node_sizes)
 
 
@@ -138,6 +154,8 @@ def draw_overlapping_communities(
     arrows: bool | None = None,
     legend: bool | Mapping[Any, Any] = True,
     attributes: Any = None,
+    weight: Weight = "weight",
+    signed: bool = False,
 ) -> "Axes":
     """Draw `G` with each node as a pie of its communities.
 
@@ -153,7 +171,7 @@ def draw_overlapping_communities(
     >>> communities = nx.community.overlapping_communities(G, seed=1)
     >>> ax = nx_linkcomm.draw_overlapping_communities(G, communities, shade=True)
     """
-    links = links_either_way(G, None)
+    links, signs = links_either_way(G, None), Signs.of(G, weight, signed)
     arcs = as_links(G, None, directed=True) if G.is_directed() else links
     with_arrows = wants_arrows(arrows, G.is_directed(), len(arcs))
     if G.is_directed() and width is not None:
@@ -167,11 +185,11 @@ def draw_overlapping_communities(
         raise UnknownNode(f"{error}. To draw a part, pass G.subgraph(nodes), not a copy") from None
     counts = algebra.column_sums(algebra.pattern(members)).astype(int)
     palette, shade = community_colors(counts > 1, colors, cover.ids), check_flag("shade", shade)
-    key = Key(whole_graph, members, cover.ids, counts, "nodes")
+    key = Key(whole_graph, members, cover.ids, counts, "nodes", weight)
     chosen = algebra.indicator(all_nodes.positions_of(links.labels.nodes), len(all_nodes))
     members = algebra.product(chosen, members)
     entries = key.entries(members, legend, attributes)
-    canvas = Canvas(links, members, pos, ax, node_size, width, seed)
+    canvas = Canvas(links, signs, members, pos, ax, node_size, width, seed)
     if shade:
         canvas.draw_regions(members, palette, (counts > 1) & (algebra.column_sums(members) > 0))
     community_of = community_of_links(links, members)
@@ -182,8 +200,51 @@ def draw_overlapping_communities(
     sizes = canvas.draw_pies(members, palette)
     if with_arrows:
         canvas.draw_arrows(arcs, palette[community_of], sizes)
-    draw_legend(canvas.ax, entries, palette, font_size)
+    draw_legend(canvas.ax, entries, palette, font_size, line_keys([], len(signs.negative) > 0))
     return canvas.finish(with_labels, labels, font_size, sizes)
+
+
+def _colored_links(
+    G: Any, links: Links, given: Any, relation: Hashable, weight: Weight
+) -> tuple[Edges, Ints, Key]:
+    """Return what gets a line, each one's community or -1, and the whole graph's communities."""
+    partition = None if is_link_table(given) else flatten(given, "link_partition")
+    if (
+        partition is not None
+        and relation is None
+        and not (G.is_multigraph() and has_keys(partition))
+    ):
+        whole_graph, ids = _whole(G, links, partition, are_links=True), partition.ids
+        whole = links if whole_graph is G else as_links(whole_graph, None, directed=True)
+        of_whole = read_link_partition(whole, partition)
+        place = whole.labels.positions_of(links.labels.nodes)
+        edges = Edges.of_one_kind(links)
+        community_of = of_whole[whole.positions(place[links.tails], place[links.heads])]
+    else:
+        keyed = (
+            KeyedPartition.of_table(given) if partition is None else KeyedPartition.of(partition)
+        )
+        whole_graph, ids = G, keyed.ids
+        while hasattr(getattr(whole_graph, "_adj", None), "NODE_OK"):
+            whole_graph = whole_graph._graph
+        edges, community_of = keyed.read(G, relation, is_whole=whole_graph is G)
+        all_edges, of_whole = (
+            (edges, community_of)
+            if whole_graph is G
+            else keyed.read(whole_graph, None, is_whole=True)
+        )
+        whole = all_edges.links
+    sizes = np.bincount(of_whole[of_whole >= 0], minlength=len(ids))
+    return (
+        edges,
+        community_of,
+        Key(whole_graph, _held(whole, of_whole, len(ids)), ids, sizes, "links", weight),
+    )
+
+
+def _held(links: Links, community_of: Ints, count: int) -> Matrix:
+    is_held = community_of >= 0
+    return links.only(is_held).held_by(community_of[is_held], count)
 
 
 def _whole(G: Any, links: Links, groups: Flattened, *, are_links: bool) -> Any:

@@ -40,6 +40,7 @@ def draw_community_graph(
     arrows: bool | None = None,
     seed: Seed = 0,
     attributes: Any = None,
+    signed: bool = False,
 ) -> "Axes":
     """Draw an overview with a disc for each community, whose area shows its size.
 
@@ -54,6 +55,8 @@ def draw_community_graph(
     communities : iterable of collections of nodes, or a dict of sets
     weight : str or None
         The edge attribute that holds the weights; None makes every weight 1.
+    signed : bool
+        Whether negative weights are allowed. Such links tie nothing together, and are left out.
     max_communities : int
         Of more communities than this, only the largest are drawn.
     with_labels : bool
@@ -79,7 +82,7 @@ def draw_community_graph(
     """
     collections = import_extra("matplotlib.collections", "draw")
     most, rng = check_integer("max_communities", max_communities, 1), generator(seed)
-    whole = Overview.of(G, communities, weight)
+    whole = Overview.of(G, communities, weight, signed)
     largest = np.argsort(-whole.sizes, kind="stable")[:most]
     shown, with_labels = whole.only(largest), check_flag("with_labels", with_labels)
     if labels is not None:

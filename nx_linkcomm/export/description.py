@@ -1,6 +1,6 @@
-"""The values of attributes that a community has more of than chance gives."""
+"""The attributes, and the kinds of link, that a community has more of than chance gives."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import networkx as nx
@@ -12,7 +12,9 @@ from nx_linkcomm.core.attributes import UNNAMED, Attribute, Tags, Vectors, read_
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph, labels_of
 from nx_linkcomm.core.groups import flatten, read_cover
-from nx_linkcomm.core.types import Groups
+from nx_linkcomm.core.relations import Edges, positive_edges
+from nx_linkcomm.core.types import Groups, Weight
+from nx_linkcomm.measures.memberships import shared_memberships
 from nx_linkcomm.runtime.arrays import Floats, Ints, Rows, starts_of
 from nx_linkcomm.runtime.checks import check_number, import_extra
 
@@ -22,7 +24,14 @@ if TYPE_CHECKING:
 
 @dispatchable
 def describe_communities(
-    G: nx.Graph | Graph, communities: Groups, attributes: Any, *, max_p_value: float = 0.05
+    G: nx.Graph | Graph,
+    communities: Groups,
+    attributes: Any = None,
+    *,
+    max_p_value: float = 0.05,
+    weight: Weight = "weight",
+    signed: bool = False,
+    relation: Hashable = None,
 ) -> "pandas.DataFrame":
     """Return the values that each community has more of than chance gives.
 
@@ -30,6 +39,9 @@ def describe_communities(
     Nodes whose value is missing take no part. A number, and each dimension of a vector, is first
     cut into thirds. If the communities were found from these attributes, the p-values only rank
     the values: they are no evidence.
+
+    With `relation`, it also says in which relations each community lives: those that have more
+    links among its members than if their ends were drawn at random, evenly or by degree.
 
     Parameters
     ----------
@@ -42,6 +54,8 @@ def describe_communities(
         categories. Lists of those are tags. Floats are numbers, and lists of floats are vectors.
     max_p_value : float
         Rows with a larger p-value are left out.
+    weight, signed, relation
+        As for `overlapping_communities`. Each link of positive weight counts once for each kind.
 
     Returns
     -------
@@ -49,8 +63,8 @@ def describe_communities(
         In the order of `communities`, and the most telling value first.
 
         - "community": its place in a list, or its key in a dict.
-        - "attribute" and "value".
-        - "count": the number of members that have the value.
+        - "attribute" and "value". For a relation, the name of the edge attribute and the kind.
+        - "count": the number of members that have the value, or of links of the kind among them.
         - "expected": the number that chance gives, on average.
         - "p_value": the chance of so many or more, times the number of tests (Bonferroni's
           correction), and at most 1. There is a test for each community and each value.
@@ -66,11 +80,17 @@ def describe_communities(
     """
     pd = import_extra("pandas", "pandas")
     max_p_value = check_number("max_p_value", max_p_value, 0, 1)
-    if attributes is None:
-        raise TypeError("attributes must be names of node attributes, a DataFrame or a matrix")
+    if attributes is None and relation is None:
+        raise TypeError(
+            "attributes must be names of node attributes, a DataFrame or a matrix, unless "
+            "relation is given"
+        )
     labels, cover = labels_of(G), flatten(communities)
     members = read_cover(labels, cover)
     found = traits(members, read_attributes(G, labels, attributes), max_p_value)
+    if relation is not None:
+        edges = positive_edges(G, weight, signed, relation)
+        found = _in_order(found + relation_traits(members, edges, relation, max_p_value))
     values = [str(one.value) if isinstance(one.value, _Range) else one.value for one in found]
     return pd.DataFrame(
         {
@@ -123,6 +143,47 @@ def traits(members: Matrix, attributes: list[Attribute], max_p_value: float = 0.
     found = [
         trait for tags in all_tags for trait in _tested(by_community, tags, test_count, max_p_value)
     ]
+    return _in_order(found)
+
+
+def relation_traits(
+    members: Matrix, edges: Edges, relation: Hashable, max_p_value: float = 0.05
+) -> list[Trait]:
+    """Return `traits` for the kinds of link, by a binomial test."""
+    from scipy.stats import binom
+
+    links = edges.links
+    if not len(links):
+        return []
+    by_kind = algebra.indicator(edges.kinds, len(edges.names))
+    holders = shared_memberships(links, members)
+    communities, kinds, counts = algebra.entries(algebra.product(holders.T, by_kind))
+    by_community, degrees = algebra.transposed(members), links.degrees
+    shares = [
+        algebra.times_vector(by_community, ends / ends.sum()) for ends in (degrees, degrees > 0)
+    ]
+    chances, totals = (
+        np.minimum(np.maximum(*shares) ** 2, 1)[communities],
+        np.bincount(edges.kinds)[kinds],
+    )
+    test_count = np.count_nonzero(algebra.row_sums(by_community)) * len(edges.names)
+    p_values = np.minimum(binom.sf(counts - 1, totals, chances) * test_count, 1)
+    log_chances, expected = binom.logpmf(counts, totals, chances), totals * chances
+    return _in_order(
+        Trait(
+            int(communities[at]),
+            log_chances[at],
+            relation,
+            edges.names[kinds[at]],
+            int(counts[at]),
+            expected[at],
+            p_values[at],
+        )
+        for at in np.flatnonzero((p_values <= max_p_value) & (counts > expected))
+    )
+
+
+def _in_order(found: Iterable[Trait]) -> list[Trait]:
     return sorted(found, key=lambda trait: (trait.community, trait.p_value, trait.log_chance))
 
 

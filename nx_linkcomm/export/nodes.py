@@ -1,8 +1,8 @@
 """A result node by node."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import networkx as nx
 import numpy as np
@@ -12,8 +12,9 @@ from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.groups import Flattened, flatten, read_cover
-from nx_linkcomm.core.links import Links, as_links
+from nx_linkcomm.core.links import Links, positive_links
 from nx_linkcomm.core.types import Groups, Weight
+from nx_linkcomm.export.columns import column_type, id_column
 from nx_linkcomm.measures.memberships import community_of_links, link_shares, read_memberships
 from nx_linkcomm.runtime.arrays import Floats, Ints, Rows, sums_by
 from nx_linkcomm.runtime.checks import import_extra
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
 
 @dispatchable
 def node_table(
-    G: nx.Graph | Graph, communities: Groups, *, weight: Weight = "weight"
+    G: nx.Graph | Graph, communities: Groups, *, weight: Weight = "weight", signed: bool = False
 ) -> "pandas.DataFrame":
     """Say in a row of a table why each node is where it is, and how much it joins communities.
 
@@ -37,6 +38,8 @@ def node_table(
     weight : str or None
         The edge attribute that holds the weights; None makes every weight 1. Weights rank a
         node's communities and enter "bridging". The other columns count links.
+    signed : bool
+        Whether negative weights are allowed. Such links tie nothing together, and are left out.
 
     Returns
     -------
@@ -69,7 +72,7 @@ def node_table(
     c             0    [1]       4  {0: 2, 1: 2}     <NA>              0       0.5
     """
     pd = import_extra("pandas", "pandas")
-    links, cover = as_links(G, weight, directed=True), flatten(communities)
+    links, cover = positive_links(G, weight, signed), flatten(communities)
     strengths = strengths_of(links, cover)
     members = algebra.pattern(strengths)
     own = ranked_memberships(links, strengths)
@@ -77,17 +80,18 @@ def node_table(
     spans = [slice(*span) for span in pairwise(own.starts.tolist())]
     closest, closest_links = _closest(links, members)
     columns = {
-        "community": _id_column(pd, cover.ids, algebra.to_rows(strengths).largest_columns()),
+        "community": id_column(pd, cover.ids, algebra.to_rows(strengths).largest_columns()),
         "others": np.fromiter((ids[span][1:] for span in spans), object, len(spans)),
         "degree": links.degrees.astype(np.int64),
         "links": [dict(zip(ids[span], counts[span])) for span in spans],
-        "closest": _id_column(pd, cover.ids, closest),
+        "closest": id_column(pd, cover.ids, closest),
         "closest_links": closest_links,
         "bridging": bridging(links, strengths),
     }
     nodes = list(links.labels.nodes)
-    kind = object if len(set(map(type, nodes))) > 1 else None
-    return pd.DataFrame(columns, pd.Index(nodes, kind, name="node", tupleize_cols=False))
+    return pd.DataFrame(
+        columns, pd.Index(nodes, column_type(nodes), name="node", tupleize_cols=False)
+    )
 
 
 def strengths_of(links: Links, cover: Flattened) -> Matrix:
@@ -143,10 +147,3 @@ def _closest(links: Links, members: Matrix) -> tuple[Ints, Ints]:
     wanted = algebra.from_entries(nodes, closest[nodes], 1.0, members.shape)
     counts = algebra.product(links.adjacency(np.ones(len(links))), members, mask=wanted.S)
     return closest, algebra.row_sums(counts).astype(np.int64)
-
-
-def _id_column(pd: Any, ids: Sequence[Any], places: Ints) -> Any:
-    """Return the ids at `places`, where -1 is missing, without making floats of integers."""
-    values = np.fromiter([*ids, None], object, len(ids) + 1)[places]
-    are_small = all(type(one) is int and abs(one) < 2**63 for one in ids)
-    return pd.array(values, "Int64") if are_small else values

@@ -1,6 +1,6 @@
 """A result community by community: as a table, and as a graph of communities."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
@@ -15,9 +15,10 @@ from nx_linkcomm.core.attributes import Tags, read_attributes
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.groups import flatten, read_cover
-from nx_linkcomm.core.links import Links, as_links
+from nx_linkcomm.core.links import Links, positive_links
+from nx_linkcomm.core.relations import positive_edges
 from nx_linkcomm.core.types import Groups, Node, Weight
-from nx_linkcomm.export.description import Trait, traits
+from nx_linkcomm.export.description import Trait, relation_traits, traits
 from nx_linkcomm.export.naming import MOST_CHOICES, distinct_names
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints
 from nx_linkcomm.runtime.checks import check_integer, import_extra
@@ -34,6 +35,8 @@ def community_table(
     weight: Weight = "weight",
     n_central: int = 3,
     attributes: Any = None,
+    signed: bool = False,
+    relation: Hashable = None,
 ) -> "pandas.DataFrame":
     """Describe each community in a row of a table.
 
@@ -50,6 +53,10 @@ def community_table(
         How many central members to name.
     attributes : optional
         What to name the communities by, as `describe_communities` takes it.
+    signed : bool
+        Whether negative weights are allowed. Such links tie nothing together, and are left out.
+    relation : str or None
+        The edge attribute that holds each link's kind. A pair still counts as one link.
 
     Returns
     -------
@@ -67,6 +74,8 @@ def community_table(
           link leaves, and near 1 if nearly all do.
         - "overlap": the share of the members that are also in another community.
         - "central": a list of the members with the most weight of links inside, most first.
+        - "relations", if `relation` is given: a list of those that it lives in, as
+          `describe_communities` finds them.
 
     Examples
     --------
@@ -81,7 +90,7 @@ def community_table(
     """
     pd = import_extra("pandas", "pandas")
     n_central = check_integer("n_central", n_central, 0)
-    overview = Overview.of(G, communities, weight)
+    overview = Overview.of(G, communities, weight, signed)
     sizes, inside = overview.sizes, overview.links_inside()
     possible = sizes * (sizes - 1) / (1 if overview.directed else 2)
     is_shared = algebra.row_sums(overview.members) > 1
@@ -97,13 +106,25 @@ def community_table(
         columns = {
             "name": np.array(overview.names(overview.described(G, attributes)), object)
         } | columns
+    if relation is not None:
+        homes: list[list[Any]] = [[] for _ in sizes]
+        for trait in relation_traits(
+            overview.members, positive_edges(G, weight, signed, relation), relation
+        ):
+            homes[trait.community].append(trait.value)
+        columns["relations"] = np.fromiter(homes, object, len(sizes))
     ids = overview.numbers if isinstance(overview.given_ids, range) else overview.ids
     return pd.DataFrame(columns, pd.Index(ids, name="community", tupleize_cols=False))
 
 
 @dispatchable
 def community_graph(
-    G: nx.Graph | Graph, communities: Groups, *, weight: Weight = "weight", attributes: Any = None
+    G: nx.Graph | Graph,
+    communities: Groups,
+    *,
+    weight: Weight = "weight",
+    attributes: Any = None,
+    signed: bool = False,
 ) -> nx.Graph:
     """Return a graph with a node for each community, and edges between those that touch.
 
@@ -131,7 +152,7 @@ def community_graph(
     >>> overview.nodes[0], overview.edges[0, 1]
     ({'size': 3, 'links': 3, 'label': 'a'}, {'shared': 1, 'links': 1, 'weight': 1.0})
     """
-    overview = Overview.of(G, communities, weight)
+    overview = Overview.of(G, communities, weight, signed)
     result = nx.DiGraph() if overview.directed else nx.Graph()
     ids, names = overview.ids, overview.names(overview.described(G, attributes))
     nodes = ids, overview.sizes.tolist(), overview.links_inside().tolist(), names
@@ -160,8 +181,8 @@ class Overview:
     given_ids: Sequence[Any]
 
     @staticmethod
-    def of(G: nx.Graph | Graph, communities: Groups, weight: Weight) -> "Overview":
-        links, cover = as_links(G, weight, directed=True), flatten(communities)
+    def of(G: nx.Graph | Graph, communities: Groups, weight: Weight, signed: bool) -> "Overview":
+        links, cover = positive_links(G, weight, signed), flatten(communities)
         return Overview.of_members(links, read_cover(links.labels, cover), cover.ids)
 
     @staticmethod

@@ -1,6 +1,6 @@
 """Results as pandas tables, and as attributes that graph files keep."""
 
-from collections.abc import Iterable, Mapping, MutableMapping, Sequence
+from collections.abc import Mapping, MutableMapping, Sequence
 from itertools import pairwise
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
@@ -14,8 +14,9 @@ from nx_linkcomm.core.arcs import edge_data, read_arcs
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.groups import Flattened, flatten, is_edge, read_cover, read_link_partition
-from nx_linkcomm.core.links import Links, as_links
+from nx_linkcomm.core.links import Links, positive_links
 from nx_linkcomm.core.types import Groups, Weight
+from nx_linkcomm.export.columns import column_type
 from nx_linkcomm.measures.memberships import community_of_links, link_shares, read_memberships
 from nx_linkcomm.runtime.arrays import Ints, row_of_entries
 from nx_linkcomm.runtime.checks import check_choice, import_extra
@@ -26,7 +27,12 @@ if TYPE_CHECKING:
 
 @dispatchable
 def to_pandas(
-    G: nx.Graph | Graph, result: Groups, *, weight: Weight = "weight", kind: str = "auto"
+    G: nx.Graph | Graph,
+    result: Groups,
+    *,
+    weight: Weight = "weight",
+    signed: bool = False,
+    kind: str = "auto",
 ) -> "pandas.DataFrame":
     """Return a result as a table. A community's id is its place in a list, or its key in a dict.
 
@@ -38,6 +44,8 @@ def to_pandas(
     result : communities of nodes, or a link partition
     weight : str or None
         The edge attribute that holds the weights; None makes every weight 1.
+    signed : bool
+        Whether negative weights are allowed. Such links tie nothing together, and are left out.
     kind : {"auto", "nodes", "links"}
         What `result` holds. It needs saying only if an edge ``(u, v)`` is also a node.
 
@@ -61,7 +69,7 @@ def to_pandas(
     3    c          1       1.0
     """
     pd = import_extra("pandas", "pandas")
-    links, groups = as_links(G, weight, directed=True), flatten(result, "result")
+    links, groups = positive_links(G, weight, signed), flatten(result, "result")
     if _holds_links(links, groups, kind):
         community_of = read_link_partition(links, groups)
         columns = {
@@ -77,16 +85,11 @@ def to_pandas(
             "community": _ids_at(groups, communities),
             "strength": strengths,
         }
-    # pandas would turn the names 1 and 2.5 into 1.0 and 2.5.
-    kinds = dict.fromkeys(("node", "source", "target"), _column_type(links.labels.nodes))
-    kinds["community"] = _column_type(groups.ids)
+    kinds = dict.fromkeys(("node", "source", "target"), column_type(links.labels.nodes))
+    kinds["community"] = column_type(groups.ids)
     return pd.DataFrame(
         {name: pd.Series(values, dtype=kinds.get(name)) for name, values in columns.items()}
     )
-
-
-def _column_type(names: Iterable[Any]) -> Any:
-    return object if len(set(map(type, names))) > 1 else None
 
 
 def _ids_at(groups: Flattened, places: Ints) -> Any:
@@ -102,6 +105,7 @@ def set_community_attributes(
     *,
     name: str = "community",
     weight: Weight = "weight",
+    signed: bool = False,
     kind: str = "auto",
 ) -> None:
     """Write a result into `G` as plain attributes, which `write_gexf` and `write_graphml` keep.
@@ -132,7 +136,7 @@ def set_community_attributes(
         raise TypeError(f"G must be a NetworkX graph, which has attributes; got {type(G)}")
     if not isinstance(name, str):
         raise TypeError(f"name must be a string; got {name!r}")
-    links, groups = as_links(G, weight, directed=True), flatten(result, "result")
+    links, groups = positive_links(G, weight, signed), flatten(result, "result")
     if _holds_links(links, groups, kind):
         community_of = read_link_partition(links, groups)
         strengths = links.held_by(community_of, groups.group_count)

@@ -17,7 +17,7 @@ from nx_linkcomm.core.groups import (
     read_cover,
 )
 from nx_linkcomm.core.labels import Labels
-from nx_linkcomm.core.links import Links, links_either_way
+from nx_linkcomm.core.links import Links, positive_links
 from nx_linkcomm.core.types import Groups, Memberships, Weight
 from nx_linkcomm.runtime.arrays import Ints
 from nx_linkcomm.runtime.checks import as_float, check_flag
@@ -25,7 +25,12 @@ from nx_linkcomm.runtime.checks import as_float, check_flag
 
 @dispatchable
 def membership_strengths(
-    G: nx.Graph | Graph, communities: Groups, *, weight: Weight = "weight", normalized: bool = True
+    G: nx.Graph | Graph,
+    communities: Groups,
+    *,
+    weight: Weight = "weight",
+    signed: bool = False,
+    normalized: bool = True,
 ) -> Memberships:
     """Return the share of each node's links that lie in each of its communities.
 
@@ -37,6 +42,8 @@ def membership_strengths(
     communities : iterable of collections of nodes
     weight : str or None
         The edge attribute that holds the weights; None makes every weight 1.
+    signed : bool
+        Whether negative weights are allowed. Such links tie nothing together, and are left out.
     normalized : bool
         If True, a node's strengths are scaled to add up to 1, and are equal if it has no link in
         any of its communities. If False, they are plain shares of all its links.
@@ -53,7 +60,10 @@ def membership_strengths(
     >>> round(strengths[0][3], 3), round(strengths[1][3], 3)
     (0.667, 0.333)
     """
-    normalized, links = check_flag("normalized", normalized), links_either_way(G, weight)
+    normalized, links = (
+        check_flag("normalized", normalized),
+        positive_links(G, weight, signed).either_way(),
+    )
     members = read_cover(links.labels, flatten(communities))
     return results.memberships(links.labels, link_shares(links, members, normalized))
 
@@ -95,6 +105,11 @@ def read_memberships(labels: Labels, cover: Flattened) -> Matrix:
 
 def community_of_links(links: Links, strengths: Matrix) -> Ints:
     """Return, for each link, the community that both ends are in most strongly, or -1."""
+    return algebra.to_rows(shared_memberships(links, strengths)).largest_columns()
+
+
+def shared_memberships(links: Links, strengths: Matrix) -> Matrix:
+    """Return, links by communities, the product of both ends' strengths."""
     # Only the end with fewer communities is listed in full, as a hub may be in thousands.
     counts = algebra.row_sums(algebra.pattern(strengths))
     tail_has_fewer = counts[links.tails] <= counts[links.heads]
@@ -104,4 +119,4 @@ def community_of_links(links: Links, strengths: Matrix) -> Ints:
     )
     at_fewer = algebra.product(fewer, strengths)
     at_more = algebra.product(more, strengths, mask=at_fewer.S)
-    return algebra.to_rows(algebra.elementwise(at_fewer, at_more)).largest_columns()
+    return algebra.elementwise(at_fewer, at_more)

@@ -1,18 +1,21 @@
 """Predicting links from any cover."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
+from typing import Any
 
 import networkx as nx
 import numpy as np
 
+from nx_linkcomm.core.attributes import read_attributes
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.groups import flatten, known_positions, read_cover
 from nx_linkcomm.core.labels import Labels
 from nx_linkcomm.core.types import Groups, Node, Weight
-from nx_linkcomm.inference.evidence.observed import Options, observe
+from nx_linkcomm.inference.evidence.observed import Observed, Options
 from nx_linkcomm.inference.judging.description import fit_cover
 from nx_linkcomm.inference.judging.prediction import Predictor
+from nx_linkcomm.inference.terms.relations.term import relations_of
 from nx_linkcomm.runtime.arrays import Ints
 from nx_linkcomm.runtime.checks import check_integer
 
@@ -25,6 +28,10 @@ def predict_links(
     *,
     top: int = 100,
     weight: Weight = "weight",
+    attributes: Any = None,
+    signed: bool = False,
+    relation: Hashable = None,
+    kind: Hashable = None,
 ) -> list[tuple[Node, Node, float]]:
     """Return how likely pairs of nodes are to be linked, given some communities.
 
@@ -43,8 +50,12 @@ def predict_links(
     top : int
         How many of those to return. They are sought among the most active members of each
         community and the most active neighbours of each node, never among all pairs.
-    weight : str or None
-        As for `overlapping_communities`.
+    weight, attributes, signed, relation
+        As for `overlapping_communities`. Only positive links are predicted, and no pair with a
+        negative one is offered. Once the communities are given, attributes say no more.
+    kind : optional
+        One value of the attribute `relation`: asks for links of that kind. Pairs that have only
+        other kinds are offered too, and count for more where the kinds go together.
 
     Returns
     -------
@@ -54,7 +65,7 @@ def predict_links(
     Raises
     ------
     ValueError
-        If a community or a pair has a node that `G` has not.
+        If a community or a pair has a node that `G` has not, or no link is of that `kind`.
 
     Examples
     --------
@@ -64,18 +75,28 @@ def predict_links(
     >>> nx.community.predict_links(G, communities, top=1)[0][:2]
     (2, 3)
     """
-    observed = observe(G, Options(weight))
-    links, top = observed.links, check_integer("top", top, 0)
-    cover = read_cover(links.labels, flatten(communities))
-    pairs = None if ebunch is None else _read_pairs(links.labels, ebunch)
+    edges = Options(weight, None, signed, relation).edges_of(G)
+    labels, top = edges.links.labels, check_integer("top", top, 0)
+    positive = edges.only(edges.links.weights > 0).by_size()
+    observed = Observed.of(positive, read_attributes(G, labels, attributes))
+    cover = read_cover(labels, flatten(communities))
+    if kind is not None and relation is None:
+        raise ValueError("kind needs relation, the name of the edge attribute that holds the kinds")
+    wanted = [] if kind is None else [positive.names[positive.number_of(kind)]]
+    pairs = None if ebunch is None else _read_pairs(labels, ebunch)
     firsts, seconds = np.empty((2, 0), np.int32) if pairs is None else pairs
     chances = np.zeros(len(firsts))
-    if not observed.is_empty():
-        predictor = Predictor(fit_cover(observed, cover, np.zeros(links.node_count, np.int32)))
+    if len(observed.links):
+        chain = fit_cover(observed, cover, np.zeros(len(labels), np.int32))
+        state, is_own = chain.state, np.ones(chain.network.arc_count, bool)
+        if wanted and (term := relations_of(chain.terms())):
+            state, is_own = term.of_one_mark(state, term.marks_of(wanted)[0])
+        negative = edges.links.only(edges.links.weights < 0)
+        predictor = Predictor(chain, state, is_own, np.array([negative.tails, negative.heads]))
         if pairs is None:
             firsts, seconds = predictor.likeliest_absent(top)
         chances = predictor.probabilities(firsts, seconds)
-    return list(zip(links.labels.at(firsts), links.labels.at(seconds), chances.tolist()))
+    return list(zip(labels.at(firsts), labels.at(seconds), chances.tolist()))
 
 
 def _read_pairs(labels: Labels, ebunch: Iterable[tuple[Node, Node]]) -> tuple[Ints, Ints]:

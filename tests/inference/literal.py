@@ -9,7 +9,7 @@ from scipy.special import gammaln
 
 from nx_linkcomm.core import algebra
 from nx_linkcomm.inference.chain import parameters
-from nx_linkcomm.inference.evidence.observed import observe
+from nx_linkcomm.inference.evidence.observed import Options, observe
 from nx_linkcomm.inference.judging.description import fit_cover
 from tests.overlap.planted import graph_of_groups
 
@@ -33,7 +33,7 @@ def planted(kind):
 def fitted_chain(G, groups=GROUPS, **options):
     labels, nodes = np.array([(i, node) for i, group in enumerate(groups) for node in group]).T
     cover = algebra.from_entries(nodes, labels, 1.0, (len(G), len(groups)))
-    chain = fit_cover(observe(G, "weight", **options), cover)
+    chain = fit_cover(observe(G, Options(**options)), cover)
     # So that the expected links are those of these very rates.
     parameters.refit_nodes(chain.state, False)
     chain.recount(chain.state.communities["rate"].copy())

@@ -5,7 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import nx_linkcomm as lc
-from nx_linkcomm.inference.evidence.readers import ArrayReader, DictReader
+from nx_linkcomm.inference.evidence.observed import Options
+from nx_linkcomm.inference.evidence.readers import ArrayReader, DictReader, reader_of
 from nx_linkcomm.inference.evidence.region import Region
 from nx_linkcomm.inference.regions import constants
 from nx_linkcomm.overlap.local import local_communities
@@ -83,11 +84,10 @@ def test_a_region_is_the_induced_subgraph_with_true_degrees(edges, kind, nodes):
     G.add_weighted_edges_from(edges)
     A = nx.to_numpy_array(G) * (1 - np.eye(8))
     expected = A[np.ix_(nodes, nodes)] if G.is_directed() else np.triu(A[np.ix_(nodes, nodes)])
-    for reader in (
-        DictReader(G, "weight", False),
-        ArrayReader(lc.Graph.from_networkx(G), "weight", False),
-    ):
-        region = Region(reader, np.array([reader.number_of(node) for node in nodes]))
+    for graph, reader_class in (G, DictReader), (lc.Graph.from_networkx(G), ArrayReader):
+        reader = reader_of(graph, Options())
+        assert isinstance(reader, reader_class)
+        region = Region.read(reader, np.array([reader.number_of(node) for node in nodes]))
         links, found = region.observed.links, np.zeros_like(expected)
         found[links.tails, links.heads] = links.weights
         assert np.allclose(found * expected.max(), expected * found.max())

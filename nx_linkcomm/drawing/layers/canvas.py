@@ -13,9 +13,11 @@ from nx_linkcomm.core.groups import known_positions
 from nx_linkcomm.core.links import Links
 from nx_linkcomm.core.types import Node, Seed
 from nx_linkcomm.drawing.layers.arrows import draw_arrowheads
+from nx_linkcomm.drawing.layers.lines import DASHES, NEGATIVE, fanned
 from nx_linkcomm.drawing.layout.method import arrange, is_free
 from nx_linkcomm.drawing.palette import INK, NEUTRAL
 from nx_linkcomm.drawing.placement import Marks, busy_sides
+from nx_linkcomm.drawing.signs import Signs
 from nx_linkcomm.runtime.arrays import Floats, Ints, sums_by
 from nx_linkcomm.runtime.checks import check_flag, check_number, import_extra
 from nx_linkcomm.runtime.randomness import generator
@@ -32,6 +34,7 @@ class Canvas:
     def __init__(
         self,
         links: Links,
+        signs: Signs,
         members: Matrix,
         pos: Mapping[Node, Any] | None,
         ax: Any,
@@ -40,6 +43,7 @@ class Canvas:
         seed: Seed,
     ) -> None:
         self._collections = import_extra("matplotlib.collections", "draw")
+        self._signs = signs
         self._links, count = links, max(links.node_count, 1)
         fitting_size, fitting_width = min(200, 3500 / count**0.8), min(1.3, 6 / count**0.4)
         self.node_sizes = read_sizes("node_size", node_size, fitting_size, links.node_count)
@@ -50,7 +54,7 @@ class Canvas:
         overlap_size = np.clip(_OVERLAP_AREA / max(self._is_overlap.sum(), 1), *_OVERLAP_SIZES)
         self._least_overlap_size = overlap_size if node_size is None else 0
         self.points = (
-            arrange(links.either_way(), members, generator(seed)).points
+            arrange(signs.ties(links).either_way(), members, generator(seed)).points
             if pos is None
             else _points(links, pos)
         )
@@ -72,12 +76,57 @@ class Canvas:
         back = self._links.positions(heads, tails)
         is_returned = (back >= 0) & (back != np.arange(len(back)))
         ends[is_returned, 0] = ends[is_returned].mean(axis=1)
+        self._draw_lines(self._links, ends, colors, self._widths * widths, alphas)
+
+    def draw_edges(
+        self, edges: Links, colors: Floats, styles: Ints, node_sizes: Floats | None
+    ) -> None:
+        """Draw links of which a pair may have several, each on an arc of its own.
+
+        `styles` are places in `DASHES`. With `node_sizes`, the links get arrowheads.
+        """
+        lines, curves = self._links.positions(edges.tails, edges.heads), fanned(edges, self.points)
+        widths, alphas = 1.2 * self._widths[lines], 0.9 * self.veil()[lines]
+        alphas[(colors == NEUTRAL).all(axis=1)] /= 2
+        for style in np.unique(styles):
+            own = np.flatnonzero(styles == style)
+            self._draw_lines(
+                edges.only(own), curves[own], colors[own], widths[own], alphas[own], DASHES[style]
+            )
+        if node_sizes is not None:
+            gaps, lengths = (
+                np.sqrt(node_sizes[edges.heads]) / 2,
+                np.where(widths > 0, 3.5 + 3 * widths, 0),
+            )
+            draw_arrowheads(self.ax, curves[:, [-3, -1]], gaps, lengths, colors)
+
+    def _draw_lines(
+        self,
+        links: Links,
+        paths: Floats,
+        colors: Floats,
+        widths: Floats,
+        alphas: Floats,
+        dashes: Any = "solid",
+    ) -> None:
+        is_negative = self._signs.are_negative(links)
+        if is_negative.any():
+            self.ax.add_collection(
+                self._collections.LineCollection(
+                    paths[is_negative],
+                    colors=NEGATIVE,
+                    linewidths=widths[is_negative] / 2,
+                    zorder=1.5,
+                )
+            )
         order = np.argsort((colors != NEUTRAL).any(axis=1), kind="stable")  # Grey goes underneath.
+        order = order[~is_negative[order]]
         self.ax.add_collection(
             self._collections.LineCollection(
-                ends[order],
+                paths[order],
                 colors=np.column_stack([colors, alphas])[order],
-                linewidths=(self._widths * widths)[order],
+                linewidths=widths[order],
+                linestyles=[dashes],
                 capstyle="round",
                 zorder=2,
             )

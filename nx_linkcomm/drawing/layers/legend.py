@@ -8,7 +8,8 @@ import numpy as np
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.core.arcs import BadWeight
-from nx_linkcomm.core.links import as_links
+from nx_linkcomm.core.links import as_links, positive_links
+from nx_linkcomm.core.types import Weight
 from nx_linkcomm.drawing.layers.text import read_names, shortened, text_style
 from nx_linkcomm.drawing.palette import INK
 from nx_linkcomm.export.overview import Overview
@@ -40,6 +41,7 @@ class Key(NamedTuple):
     sizes: Ints
     #: What `sizes` counts.
     unit: str
+    weight: Weight
 
     def entries(self, shown: Matrix, legend: Any, attributes: Any) -> Entries:
         """`shown` has the rows of `members` that are in the picture."""
@@ -61,7 +63,7 @@ class Key(NamedTuple):
 
     def _overview(self) -> Overview:
         try:
-            links = as_links(self.G, "weight", directed=True)
+            links = positive_links(self.G, self.weight, signed=True)
         except BadWeight:  # A picture needs no weights; they only choose names as the tables do.
             links = as_links(self.G, None, directed=True)
         return Overview.of_members(links, algebra.pattern(self.members), self.ids)
@@ -73,7 +75,14 @@ def titles_of(whole: Overview, G: Any, attributes: Any) -> list[str]:
     return [f"{shortened(str(key))}: {shortened(name)}" for key, name in zip(whole.ids, names)]
 
 
-def draw_legend(ax: Any, entries: Entries, palette: Floats, font_size: Any) -> None:
+def draw_legend(
+    ax: Any,
+    entries: Entries,
+    palette: Floats,
+    font_size: Any,
+    lines: Sequence[tuple[str, Any, Any]] = (),
+) -> None:
+    """`lines` has the text, dashes and colour of each sort of line that needs explaining."""
     if not entries.texts:
         return
     points = (
@@ -81,10 +90,14 @@ def draw_legend(ax: Any, entries: Entries, palette: Floats, font_size: Any) -> N
     )
     rows = [(text, palette[place], "none") for place, text in entries.texts.items()]
     notes = [("in several", "white", INK)] * entries.has_overlap
-    lengths = sorted((len(text) for text, _, _ in rows + notes), reverse=True)
-    widest = (0.55 * np.mean(lengths[:4]) + 2.2) * points
+    lengths = sorted((len(text) for text, _, _ in [*rows, *notes, *lines]), reverse=True)
+    widest = (0.55 * np.mean(lengths[:4]) + (3.5 if lines else 2.2)) * points
     columns = max(1, int(ax.bbox.width * 72 / ax.figure.dpi / widest))
-    room = _ROWS * (2 if ax.figure.figure.get_layout_engine() else 1) * columns - len(notes)
+    room = (
+        _ROWS * (2 if ax.figure.figure.get_layout_engine() else 1) * columns
+        - len(notes)
+        - len(lines)
+    )
     if not entries.are_given and entries.total > min(room, len(rows)):
         rows = rows[: max(room - 1, 1)]
         rows.append((f"and {entries.total - len(rows):,} more", "none", "none"))
@@ -93,8 +106,13 @@ def draw_legend(ax: Any, entries: Entries, palette: Floats, font_size: Any) -> N
         [
             line([], [], ls="", marker="o", ms=0.85 * points, mfc=fill, mec=rim)
             for _, fill, rim in rows + notes
+        ]
+        + [
+            line([], [], ls=dashes, color=color, lw=1.1, dash_capstyle="round")
+            for _, dashes, color in lines
         ],
-        [" "] * len(rows + notes),  # Matplotlib would drop a text that starts with "_".
+        [" "]
+        * (len(rows + notes) + len(lines)),  # Matplotlib would drop a text that starts with "_".
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
         ncols=columns,
@@ -104,8 +122,10 @@ def draw_legend(ax: Any, entries: Entries, palette: Floats, font_size: Any) -> N
         borderpad=0.1,
         labelspacing=0.3,
         columnspacing=1,
-        handlelength=0.9,
+        handlelength=2.2 if lines else 0.9,
         handletextpad=0.3,
     )
     for label, (text, _, _) in zip(legend.get_texts(), rows + notes):
         label.set(text=text, color=INK, **text_style(text, entries.are_given))
+    for label, (text, _, _) in zip(legend.get_texts()[len(rows + notes) :], lines):
+        label.set(text=text, color=INK, **text_style(text, False))

@@ -14,9 +14,10 @@ from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.groups import Flattened, flatten
 from nx_linkcomm.core.links import Links, links_either_way
 from nx_linkcomm.core.trees import ROOT, check_tree
-from nx_linkcomm.core.types import Groups, Node, Seed
+from nx_linkcomm.core.types import Groups, Node, Seed, Weight
 from nx_linkcomm.drawing.layout.forces import relax, upright
 from nx_linkcomm.drawing.layout.nested import TOP, Arrangement, nested_layout
+from nx_linkcomm.drawing.signs import Signs
 from nx_linkcomm.measures.memberships import community_of_links, link_shares, read_memberships
 from nx_linkcomm.runtime.arrays import Floats, Ints
 from nx_linkcomm.runtime.randomness import Generator, generator
@@ -27,7 +28,12 @@ _MOST_FREE_NODES = 500
 
 @dispatchable
 def community_layout(
-    G: nx.Graph | Graph, communities: Groups | nx.DiGraph, *, seed: Seed = 0
+    G: nx.Graph | Graph,
+    communities: Groups | nx.DiGraph,
+    *,
+    seed: Seed = 0,
+    weight: Weight = "weight",
+    signed: bool = False,
 ) -> dict[Node, Floats]:
     """Return positions that keep communities together, as every picture of nodes uses them.
 
@@ -38,9 +44,12 @@ def community_layout(
     Parameters
     ----------
     G : graph
-        Any graph. Weights and directions play no part.
+        Any graph. Directions play no part.
     communities : iterable of collections of nodes, a dict of sets, or a tree of communities
     seed : int, random generator or None
+    weight, signed
+        Only the sign of a weight matters: a negative link is no tie. Without `signed`, one gives a
+        warning.
 
     Returns
     -------
@@ -54,7 +63,10 @@ def community_layout(
     >>> bool(abs(pos[5][0]) < 0.1)  # The shared node lies between the others.
     True
     """
-    links, family = links_either_way(G, None), Family.of(communities)
+    links, family = (
+        Signs.of(G, weight, signed).ties(links_either_way(G, None)),
+        Family.of(communities),
+    )
     members = algebra.positive_part(read_memberships(links.labels, family.cover))
     return dict(
         zip(links.labels.nodes, arrange(links, members, generator(seed), family.parents)[0])

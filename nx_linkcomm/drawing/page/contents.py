@@ -12,14 +12,15 @@ from nx_linkcomm.core.attributes import is_missing, rows_by_node, values_of
 from nx_linkcomm.core.given_tables import is_pandas
 from nx_linkcomm.core.labels import Labels
 from nx_linkcomm.core.links import Links, as_links
-from nx_linkcomm.core.types import Weight
 from nx_linkcomm.drawing.layers.text import read_names, shortened
 from nx_linkcomm.drawing.layout.method import Family, arrange, is_free, leanings
 from nx_linkcomm.drawing.layout.nested import TOP
+from nx_linkcomm.drawing.page.relations import relation_contents
 from nx_linkcomm.drawing.palette import community_colors
 from nx_linkcomm.export.description import Trait
 from nx_linkcomm.export.nodes import ranked_memberships
 from nx_linkcomm.export.overview import Overview
+from nx_linkcomm.inference.evidence.observed import Options
 from nx_linkcomm.measures.memberships import read_memberships
 from nx_linkcomm.runtime.arrays import Array, Ints, Rows, starts_of
 from nx_linkcomm.runtime.randomness import Generator
@@ -32,20 +33,21 @@ def page_contents(
     G: Any,
     communities: Any,
     hover: Any,
-    attributes: Any,
+    options: Options,
     names: Any,
     max_nodes: int,
-    weight: Weight,
     rng: Generator,
 ) -> dict[str, Any]:
-    arcs, family = as_links(G, weight, directed=True), Family.of(communities)
-    links, ids = as_links(G, None, directed=True).either_way(), family.cover.ids
+    arcs = as_links(G, options.weight, directed=True, signed=options.signed)
+    family, negative_count = Family.of(communities), int((arcs.weights < 0).sum())
+    arcs, ids = arcs.only(arcs.weights >= 0), family.cover.ids
+    links = arcs.either_way()
     links = links.reweighted(np.ones(len(links)))
     members = algebra.positive_part(read_memberships(links.labels, family.cover))
     columns = _hover_columns(G, links.labels, hover)
     given_names = {} if names is None else read_names("names", names, ids)
     whole = Overview.of_members(arcs, algebra.pattern(members), ids)
-    described = whole.described(G, attributes)
+    described = whole.described(G, options.attributes)
     all_names = [given_names.get(*pair) for pair in zip(whole.ids, whole.names(described))]
     points, centers, radii = arrange(links, members, rng, family.parents)
 
@@ -80,6 +82,7 @@ def page_contents(
             "links": len(arcs),
             "communities": len(groups),
             "leftOutLinks": len(links) - len(ends),
+            "negativeLinks": negative_count,
         },
         "communities": {
             "id": list(map(str, shown.ids)),
@@ -112,6 +115,7 @@ def page_contents(
             [str(name), [_as_text(column[at]) for at in nodes]] for name, column in columns
         ],
         "links": ends.ravel().tolist(),
+        "relations": relation_contents(G, options, shown.members, nodes, ends),
     }
 
 

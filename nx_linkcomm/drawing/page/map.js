@@ -3,7 +3,7 @@
 "use strict";
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("contents").textContent);
-const { communities: C, nodes: N } = data;
+const { communities: C, nodes: N, relations: R } = data;
 const allCommunities = [...C.name.keys()],
   allNodes = [...N.name.keys()];
 const TOP = -1,
@@ -12,8 +12,8 @@ const TOP = -1,
   MOST_LINES = 8000,
   MOST_LABELS = 120;
 
-// `open` is the community of a tree whose children show; `community` and `node` are chosen.
-const state = { open: TOP, community: null, node: null };
+// `open` is the community of a tree whose children show; the others are chosen, or null.
+const state = { open: TOP, community: null, node: null, relation: null };
 let plot,
   discs,
   discsOf,
@@ -143,6 +143,7 @@ function draw() {
     ? "A disc is a community, with its number of members. Dark lines: shared members. Pale lines: " +
       "links only. Only the strongest are drawn. Click a disc, or zoom in to see the nodes."
     : "A dot is a node, in the colour of its community (grey: none). A pie with a dark rim is in several." +
+      (state.relation === null ? "" : ` Only links of “${R.name[state.relation]}” are drawn.`) +
       (hasAllLinks || onlyShared ? "" : " Zoom in, or click a node, to see more links.");
 }
 
@@ -154,6 +155,7 @@ function drawNodesAndLinks(onlyShared) {
   const own = [],
     inView = [];
   for (let at = 0; hasNodes && at < data.links.length; at += 2) {
+    if (state.relation !== null && !R.ofLinks[at / 2].includes(state.relation)) continue;
     const a = data.links[at],
       b = data.links[at + 1];
     if (a === node || b === node) {

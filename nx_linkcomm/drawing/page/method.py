@@ -3,7 +3,7 @@
 import html
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from importlib.resources import files
 from pathlib import Path
@@ -18,6 +18,7 @@ from nx_linkcomm.core.types import Groups, Seed, Weight
 from nx_linkcomm.drawing.page.contents import page_contents
 from nx_linkcomm.drawing.page.figure import bokeh_scripts, empty_figure
 from nx_linkcomm.export.whole_files import write_whole
+from nx_linkcomm.inference.evidence.observed import Options
 from nx_linkcomm.runtime.checks import check_integer, import_extra
 from nx_linkcomm.runtime.randomness import generator
 
@@ -34,6 +35,8 @@ def write_html(
     title: str | None = None,
     max_nodes: int = 30_000,
     weight: Weight = "weight",
+    signed: bool = False,
+    relation: Hashable = None,
     seed: Seed = 0,
 ) -> "InlinePage | None":
     """Write a web page on which a result can be explored. It is one file, and works offline.
@@ -65,6 +68,11 @@ def write_html(
         times as many links, and 5,000 communities. It says what it leaves out.
     weight : str or None
         The edge attribute that chooses central members, as in `community_table`.
+    signed : bool
+        Whether negative weights are allowed. Such links tie nothing together, and are left out.
+    relation : str or None
+        The edge attribute that holds each link's kind. The page then says in which relations each
+        community lives, and a reader can choose the relation whose links are drawn.
     seed : int, random generator or None
         For the layout, which is `community_layout`'s.
 
@@ -83,7 +91,13 @@ def write_html(
         raise TypeError(f"title must be text; got {title!r}")
     max_nodes = check_integer("max_nodes", max_nodes, 1)
     contents = page_contents(
-        G, communities, hover, attributes, names, max_nodes, weight, generator(seed)
+        G,
+        communities,
+        hover,
+        Options(weight, attributes, signed, relation),
+        names,
+        max_nodes,
+        generator(seed),
     )
     contents["title"] = title or str(getattr(G, "name", "") or "Communities")
     text = Template(_file("page.html")).substitute(

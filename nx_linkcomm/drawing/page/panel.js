@@ -9,6 +9,8 @@ const swatch = (c) => element("span", { className: "swatch", style: `background:
 const communityLink = (c) => link(() => chooseCommunity(c), swatch(c), titleOf(c));
 const communityRow = (c) => row(communityLink(c), count(C.size[c], "member"));
 const nodeLink = (node) => link(() => chooseNode(node), N.name[node]);
+const relationLink = (kind) => link(() => chooseRelation(kind), R.name[kind]);
+const relationRow = ([kind, links]) => row(relationLink(kind), count(links, "link"));
 const namesOf = (communities) => communities.map((c) => titleOf(c)).join("; ");
 
 // A heading and its rows, of which a long list shows more on request.
@@ -24,7 +26,7 @@ function section(heading, items, rowOf, first = 30) {
 }
 
 function aboutGraph() {
-  const { nodes, links, communities, leftOutLinks } = data.totals,
+  const { nodes, links, communities, leftOutLinks, negativeLinks } = data.totals,
     cuts = [];
   if (allNodes.length < nodes) cuts.push(`the main members (${count(allNodes.length, "node")})`);
   if (allCommunities.length < communities)
@@ -44,9 +46,11 @@ function aboutGraph() {
       `In several communities: ${count(allNodes.filter(isShared).length, "node")}${among}.` +
         (alone ? ` In none: ${count(alone, "node")}.` : ""),
     ),
+    negativeLinks ? note(`Not shown: ${count(negativeLinks, "negative link")}.`) : "",
     C.isNamedAfterMember.includes(true)
       ? note("A community “around” a node is named after that central member.")
       : "",
+    section("Relations", [...(R?.links.entries() ?? [])], relationRow, 6),
     section(data.isTree ? "Top communities" : "Communities", childrenOf(TOP), communityRow),
   ];
 }
@@ -56,6 +60,9 @@ function aboutCommunity(c, isBrief) {
     element("h2", {}, swatch(c), titleOf(c)),
     note(
       `Community ${C.id[c]}: ${count(C.size[c], "member")}, with ${count(C.links[c], "link")} among them.`,
+    ),
+    section("Lives in", R?.ofCommunities[c].slice(0, isBrief ? 3 : undefined) ?? [], ([kind, many, expected]) =>
+      row(relationLink(kind), `${count(many, "link")}; by chance ${expected}`),
     ),
     section(
       "More common than by chance",
@@ -104,6 +111,7 @@ function aboutNode(node, isBrief) {
     section(`In ${count(own.length, "community", "communities")}`, shown, ([c, links]) =>
       row(communityLink(c), `${count(links, "link")} into it`),
     ),
+    section("Its links", isBrief ? [] : (R?.ofNodes[node] ?? []), relationRow, 6),
   ];
 }
 
@@ -155,6 +163,13 @@ function chooseNode(node, isPointedAt) {
   if (!isPointedAt && data.discsHoldNodes) lookAt(N.x[node], N.y[node], framing([node], [])[2] / 5);
   else if (!isPointedAt) lookAt(...wholeView());
   showState();
+  redraw();
+}
+
+function chooseRelation(kind) {
+  state.relation = kind;
+  byId("relation").selectedIndex = kind === null ? 0 : kind + 1;
+  byId("show-nodes").checked ||= kind !== null;
   redraw();
 }
 
@@ -248,6 +263,9 @@ async function start() {
   byId("reset").onclick = () => chooseCommunity(null);
   byId("show-nodes").onchange = redraw;
   byId("several").onchange = () => chooseNode(null, true);
+  byId("relation-choice").hidden = !R;
+  byId("relation").append(...["every relation", ...(R?.name ?? [])].map((text) => element("option", {}, text)));
+  byId("relation").onchange = ({ target }) => chooseRelation(target.selectedIndex ? target.selectedIndex - 1 : null);
   byId("search").oninput = search;
   byId("search").onkeydown = ({ key }) => {
     if (key !== "Enter" || !byId("search").value.trim()) return;

@@ -3,6 +3,7 @@
 import copy
 from collections.abc import Iterable
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -68,9 +69,8 @@ class Chain(CoverView):
         twin.rng, twin.pace = rng, self.pace.copy()
         twin._owns_odds = self._owns_odds = False
         changing = "nodes slots communities accounts realms sizes grade_table"
-        twin.state = self.state._replace(
-            **{name: copied(getattr(self.state, name)) for name in changing.split()}
-        )
+        own: dict[str, Any] = {name: copied(getattr(self.state, name)) for name in changing.split()}
+        twin.state = self.state._replace(**own)
         return twin
 
     def assign(self, rows: Rows, rates: Floats | None = None, *, rescales: bool = False) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.core.links import Links
+from nx_linkcomm.engines.covers.matching import entry_keys
 from nx_linkcomm.inference.evidence.observed import Observed
 from nx_linkcomm.inference.evidence.ranks import ranks_within
 from nx_linkcomm.inference.evidence.region import Region
@@ -109,6 +110,20 @@ class Network:
 
     def counted_shares(self) -> Floats:
         return _counted_shares(self.arcs.lengths(), self.fame)
+
+    def places(self) -> Ints:
+        """Return the network's number of each node of the graph, or -1."""
+        places = np.full(self.graph_size, -1, np.int32)
+        places[self.order] = np.arange(len(self))
+        return places
+
+    def arcs_between(self, firsts: Ints, seconds: Ints) -> Ints:
+        """Return the arc from each of some of the graph's nodes to another, or -1."""
+        places, keys = self.places(), np.append(entry_keys(self.arcs), np.iinfo(np.int64).max)
+        wanted = places[firsts].astype(np.int64) << 32 | places[seconds]
+        order, arcs = np.argsort(wanted), np.empty(len(wanted), np.int64)
+        arcs[order] = np.searchsorted(keys, wanted[order])  # In order, they stay in the cache.
+        return np.where(keys[arcs] == wanted, arcs, -1)
 
     def holding_arcs(self) -> Rows:
         """Return the arcs that can hold a community together."""

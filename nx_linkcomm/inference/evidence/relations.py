@@ -150,7 +150,7 @@ def _packed(edges: Edges, family_of: Ints) -> Ints:
 
 
 class _Partitions:
-    """Louvain's partition of each of some sets of links, found in one run on copies of the nodes."""
+    """Louvain's partition of each of some sets of links, from one run on copies of the nodes."""
 
     def __init__(self, edges: Edges, set_of_link: Ints) -> None:
         links, self._kind_count = edges.links, len(edges.names)

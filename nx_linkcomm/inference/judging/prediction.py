@@ -1,14 +1,16 @@
 """The chance of a link between two nodes: from the model, and from their common neighbours."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from nx_linkcomm.core import algebra
+from nx_linkcomm.engines.covers.matching import entry_keys
 from nx_linkcomm.inference.chain.chain import Chain
-from nx_linkcomm.inference.model.state import State
+from nx_linkcomm.inference.model.state import State, copied
 from nx_linkcomm.inference.terms.links import expected_by_chance, pair_rate
-from nx_linkcomm.runtime.arrays import Floats, Ints, Rows, sums_by
+from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, sums_by
 from nx_linkcomm.runtime.compiling.kernels import blocks_of_work, helper, kernel
 from nx_linkcomm.runtime.threads import in_threads
 
@@ -27,10 +29,29 @@ class _Reach(NamedTuple):
 class Predictor:
     """Takes and returns nodes by their numbers in the graph. The chain has one realm."""
 
-    def __init__(self, chain: Chain) -> None:
-        self._chain, network = chain, chain.network
-        self._place = np.full(network.graph_size, -1, np.int32)
-        self._place[network.order] = np.arange(len(network))
+    def __init__(self, chain: Chain, state: State, is_own: Array, barred: Ints) -> None:
+        """Predict links like the arcs that `is_own` marks, whose rates `state` has.
+
+        `barred` has two rows, of pairs of nodes that are not to be offered.
+        """
+        network, members = chain.network, chain.members()
+        self._chain, self._place = chain, network.places()
+        self._arcs, others = network.arcs.only(is_own), network.arcs.only(~is_own)
+        state = state._replace(starts=self._arcs.starts, neighbors=self._arcs.columns)
+        if not is_own.all():
+            shares = (self._arcs.lengths() / state.nodes["size"])[members.columns]
+            state = state._replace(accounts=copied(state.accounts))
+            state.accounts["volume"] = sums_by(members.row_of_entries(), shares, members.row_count)
+        self._state, self._share = state, is_own.mean() if len(is_own) else 1.0
+        self._barred = _keys(*self._place[barred])
+        # Where marks go together, a pair that has another is likely to have this one too.
+        self._linked_otherwise = entry_keys(others.only(others.row_of_entries() < others.columns))
+        with_both = (
+            np.count_nonzero(is_own & (np.diff(state.marks.starts) > 1))
+            if len(others.columns)
+            else 0
+        )
+        self._echo = math.log1p(with_both / max(len(others.columns), 1))
 
     def probabilities(self, firsts: Ints, seconds: Ints) -> Floats:
         is_other, network = firsts != seconds, self._chain.network
@@ -38,21 +59,23 @@ class Predictor:
         is_pair = is_other & (firsts >= 0) & (seconds >= 0)
         # A node without links is taken to be about to make one, by chance.
         degrees = np.append(network.degrees, 1)
-        rates = is_other * degrees[firsts] * degrees[seconds] / network.degrees.sum()
+        rates = self._share * is_other * degrees[firsts] * degrees[seconds] / network.degrees.sum()
         rates[is_pair] = self._rates(firsts[is_pair], seconds[is_pair])
         return -np.expm1(-rates)
 
     def likeliest_absent(self, count: int) -> tuple[Ints, Ints]:
-        """Look among pairs that share a community or a neighbour, or that have high degrees."""
-        network, activities = self._chain.network, self._chain.state.nodes["activity"]
+        """Look among pairs that share a community, a neighbour or another link, or high degrees."""
+        network, activities = self._chain.network, self._state.nodes["activity"]
         everyone = Rows(np.array([0, len(network)]), np.arange(len(network)), network.degrees)
         most = _MOST_ACTIVE + int(2 * count**0.5)
         groups = [
             _most_active(self._chain.members(), activities, most),
-            _most_active(network.arcs, network.degrees, _MOST_ACTIVE),
+            _most_active(self._arcs, network.degrees, _MOST_ACTIVE),
             _most_active(everyone, network.degrees, most),
         ]
-        best = [self._best_within(rows, count) for rows in groups]
+        others = self._linked_otherwise[~np.isin(self._linked_otherwise, self._barred)]
+        best = [(others, self._rates(*np.array([others >> 32, others & 0xFFFFFFFF], np.int32)))]
+        best += [self._best_within(rows, count) for rows in groups]
         keys, firsts = np.unique(np.concatenate([keys for keys, _ in best]), return_index=True)
         rates = np.concatenate([rates for _, rates in best])[firsts]
         keys = keys[np.argsort(-rates, kind="stable")[:count]]
@@ -73,8 +96,9 @@ class Predictor:
             shared = shared.only(ranks[firsts] > ranks[shared.columns])
             firsts, seconds = shared.row_of_entries() + np.int32(nodes.start), shared.columns
             rates = np.empty(len(firsts))
-            _rates_of(self._chain.state, firsts, seconds, True, self._reach(), rates)
-            keys = np.minimum(firsts, seconds).astype(np.int64) << 32 | np.maximum(firsts, seconds)
+            _rates_of(self._state, firsts, seconds, True, self._reach(), rates)
+            keys = _keys(firsts, seconds)
+            rates[np.isin(keys, self._barred)] = 0
             chosen = np.flatnonzero(rates >= _cutoff(rates, count))
             chosen = chosen[np.lexsort((keys[chosen], -rates[chosen]))[:count]]
             return keys[chosen], rates[chosen]
@@ -86,7 +110,7 @@ class Predictor:
         return _Reach(np.zeros(len(self._chain.network)), np.zeros(self._chain.label_count))
 
     def _rates(self, firsts: Ints, seconds: Ints) -> Floats:
-        state = self._chain.state
+        state = self._state
         degrees = np.diff(state.starts)
         is_hub = degrees[firsts] >= degrees[seconds]
         hubs, others = np.where(is_hub, firsts, seconds), np.where(is_hub, seconds, firsts)
@@ -98,7 +122,11 @@ class Predictor:
             rates[pairs] = own_rates
 
         list(in_threads(score, blocks_of_work(degrees[others[order]], _ARCS_PER_BLOCK)))
-        return rates
+        return rates + self._echo * np.isin(_keys(firsts, seconds), self._linked_otherwise)
+
+
+def _keys(firsts: Ints, seconds: Ints) -> Ints:
+    return np.minimum(firsts, seconds).astype(np.int64) << 32 | np.maximum(firsts, seconds)
 
 
 def _cutoff(rates: Floats, count: int) -> float:

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from nx_linkcomm.inference.model.constants import DENSEST, RATE_PRIOR_STRENGTH
-from nx_linkcomm.inference.model.state import State, shared_rate
+from nx_linkcomm.inference.model.state import NO_MARK, State, shared_rate
 from nx_linkcomm.inference.terms.lifts import chance_lift, mark_lift
 from nx_linkcomm.runtime.arrays import Array, Floats
 from nx_linkcomm.runtime.compiling.kernels import helper
@@ -92,7 +92,7 @@ def link_terms(odds: float, rate: float) -> tuple[float, float]:
 def joined_link_terms(
     odds: float, other_rate: float, other_lift: float, rate: float, lift: float
 ) -> tuple[float, float]:
-    """Return a link's factor under others and one community, and the times that this one made it."""
+    """Return a link's factor under others and one community, and the times that it made it."""
     mean, share = lift, 1.0
     if lift != other_lift:
         mean = (other_rate * other_lift + rate * lift) / (other_rate + rate)
@@ -105,8 +105,8 @@ def joined_link_terms(
 def mark_shares(
     state: State, arc: int, mark: int, node: Array, other: Array, rates: Floats
 ) -> tuple[float, float]:
-    """Return the probability that chance made the link with one mark of an arc, or any if that is
-    -1; and that a community of both ends did, per unit of its rate times its lift.
+    """Return the probability that chance made the link with one mark of an arc, if it has any;
+    and that a community of both ends did, per unit of its rate times its lift.
 
     `rates` are those of `node`, spread.
     """
@@ -115,9 +115,11 @@ def mark_shares(
         label = state.slots[slot]["community"]
         if rates[label]:
             rate += rates[label]
-            lifted += rates[label] * (mark_lift(state.marks, mark, label) if mark >= 0 else 1.0)
+            lifted += rates[label] * (
+                mark_lift(state.marks, mark, label) if mark != NO_MARK else 1.0
+            )
     odds = state.odds[arc] * fast_expm1(pair_activity(node, other) * rate) / max(rate, 1e-30)
-    if mark >= 0:
+    if mark != NO_MARK:
         odds *= chance_lift(state, arc) / state.marks.table[mark]["chance_lift"]
     by_chance = 1 / (1 + odds * lifted)
     return by_chance, odds * by_chance

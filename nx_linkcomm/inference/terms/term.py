@@ -9,8 +9,6 @@ here. Every method has a default that does nothing.
 from collections.abc import Iterator
 from typing import Any, Protocol, Self
 
-import numpy as np
-
 from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.inference.evidence.observed import Observed
 from nx_linkcomm.inference.model.state import State
@@ -27,6 +25,8 @@ class Layout(Protocol):
     lean: Floats
     component_of: Ints
     realm_of: Ints
+
+    def arcs_between(self, firsts: Ints, seconds: Ints) -> Ints: ...
 
 
 class Cover(Protocol):
@@ -131,7 +131,3 @@ class Term:
     def holding(self, arcs: Rows) -> Rows:
         """Return the arcs less any that hold no community together."""
         return arcs
-
-    def sets_apart(self, firsts: Ints, seconds: Ints) -> Array:
-        """Mark the pairs of communities of which neither is just a patch of the other."""
-        return np.zeros(len(firsts), bool)

@@ -6,7 +6,7 @@ import pytest
 
 import nx_linkcomm as lc
 from nx_linkcomm.core import results
-from nx_linkcomm.inference.evidence.observed import observe
+from nx_linkcomm.inference.evidence.observed import Options, observe
 from nx_linkcomm.inference.scale.fitting import fit, further_fit
 from nx_linkcomm.inference.search.driver import Round, run_rounds
 from nx_linkcomm.runtime.progress import silent
@@ -45,7 +45,7 @@ def test_an_independent_run_shares_the_arcs_and_finds_the_groups_again(kind):
     G = nx.planted_partition_graph(6, 30, 0.4, 0.01, seed=1, directed=kind == "directed")
     if kind == "weighted":
         nx.set_edge_attributes(G, dict(zip(G.edges, generator(1).random(G.size()))), "weight")
-    observed = observe(G, "weight")
+    observed = observe(G, Options())
     network = fit(observed, generator(1)).chain.network
     fits = [further_fit(network, generator(seed), silent) for seed in (2, 2, 3)]
     chains = [fitted.chain for fitted in fits]

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from nx_linkcomm.core import algebra
 from nx_linkcomm.inference.chain.network import Network, evidence_of
-from nx_linkcomm.inference.evidence.observed import observe
+from nx_linkcomm.inference.evidence.observed import Options, observe
 from nx_linkcomm.inference.search.pieces import move_nodes, neighbors_together, nodes_apart
 
 
@@ -20,7 +20,7 @@ def weighted_graph(seed):
 @given(st.integers(0, 1000))
 def test_each_node_goes_where_its_share_of_ties_most_exceeds_the_crowding(seed):
     G, rng = weighted_graph(seed)
-    links, weights = observe(G, "weight").links, nx.to_numpy_array(G)
+    links, weights = observe(G, Options()).links, nx.to_numpy_array(G)
     pieces = nodes_apart(links.degrees, np.zeros(30, np.int32))
     expected, order = np.arange(30), np.tile(rng.permutation(30), 2).astype(np.int32)
     for node in order[links.degrees[order] > 0]:
@@ -50,7 +50,7 @@ def test_the_order_keeps_each_piece_together_and_tied_pieces_near():
 @given(st.integers(0, 1000))
 def test_a_network_has_the_ties_in_its_own_order(seed):
     G, rng = weighted_graph(seed)
-    evidence = evidence_of(observe(G, "weight"))
+    evidence = evidence_of(observe(G, Options()))
     network = Network(evidence, rng.permutation(evidence.described))
     expected = algebra.evaluate(evidence.ties.adjacency()[network.order, network.order])
     assert all(map(np.array_equal, network.arcs, algebra.to_rows(expected)))

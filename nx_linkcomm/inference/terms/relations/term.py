@@ -1,4 +1,4 @@
-"""The evidence of relations: each community, and chance, spreads its links over the kinds its own way.
+"""The evidence of relations: each community, and chance, has its own share of each kind of link.
 
 So each has its own rate in each relation. A community's shares have a Dirichlet prior around those
 of all communities, whose strength is learnt. Only the kinds that it has made are stored.
@@ -9,13 +9,14 @@ marks, one for each kind in each realm: see `terms/lifts.py`.
 """
 
 import math
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
 from nx_linkcomm.core import algebra
-from nx_linkcomm.core.links import Links
+from nx_linkcomm.core.relations import Edges
 from nx_linkcomm.inference.evidence.observed import Observed
 from nx_linkcomm.inference.model.constants import (
     CLEAR_AGREEMENT,
@@ -23,7 +24,7 @@ from nx_linkcomm.inference.model.constants import (
     MIX_STRENGTHS,
     SAMPLED_LINKS,
 )
-from nx_linkcomm.inference.model.state import MARK, NO_MARK, Marks, State
+from nx_linkcomm.inference.model.state import MARK, NO_MARK, Marks, State, copied
 from nx_linkcomm.inference.terms import lifts
 from nx_linkcomm.inference.terms.links import pair_rate
 from nx_linkcomm.inference.terms.relations.counts import counted, no_counts
@@ -41,12 +42,14 @@ class Relations(Term):
     realm_of: Ints
     link_counts: Floats
     most_per_arc: int
+    #: By kind.
+    names: Sequence[Hashable]
 
     @classmethod
     def of(cls, observed: Observed, layout: Layout) -> Self | None:
         if observed.edges is None or not len(layout.arcs.columns):
             return None
-        by_arc = _kinds_of_arcs(observed.edges.links, observed.edges.kinds, layout)
+        by_arc = _kinds_of_arcs(observed.edges, layout)
         arcs = by_arc.row_of_entries()
         realms = layout.realm_of[layout.arcs.row_of_entries()[arcs]].astype(np.int64)
         keys, of_arcs = np.unique(realms << 31 | by_arc.columns, return_inverse=True)
@@ -56,7 +59,7 @@ class Relations(Term):
         table["prior"] = strength / table["per_share"]
         of_arcs, most = of_arcs.astype(np.int32), int(by_arc.lengths().max())
         marks = Marks(by_arc.starts, of_arcs, table, no_counts(0), np.empty(0), strength)
-        return cls(marks, keys & (2**31 - 1), realm_of, link_counts, most)
+        return cls(marks, keys & (2**31 - 1), realm_of, link_counts, most, observed.edges.names)
 
     def started(self, cover: Cover) -> Self:
         return self._with_counts(no_counts(cover.label_count)).learnt(cover)
@@ -98,7 +101,7 @@ class Relations(Term):
             _add_link_scores(state, *nodes, result)
 
     def total(self, cover: Cover) -> Floats:
-        """Each share takes some nats to state: those of a community, and those of all and chance."""
+        """Shares take nats to state: each community's, and those of all of them and of chance."""
         state, count = cover.state, len(cover.state.realms)
         is_used = state.communities["members"] > 0
         of_communities = sums_by(state.accounts["realm"], is_used * self.savings(cover), count)
@@ -122,17 +125,23 @@ class Relations(Term):
         _price_shares(self.marks, costs)
         return -costs
 
-    def sets_apart(self, firsts: Ints, seconds: Ints) -> Array:
-        """Two communities are apart if their shares of the kinds have under half in common."""
-        marks, counts = self.marks, self.marks.counts.only(self.marks.counts.columns != NO_MARK)
-        shares = counts._replace(values=counts.values / marks.totals[counts.row_of_entries()])
-        one, other = (
-            algebra.from_rows(shares.chosen(side), len(marks.table)) for side in (firsts, seconds)
+    def marks_of(self, names: Sequence[Hashable]) -> Ints:
+        """Return the marks of some kinds, or `NO_MARK`. The network must have one realm."""
+        mark_of = {self.names[kind]: mark for mark, kind in enumerate(self.kind_of.tolist())}
+        return np.array([mark_of.get(name, NO_MARK) for name in names], np.int32)
+
+    def of_one_mark(self, state: State, mark: int) -> tuple[State, Array]:
+        """Return the state with the rates for one mark, and which arcs have that mark."""
+        marks, counts = self.marks, self.marks.counts
+        is_own = np.logical_or.reduceat(marks.of_arcs == mark, marks.starts[:-1])
+        row, share = marks.table[mark], is_own.mean()
+        made = sums_by(
+            counts.row_of_entries(), counts.values * (counts.columns == mark), len(marks.totals)
         )
-        common = algebra.row_sums(algebra.evaluate(one.ewise_mult(other, algebra.binary.min)))
-        return (
-            common + marks.strength / np.minimum(marks.totals[firsts], marks.totals[seconds]) < 0.5
-        )
+        communities, realms = copied(state.communities), copied(state.realms)
+        communities["rate"] *= share * (made + row["prior"]) * row["per_share"] / marks.totals
+        realms["mixing"] *= share * row["chance_lift"]
+        return state._replace(communities=communities, realms=realms), is_own
 
     def _with_counts(self, counts: Rows) -> Self:
         totals = sums_by(counts.row_of_entries(), counts.values, counts.row_count)
@@ -171,19 +180,17 @@ class Relations(Term):
         return sums_by(self.realm_of, by_mark)[self.realm_of]
 
 
-def _kinds_of_arcs(links: Links, kinds: Ints, layout: Layout) -> Rows:
+def relations_of(terms: Iterable[Term]) -> Relations | None:
+    return next((term for term in terms if isinstance(term, Relations)), None)
+
+
+def _kinds_of_arcs(edges: Edges, layout: Layout) -> Rows:
     """Return the arcs by the kinds that they have, whichever way those point."""
-    arcs, places = layout.arcs, np.full(links.node_count, -1, np.int64)
-    places[layout.order] = np.arange(len(layout.order))
-    ends = places[np.append(links.tails, links.heads)]
-    wanted = ends << 31 | np.roll(ends, len(links))
-    keys = arcs.row_of_entries().astype(np.int64) << 31 | arcs.columns
-    order = np.argsort(wanted)  # Sorted, the searches stay in the cache.
-    found = np.minimum(np.searchsorted(keys, wanted[order]), len(keys) - 1)
-    is_arc, shape = keys[found] == wanted[order], (len(keys), int(kinds.max()) + 1)
-    return algebra.summed_rows(
-        found[is_arc], np.tile(kinds, 2)[order[is_arc]], np.ones(is_arc.sum()), shape
-    )
+    ends = np.append(edges.links.tails, edges.links.heads)
+    arcs = layout.arcs_between(ends, np.roll(ends, len(edges.links)))
+    arcs, kinds = arcs[arcs >= 0], np.tile(edges.kinds, 2)[arcs >= 0]
+    shape = len(layout.arcs.columns), len(edges.names)
+    return algebra.summed_rows(arcs, kinds, np.ones(len(arcs)), shape)
 
 
 def _prior_strength(counts: Rows, by_chance: Floats) -> float:

@@ -12,9 +12,12 @@ from scipy.optimize import isotonic_regression, minimize_scalar
 from scipy.stats import rankdata
 
 from nx_linkcomm.core.links import as_links
-from nx_linkcomm.inference.model import direction, links, totals, weights
+from nx_linkcomm.inference.chain import totals
+from nx_linkcomm.inference.evidence.ranks import ranks_within
 from nx_linkcomm.inference.model.state import GRADE
 from nx_linkcomm.inference.search.driver import Round, run_rounds
+from nx_linkcomm.inference.terms import links, weights
+from nx_linkcomm.inference.terms.direction import Direction
 from tests.inference.literal import Literal, each_kind, fitted_chain, planted
 
 # Python cannot call a helper.
@@ -82,7 +85,7 @@ def test_components_are_scored_as_if_each_were_alone():
 def test_a_one_way_link_points_from_the_sender_to_the_receiver():
     G, lean = nx.DiGraph([(0, 1), (1, 2), (2, 1)]), np.array([0.5, -0.2, 0.1])
     forth, back = 1.5 * 1.2, 0.8 * 0.5
-    found = direction.total(as_links(G, None, directed=True), lean)
+    found = Direction(as_links(G, None, directed=True), lean).fixed_total()
     assert found == pytest.approx(math.log(forth / (forth + back)))
 
 
@@ -114,7 +117,7 @@ def test_the_odds_of_grades_are_an_isotonic_regression(points):
 @given(st.lists(st.tuples(st.sampled_from([0.5, 1, 2, 1e9]), st.integers(0, 2)), min_size=1))
 def test_weights_are_ranked_within_their_realm(pairs):
     values, realms = np.array(pairs).T
-    found = weights.ranks_within(values, realms.astype(np.int32))
+    found = ranks_within(values, realms.astype(np.int32))
     for realm in set(realms):
         own = values[realms == realm]
         expected = (rankdata(own) - 0.5) / len(own) if len(set(own)) > 1 else 1
@@ -124,5 +127,5 @@ def test_weights_are_ranked_within_their_realm(pairs):
 @pytest.mark.parametrize("factor", [1, 0.5, 1.5, 3])
 def test_weights_that_differ_by_rounding_share_a_rank(factor):
     values = factor * np.array([0.7 + 0.2 + 0.1, 1, 1 + 2**-52, 0.25])
-    found = weights.ranks_within(values, np.zeros(4, np.int32))
+    found = ranks_within(values, np.zeros(4, np.int32))
     assert found.tolist() == [0.625, 0.625, 0.625, 0.125]
