@@ -12,6 +12,7 @@ from functools import partial
 import numpy as np
 
 from nx_linkcomm.core import algebra
+from nx_linkcomm.core.labels import Labels
 from nx_linkcomm.core.links import Links
 from nx_linkcomm.core.relations import Edges
 from nx_linkcomm.engines.modularity.leiden import louvain
@@ -19,10 +20,11 @@ from nx_linkcomm.engines.modularity.network import modularity_network
 from nx_linkcomm.inference.evidence.ranks import ranks_within
 from nx_linkcomm.inference.model.constants import (
     CLEAR_AGREEMENT,
-    HELD_OUT,
+    FOLDS,
     LAYER_CLASH,
     LAYER_LEAD,
     MOST_LAYERS,
+    SAMPLED_LINKS,
 )
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, renumbered, sums_by
 from nx_linkcomm.runtime.containers.union_find import components
@@ -56,14 +58,16 @@ def screened(edges: Edges) -> tuple[Array, list[Array]]:
 
 def _layers_of(edges: Edges) -> Ints:
     count, is_positive = len(edges.names), edges.links.weights > 0
-    one_layer, is_held = np.zeros(count, np.int32), _is_held_out(edges.links)
-    known, held = edges.only(is_positive & ~is_held), edges.only(is_positive & is_held)
+    one_layer = np.zeros(count, np.int32)
+    known, held, folds = _folded(edges.only(is_positive))
     if not len(known.links) or not len(held.links) or (edges.kinds == edges.kinds[0]).all():
         return one_layer
-    own_groups, joint = on_all_threads(partial(_Partitions, known), [known.kinds, 0 * known.kinds])
+    own_groups, joint = on_all_threads(
+        partial(_Partitions, known, folds), [known.kinds, 0 * known.kinds]
+    )
     alone, together = own_groups.suit(held, np.arange(count)), joint.suit(held, one_layer)
     best = np.maximum(together, alone)
-    is_pooled, in_pool = _pool(known, held, best <= CLEAR_AGREEMENT)
+    is_pooled, in_pool = _pool(known, held, folds, best <= CLEAR_AGREEMENT)
     best = np.maximum(best, in_pool)
     is_idle = _is_idle(best, np.bincount(held.kinds, minlength=count))
     is_idle[edges.kinds[~is_positive]] = False
@@ -88,7 +92,7 @@ def _layers_of(edges: Edges) -> Ints:
     )
 
 
-def _pool(known: Edges, held: Edges, is_faint: Array) -> tuple[Array, Floats]:
+def _pool(known: Edges, held: Edges, folds: int, is_faint: Array) -> tuple[Array, Floats]:
     """Find faint kinds that show groups together, which the others drown. Also say how each suits.
 
     A large kind among them may be what drowns the rest, so those are taken out in turn.
@@ -97,7 +101,7 @@ def _pool(known: Edges, held: Edges, is_faint: Array) -> tuple[Array, Floats]:
     sizes = np.bincount(known.kinds, minlength=len(is_faint)) * is_faint
     while np.count_nonzero(sizes) > 1:
         own, own_held = (edges.only(sizes[edges.kinds] > 0) for edges in (known, held))
-        in_pool = _Partitions(own, 0 * own.kinds).suit(own_held, one_set)
+        in_pool = _Partitions(own, folds, 0 * own.kinds).suit(own_held, one_set)
         if 2 * sizes[in_pool > CLEAR_AGREEMENT].sum() > sizes.sum():
             return sizes > 0, in_pool
         if sizes.max() < LAYER_CLASH * sizes.sum():
@@ -106,12 +110,25 @@ def _pool(known: Edges, held: Edges, is_faint: Array) -> tuple[Array, Floats]:
     return one_set > 0, np.zeros(len(sizes))
 
 
-def _is_held_out(links: Links) -> Array:
-    """Choose by a hash of the pair, or a link's twin in another relation would give it away."""
+def _folded(edges: Edges) -> tuple[Edges, Edges, int]:
+    """Return the links that are known, those that are held out, and the number of folds.
+
+    Few links prove little, so a small graph is laid out several times, each with another fold held
+    out. A hash of the pair chooses the fold, or a link's twin in another relation would tell of it.
+    """
+    links = edges.links
     low, high = np.minimum(links.tails, links.heads), np.maximum(links.tails, links.heads)
     mixed = (low.astype(np.int64) << 32 | high).view(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
     mixed = (mixed ^ mixed >> np.uint64(32)) * np.uint64(0xD6E8FEB86659FD93)
-    return mixed < np.uint64(HELD_OUT * 2**64)
+    fold_of = (mixed >> np.uint64(32)).astype(np.int64) % FOLDS
+    folds = min(1 + SAMPLED_LINKS // max(len(links), links.node_count, 1), FOLDS)
+    copy_of, places = np.divmod(np.arange(folds * len(links)), max(len(links), 1))
+    copies, shift = edges.only(places), copy_of * links.node_count
+    tails, heads = copies.links.tails + shift, copies.links.heads + shift
+    labels = Labels(range(folds * links.node_count))
+    copies.links = replace(copies.links, labels=labels, tails=tails, heads=heads)
+    is_held = fold_of[places] == copy_of
+    return copies.only(~is_held), copies.only(is_held), folds
 
 
 def _is_clearly_above(one: Floats, other: Floats) -> Array:
@@ -152,15 +169,15 @@ def _packed(edges: Edges, family_of: Ints) -> Ints:
 class _Partitions:
     """Louvain's partition of each of some sets of links, from one run on copies of the nodes."""
 
-    def __init__(self, edges: Edges, set_of_link: Ints) -> None:
-        links, self._kind_count = edges.links, len(edges.names)
+    def __init__(self, edges: Edges, folds: int, set_of_link: Ints) -> None:
+        links, self._kind_count, self._folds = edges.links, len(edges.names), folds
         ends = np.append(links.tails, links.heads)
         keys = np.tile(set_of_link, 2).astype(np.int64) << 31 | ends
         self._keys, copies = np.unique(keys, return_inverse=True)
         count, set_of = len(self._keys), self._keys >> 31
         far_copies = np.roll(copies, len(links))
         arcs = algebra.summed_rows(copies, far_copies, np.ones(len(ends)), (count, count))
-        ties = modularity_network(arcs, count, False, 1.0)
+        ties = modularity_network(arcs, count, False, folds)
         ties.masses[:, 1] *= len(ends) / sums_by(set_of, ties.masses[:, 0])[set_of]
         self._group_of = louvain(ties, np.random.default_rng(0))
         # Random links may pick their ends by degree, or evenly.
@@ -190,7 +207,7 @@ class _Partitions:
 
     def _inside(self, chances: Floats) -> Floats:
         """Return, by set, the chance that both ends of a random link are in one of its groups."""
-        with_same = chances * sums_by(self._group_of, chances)[self._group_of]
+        with_same = self._folds * chances * sums_by(self._group_of, chances)[self._group_of]
         return sums_by(self._keys >> 31, with_same, self._kind_count).clip(1e-12, 1 - 1e-12)
 
     def _group_at(self, keys: Ints) -> Ints:

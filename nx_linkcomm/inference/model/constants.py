@@ -42,8 +42,8 @@ FITTING_STEPS, QUICK_FITTING_STEPS = 12, 4
 
 # The search.
 
-#: Relations are compared on this share of the pairs, and up to so many are searched apart.
-HELD_OUT, MOST_LAYERS = 0.2, 16
+#: Relations are compared on one pair in so many, and searched in up to so many layers.
+FOLDS, MOST_LAYERS = 5, 16
 #: Groups suit a relation clearly better than others by this factor, plus `CLEAR_AGREEMENT`. With
 #: many links, that alone would part relations which differ in details only.
 LAYER_LEAD = 1.1
