@@ -5,35 +5,72 @@ import math
 import networkx as nx
 import numpy as np
 import pytest
+from scipy import sparse
 from scipy.special import gammaln
 
 from nx_linkcomm.core import algebra
 from nx_linkcomm.inference.chain import parameters
 from nx_linkcomm.inference.evidence.observed import Options, observe
 from nx_linkcomm.inference.judging.description import fit_cover
+from nx_linkcomm.inference.terms.attributes import profiles
+from nx_linkcomm.inference.terms.attributes.term import Attributes
+from nx_linkcomm.inference.terms.relations.term import Relations
+from nx_linkcomm.inference.terms.signs import Signs
+from nx_linkcomm.runtime.arrays import Rows
 from tests.overlap.planted import graph_of_groups
 
 #: Apart, overlapping, and one inside another, with nodes in up to three.
 GROUPS = [range(14), range(10, 26), range(22, 34), range(34, 46), range(8, 14)]
-each_kind = pytest.mark.parametrize("kind", ["plain", "weighted", "directed", "famous"])
+PLAIN_KINDS = ["plain", "weighted", "directed", "famous"]
+OPTIONS = {
+    "signed": {"signed": True},
+    "tags": {"attributes": "tags"},
+    "vectors": {"attributes": "vector"},
+    "relations": {"relation": "kind"},
+    "directed relations": {"relation": "kind"},
+}
+KINDS = [*PLAIN_KINDS, *OPTIONS]
+each_plain_kind = pytest.mark.parametrize("kind", PLAIN_KINDS)
+each_kind = pytest.mark.parametrize("kind", KINDS)
 
 
 def planted(kind):
-    rng = np.random.default_rng(1)
-    graph_class, density = (nx.DiGraph, 0.35) if kind in ("directed", "famous") else (nx.Graph, 0.6)
+    """Return a graph with `GROUPS` and one kind of evidence. `G.graph` has the options for it."""
+    rng, is_directed = np.random.default_rng(1), "directed" in kind or kind == "famous"
+    graph_class, density = (nx.DiGraph, 0.35) if is_directed else (nx.Graph, 0.6)
     G = graph_of_groups(GROUPS, density, rng, 0.02, graph_class)
+
+    def groups_of(*nodes):
+        return [label for label, group in enumerate(GROUPS) if all(node in group for node in nodes)]
+
     if kind == "weighted":
         for u, v, data in G.edges(data=True):
-            data["weight"] = rng.random() + 0.5 * any(u in group and v in group for group in GROUPS)
+            data["weight"] = rng.random() + 0.5 * bool(groups_of(u, v))
     if kind == "famous":
         G.add_edges_from((node, 0) for node in range(1, len(G)))
+    if kind == "signed":
+        rivals = [pair for pair in nx.non_edges(G) if rng.random() < 0.05]
+        G.add_weighted_edges_from((u, v, -rng.choice([0.5, 2])) for u, v in rivals)
+    if kind in ("tags", "vectors"):
+        for node, data in G.nodes(data=True):
+            own = rng.choice(groups_of(node), 2)
+            data["tags"] = [
+                f"t{tag}" for tag in {*rng.integers(3, size=2) + 3 * own, rng.integers(15)}
+            ]
+            data["vector"] = rng.normal(np.eye(len(GROUPS))[groups_of(node)].mean(axis=0), 0.4)
+    if "relations" in kind:
+        pairs, G = G.edges, nx.empty_graph(G, nx.MultiDiGraph if is_directed else nx.MultiGraph)
+        for u, v in pairs:
+            kinds = {label % 3 if rng.random() < 0.8 else 3 for label in groups_of(u, v)}
+            G.add_edges_from((u, v, {"kind": each}) for each in kinds or [rng.integers(4)])
+    G.graph["options"] = OPTIONS.get(kind, {})
     return G
 
 
 def fitted_chain(G, groups=GROUPS, **options):
     labels, nodes = np.array([(i, node) for i, group in enumerate(groups) for node in group]).T
     cover = algebra.from_entries(nodes, labels, 1.0, (len(G), len(groups)))
-    chain = fit_cover(observe(G, Options(**options)), cover)
+    chain = fit_cover(observe(G, Options(**G.graph.get("options", {}) | options)), cover)
     # So that the expected links are those of these very rates.
     parameters.refit_nodes(chain.state, False)
     chain.recount(chain.state.communities["rate"].copy())
@@ -62,6 +99,45 @@ class Literal:
         self.grades = np.full((count, count), -1)
         self.grades[chain.network.arcs.row_of_entries(), state.neighbors] = state.grades
         self.is_link = self.grades >= 0
+        terms = {type(term): term for term in chain.terms()}
+        self.attributes = terms.get(Attributes)
+        self.conflicts = np.zeros((count, count))
+        if Signs in terms:
+            costs = terms[Signs].cost_rows
+            self.conflicts[costs.row_of_entries(), costs.columns] = costs.values
+        # By pair and kind: 1 over its number of kinds. Without relations there is one kind.
+        self.kinds, self.made = self.is_link[..., None] * 1.0, np.zeros((len(self.rates), 1))
+        self.prior = self.chance_lifts = np.ones(1)
+        if Relations in terms:
+            self.read_marks(chain)
+
+    def read_marks(self, chain):
+        marks, arcs = self.state.marks, chain.network.arcs
+        self.prior, self.chance_lifts = marks.table["prior"], marks.table["chance_lift"]
+        self.kinds = np.zeros((*self.is_link.shape, len(self.prior)))
+        for arc, pair in enumerate(zip(arcs.row_of_entries(), arcs.columns)):
+            own = marks.of_arcs[marks.starts[arc] : marks.starts[arc + 1]]
+            self.kinds[*pair, own] = 1 / len(own)
+        self.made = np.zeros((len(self.rates), len(self.prior)))
+        np.add.at(
+            self.made, (marks.counts.row_of_entries(), marks.counts.columns), marks.counts.values
+        )
+
+    def mixes(self):
+        """Communities by kinds: the share of its links that each gives to each."""
+        return (self.made + self.prior) / (self.made + self.prior).sum(axis=1, keepdims=True)
+
+    def lifts(self):
+        return self.mixes() / (self.kinds.sum(axis=(0, 1)) / self.kinds.sum())
+
+    def lifted_rates(self):
+        """By community and pair: its rate, times how well the pair's kinds suit it."""
+        return np.array(
+            [
+                rate * self.pairs_in(label) * (self.kinds @ lifts)
+                for label, (rate, lifts) in enumerate(zip(self.rates, self.lifts()))
+            ]
+        )
 
     def both_ways(self, amounts):
         one_way = np.outer(amounts * (1 + self.lean), amounts * (1 - self.lean))
@@ -85,8 +161,10 @@ class Literal:
         """By pair: the chance that a community, or else chance, gives it a link of its grade."""
         table, missed = self.state.grade_table[0][self.grades], np.exp(-self.pair_rates())
         of_chance = table["of_chance"] if self.grades.max() else 1
-        made = (1 - missed) * of_chance * table["odds"]
-        return made, missed * self.by_chance(self.realm["mixing"]) * of_chance
+        lift = self.lifted_rates().sum(axis=0) / np.maximum(self.pair_rates(), 1e-300)
+        chance_lift = np.where(self.is_link, self.kinds @ self.chance_lifts, 1)
+        made = (1 - missed) * of_chance * table["odds"] * lift
+        return made, missed * self.by_chance(self.realm["mixing"]) * of_chance * chance_lift
 
     def evidence(self):
         absent = -self.pair_rates() - self.chance_rates(self.realm["mixing"])
@@ -95,9 +173,21 @@ class Literal:
     def expected_links(self, label):
         """By pair: the expected number of times that a community made its link."""
         made, by_chance = self.ways_to_link()
-        rates = np.maximum(self.pair_rates(), 1e-300)
-        times = self.rates[label] * self.pairs_in(label) / -np.expm1(-rates)
+        rates, lifted = np.maximum(self.pair_rates(), 1e-300), self.lifted_rates()
+        times = lifted[label] / np.maximum(lifted.sum(axis=0), 1e-300) * rates / -np.expm1(-rates)
         return self.is_link * made / (made + by_chance) * times
+
+    def kinds_made(self, label, pairs):
+        """By kind: the links among some pairs that a community made."""
+        rates, odds = self.pair_rates(), self.state.grade_table[0][self.grades]["odds"]
+        by_community = np.array(
+            [rate * self.pairs_in(each) for each, rate in enumerate(self.rates)]
+        )
+        by_community *= odds * np.expm1(rates) / np.maximum(rates, 1e-300)
+        ways = by_community[..., None] * self.lifts()[:, None, None]
+        by_chance = self.by_chance(self.realm["mixing"])[..., None] * self.chance_lifts
+        shares = ways[label] / (ways.sum(axis=0) + by_chance)
+        return (self.kinds * shares * pairs[..., None]).sum(axis=(0, 1)) / 2
 
     def rate_cost(self, label):
         inside = self.member[:, label]
@@ -121,5 +211,29 @@ class Literal:
         costs = self.costs[counts > 0].sum() + self.realm["cost"]
         return self.realm["price"] * (picks + of_sizes) + of_nodes.sum() - costs
 
+    def of_mixes(self):
+        """With this, the total has each community's mix of kinds summed out."""
+        strength, links = self.prior.sum(), self.kinds.sum(axis=(0, 1)) / 2
+        summed_out = (gammaln(self.made + self.prior) - gammaln(self.prior)).sum(axis=1)
+        summed_out -= gammaln(self.made.sum(axis=1) + strength) - gammaln(strength)
+        by_community = summed_out - (self.made * np.log(self.mixes())).sum(axis=1)
+        of_all = np.log1p(links / 16) @ (1 - links / links.sum()) / 2
+        return by_community[self.member.any(axis=0)].sum() - of_all
+
+    def of_signs(self):
+        return -(self.conflicts * (1.0 * self.member @ self.member.T))[self.is_pair].sum()
+
+    def of_attributes(self):
+        """The library's own total, which `terms/test_attributes.py` holds against SciPy's."""
+        if not self.attributes:
+            return 0.0
+        rows = sparse.csr_array(self.member * 1.0)
+        rows, count = (
+            Rows(rows.indptr.astype(np.int64), rows.indices.astype(np.int32), rows.data),
+            len(self.rates),
+        )
+        return profiles.total(profiles.counted(self.attributes.profiles, rows, count), rows, count)
+
     def total(self):
-        return self.evidence() + self.cover()
+        terms = self.of_mixes() + self.of_signs() + self.of_attributes()
+        return self.evidence() + self.cover() + terms

@@ -18,7 +18,14 @@ from nx_linkcomm.inference.model.constants import (
     TRIAL_LOSS,
 )
 from nx_linkcomm.inference.model.state import State, look_ahead, rate_with, record, spread_rates
-from nx_linkcomm.inference.terms.lifts import has_lifts, newborn_lift, shared_lift
+from nx_linkcomm.inference.terms.lifts import (
+    add_marks,
+    has_lifts,
+    hoped_lift,
+    mix_cost,
+    newborn_lift,
+    shared_lift,
+)
 from nx_linkcomm.inference.terms.links import (
     activity_towards,
     best_rate,
@@ -33,6 +40,7 @@ from nx_linkcomm.inference.terms.links import (
 from nx_linkcomm.inference.terms.memberships import community_score, joining_score, picks_score
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints
 from nx_linkcomm.runtime.compiling.kernels import helper, kernel
+from nx_linkcomm.runtime.containers import tally
 from nx_linkcomm.runtime.fast_math import fast_expm1, fast_log
 from nx_linkcomm.runtime.randomness import below, new_stream
 from nx_linkcomm.runtime.threads import on_all_threads
@@ -42,7 +50,9 @@ from nx_linkcomm.runtime.threads import on_all_threads
 _FREE_ARCS, _ARCS_PER_LINK, _MOST_STEPS = 10_000, 20, 5
 #: A founder's `gain` is what its links gain from the new community.
 _FOUNDER = record(int32="node is_in", float64="gain expected_links joining")
-_LINK = record(int32="first second", float64="odds activity old_rate old_factor old_lift lift")
+_LINK = record(
+    int32="first second", int64="arc", float64="odds activity old_rate old_factor old_lift lift"
+)
 #: By node: its links to the founders that are surprising, and their summed surprise.
 _PULL = record(float32="surprise", int32="links")
 #: A node of a new community, which is named by the node that it grew from.
@@ -58,6 +68,8 @@ class _Scratch(NamedTuple):
     pulled: Ints
     founders: Array
     links: Array
+    #: By mark: the links of the new community.
+    made: tally.Tally
     stream: Array
 
 
@@ -94,6 +106,7 @@ def grown_communities(cover: CoverView, is_barred: Array | None) -> Array:
             np.empty(node_count + 1, np.int32),
             np.empty(MOST_FOUNDERS, _FOUNDER),
             np.empty(MOST_FOUNDERS**2 // 2, _LINK),
+            tally.new_tally(len(state.marks.table)),
             task[1],
         )
         born = np.empty(node_count, BORN)
@@ -134,7 +147,7 @@ def _measure_surprises(
             made = fast_expm1(pair_activity(node, other) * rate_with(state, other, rates))
             best = odds = state.odds[arc] * 1.0
             if has_lifts(state):
-                best *= newborn_lift(state, arc)
+                best *= hoped_lift(state, arc)
                 odds *= shared_lift(state, arc, node, other) if made else 0.0
             surprises[arc] = fast_log(best * (1 + made) / (1 + odds * made))
         spread_rates(state, node, rates, 0.0)
@@ -240,7 +253,7 @@ def _list_links(state: State, count: int, scratch: _Scratch) -> tuple[int, int]:
                 link["odds"], link["activity"] = state.odds[arc], pair_activity(node, other)
                 link["old_rate"] = pair_rate(state, node, other)
                 link["old_lift"] = shared_lift(state, arc, node, other)
-                link["lift"] = newborn_lift(state, arc) if has_lifts(state) else 1.0
+                link["arc"], link["lift"] = arc, 1.0
                 link["old_factor"], _ = link_terms(
                     link["odds"] * link["old_lift"], link["old_rate"]
                 )
@@ -270,6 +283,8 @@ def _keep_the_worthwhile(
         activity = group[0]
         usual = usual_rate(realm, members, volume, activity)
         rate, gain, expected_links = best_rate(usual, expected_links, pairs), 0.0, 0.0
+        if has_lifts(state):
+            gain -= _fit_lifts(state, link_count, scratch)
         for position in range(link_count):
             link = scratch.links[position]
             first, second = founders[link["first"]], founders[link["second"]]
@@ -302,3 +317,19 @@ def _keep_the_worthwhile(
         if is_settled:
             return rate, gain
     return 0.0, -1e300
+
+
+@helper
+def _fit_lifts(state: State, link_count: int, scratch: _Scratch) -> float:
+    """Suit the new community to the links that chance has now. Return what that costs."""
+    founders, made, count, total = scratch.founders, scratch.made, 0, 0.0
+    for link in scratch.links[:link_count]:
+        if founders[link["first"]]["is_in"] and founders[link["second"]]["is_in"]:
+            count = add_marks(state, link["arc"], 1 / link["old_factor"], made, count)
+            total += 1 / link["old_factor"]
+    for position in range(link_count):
+        link = scratch.links[position]
+        link["lift"] = newborn_lift(state, link["arc"], made, total)
+    cost = mix_cost(state.marks, made.met[:count], made.sums, True, total)
+    tally.clear(made, count)
+    return cost

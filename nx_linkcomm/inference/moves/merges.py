@@ -25,6 +25,7 @@ from nx_linkcomm.inference.terms.links import (
     best_rate,
     group_of,
     joined_link_terms,
+    lift_gain,
     link_terms,
     pair_activity,
     rate_cost,
@@ -273,11 +274,9 @@ def _list_links(
                         link["other_lift"] = mean_lift(lifted, other_rate)
             link_factor, links_per_rate = link_terms(odds * mean, rate)
             if from_large:
-                share = from_large * (large_lift / mean)
-                far_links -= share * links_per_rate
+                far_links -= from_large * (large_lift / mean) * links_per_rate
                 if has_lifts(state):  # A term counts this for all of the larger one's links.
-                    made = (1 - 1 / link_factor) * share / rate
-                    log_factor += made * math.log(link["lift"] / large_lift)
+                    log_factor += lift_gain(state, arc, node, other, scratch.rates, small, large)
             factor, count = factor * link_factor, count + 1
             if factor > 1e150:
                 log_factor, factor = log_factor + math.log(factor), 1.0

@@ -5,11 +5,15 @@ and any other by about 0. A pair with several marks gets their mean. A link's od
 the mean lift of its communities, by rate. Without marks, moves skip all this.
 """
 
+import math
+
 import numpy as np
 
+from nx_linkcomm.inference.model.constants import IMAGINED_LINKS
 from nx_linkcomm.inference.model.state import NO_MARK, Marks, State
-from nx_linkcomm.runtime.arrays import Array, Floats, Rows
+from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows
 from nx_linkcomm.runtime.compiling.kernels import helper
+from nx_linkcomm.runtime.containers import tally
 
 
 @helper
@@ -53,26 +57,71 @@ def lift(state: State, arc: int, label: int) -> float:
 
 
 @helper
+def union_mark_lift(marks: Marks, mark: int, small: int, large: int) -> float:
+    count, row = count_of(marks, small, mark) + count_of(marks, large, mark), marks.table[mark]
+    total = marks.totals[small] + marks.totals[large] - marks.strength
+    return (count + row["prior"]) * row["per_share"] / total
+
+
+@helper
 def union_lift(state: State, arc: int, small: int, large: int) -> float:
     """Return the lift of two communities that have merged."""
     marks, total = state.marks, 0.0
     first, stop = _entries(marks, arc)
     for entry in range(first, stop):
-        mark = marks.of_arcs[entry]
-        count = count_of(marks, small, mark) + count_of(marks, large, mark)
-        total += (count + marks.table[mark]["prior"]) * marks.table[mark]["per_share"]
-    return total / ((stop - first) * (marks.totals[small] + marks.totals[large] - marks.strength))
+        total += union_mark_lift(marks, marks.of_arcs[entry], small, large)
+    return total / (stop - first)
 
 
 @helper
-def newborn_lift(state: State, arc: int) -> float:
-    """Return the lift of a community that has made no link yet."""
+def hoped_lift(state: State, arc: int) -> float:
+    """Return the lift of a community that has made a few links, all like this one."""
     marks, total = state.marks, 0.0
     first, stop = _entries(marks, arc)
     for entry in range(first, stop):
         row = marks.table[marks.of_arcs[entry]]
-        total += row["prior"] * row["per_share"]
-    return total / ((stop - first) * marks.strength)
+        total += (IMAGINED_LINKS / (stop - first) + row["prior"]) * row["per_share"]
+    return total / ((stop - first) * (IMAGINED_LINKS + marks.strength))
+
+
+@helper
+def add_marks(state: State, arc: int, links: float, made: tally.Tally, count: int) -> int:
+    """Add some links like this one to those that a new community has `made`."""
+    first, stop = _entries(state.marks, arc)
+    for entry in range(first, stop):
+        count = tally.add(made, count, state.marks.of_arcs[entry], links / (stop - first))
+    return count
+
+
+@helper
+def newborn_lift(state: State, arc: int, made: tally.Tally, links: float) -> float:
+    """Return the lift of a community that has `made` so many links."""
+    marks, total = state.marks, 0.0
+    first, stop = _entries(marks, arc)
+    for entry in range(first, stop):
+        mark = marks.of_arcs[entry]
+        total += (made.sums[mark] + marks.table[mark]["prior"]) * marks.table[mark]["per_share"]
+    return total / ((stop - first) * (links + marks.strength))
+
+
+@helper
+def log_rise(prior: float, count: float) -> float:
+    return math.lgamma(prior + count) - math.lgamma(prior)
+
+
+@helper
+def mix_cost(marks: Marks, own_marks: Ints, counts: Floats, by_mark: bool, links: float) -> float:
+    """Return the nats that a community's shares of the marks take to state: what they gain on its
+    links beyond the prior's own forecast. `counts` go by mark, or else as `own_marks` do.
+    """
+    cost = log_rise(marks.strength, links)
+    for place, mark in enumerate(own_marks):
+        if mark != NO_MARK:
+            count, prior = counts[mark if by_mark else place], marks.table[mark]["prior"]
+            cost += count * math.log((count + prior) / (links + marks.strength)) - log_rise(
+                prior, count
+            )
+    return cost
 
 
 @helper

@@ -9,7 +9,7 @@ import numpy as np
 
 from nx_linkcomm.inference.model.constants import DENSEST, RATE_PRIOR_STRENGTH
 from nx_linkcomm.inference.model.state import NO_MARK, State, shared_rate
-from nx_linkcomm.inference.terms.lifts import chance_lift, mark_lift
+from nx_linkcomm.inference.terms.lifts import chance_lift, mark_lift, union_mark_lift
 from nx_linkcomm.runtime.arrays import Array, Floats
 from nx_linkcomm.runtime.compiling.kernels import helper
 from nx_linkcomm.runtime.fast_math import fast_expm1
@@ -123,6 +123,25 @@ def mark_shares(
         odds *= chance_lift(state, arc) / state.marks.table[mark]["chance_lift"]
     by_chance = 1 / (1 + odds * lifted)
     return by_chance, odds * by_chance
+
+
+@helper
+def lift_gain(
+    state: State, arc: int, node: Array, other: Array, rates: Floats, small: int, large: int
+) -> float:
+    """Return what the larger community's share of a link gains by the lifts of their union."""
+    marks, gain = state.marks, 0.0
+    own_marks = marks.of_arcs[marks.starts[arc] : marks.starts[arc + 1]]
+    for mark in own_marks:
+        _, per_rate = mark_shares(state, arc, mark, node, other, rates)
+        before = mark_lift(marks, mark, large)
+        gain += (
+            per_rate
+            * rates[large]
+            * before
+            * math.log(union_mark_lift(marks, mark, small, large) / before)
+        )
+    return gain / len(own_marks)
 
 
 @helper

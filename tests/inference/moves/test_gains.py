@@ -1,4 +1,4 @@
-"""Each move's gain, against the difference of the literal totals before and after it."""
+"""Every term's gain in every move, against the difference of the literal totals before and after it."""
 
 import itertools
 import math
@@ -11,9 +11,26 @@ import pytest
 from nx_linkcomm.inference.chain import parameters
 from nx_linkcomm.inference.moves import births, deaths, merges, visit
 from nx_linkcomm.inference.moves.splits import Halves
+from nx_linkcomm.inference.terms.listed import TERMS
 from nx_linkcomm.inference.terms.visits import node_terms
 from nx_linkcomm.runtime.randomness import generator, new_stream
-from tests.inference.literal import Literal, each_kind, fitted_chain, planted
+from tests.inference.literal import KINDS, Literal, each_kind, fitted_chain, planted
+
+
+def near(difference, literal, tolerance=0.03):
+    """Where communities overlap, attributes hold the other communities' parameters still.
+
+    Elsewhere their gains are exact, as `terms/test_attributes.py` checks.
+    """
+    if literal.attributes:
+        return pytest.approx(difference, abs=1.5, rel=0.3)
+    return pytest.approx(difference, abs=tolerance)
+
+
+def test_the_kinds_cover_every_term():
+    terms = {kind: set(map(type, fitted_chain(planted(kind)).terms())) for kind in KINDS}
+    assert set().union(*terms.values()) == set(TERMS)
+    assert [kind for kind in KINDS if not terms[kind]] == ["plain"]
 
 
 def left_out_of_a_merge(before, after, small, large):
@@ -25,6 +42,8 @@ def left_out_of_a_merge(before, after, small, large):
     old_links = before.expected_links(large)[is_far].sum() / 2
     new_links = after.expected_links(large)
     slack = exact[is_far].sum() / 2 - old_links * math.log(after.rates[large] / before.rates[large])
+    of_kinds = before.made[large] - before.kinds_made(large, ~is_far)
+    slack -= of_kinds @ np.log(after.mixes()[large] / before.mixes()[large])
     assumed = old_links + new_links[~is_far].sum() / 2
     return slack, math.log((32 + assumed) / (32 + new_links.sum() / 2)) / 2
 
@@ -37,12 +56,11 @@ def check_merge(chain, merge):
     after.sizes -= in_both
     after.member[:, large] |= after.member[:, small]
     after.member[:, small], after.rates[large] = False, merge["rate"]
+    after.made[large] += after.made[small]
     after.costs[large] = after.rate_cost(large)
     slack, precision = left_out_of_a_merge(before, after, small, large)
     assert slack > -1e-6
-    assert merge["gain"] + slack + precision == pytest.approx(
-        after.total() - before.total(), abs=0.03
-    )
+    assert merge["gain"] + slack + precision == near(after.total() - before.total(), before)
     return after
 
 
@@ -62,6 +80,7 @@ def test_a_split_is_judged_by_the_merge_that_undoes_it(kind):
     chain = fitted_chain(planted(kind), [range(26), range(22, 46)])
     halves = Halves(chain)
     trial = halves.trial
+    trial.fit_parameters()
     parameters.refit_nodes(trial.state, False)
     trial.recount(trial.state.communities["rate"].copy())
     rescored = merges.scored_merges(trial, halves.merges["small"], halves.merges["large"])
@@ -79,7 +98,8 @@ def test_deaths(kind):
         deaths.remove(twin, np.arange(chain.label_count) == label)
         after, others = Literal(twin), np.delete(Literal(chain).costs, label)
         after.costs[:], after.costs[: len(others)] = 0, others  # Other parameters are held.
-        assert saved == pytest.approx(Literal(chain).total() - after.total(), abs=0.03)
+        after.made[:], after.made[: len(others)] = 0, np.delete(Literal(chain).made, label, axis=0)
+        assert saved == near(Literal(chain).total() - after.total(), after)
 
 
 @each_kind
@@ -95,8 +115,11 @@ def test_births(kind):
         twin, own = chain.fork(generator(1)), born[born["seed"] == seed]
         births.apply_births(twin, own)
         before, after = Literal(chain), Literal(twin)
+        made, by_chance = before.ways_to_link()
+        unexplained = by_chance / (made + by_chance) * np.outer(*[after.member[:, -1]] * 2)
+        after.made = np.vstack([before.made, np.tensordot(unexplained, before.kinds) / 2])
         after.costs = np.append(before.costs, after.rate_cost(-1))
-        assert own["gain"][0] == pytest.approx(after.total() - before.total(), abs=0.03)
+        assert own["gain"][0] == near(after.total() - before.total(), before)
 
 
 @numba.njit
@@ -153,9 +176,7 @@ def test_a_node_joins_and_leaves(kind):
             after.member[node, label] ^= True
             after.sizes[node] = after.member[node].sum()
             # A sweep holds the number of all memberships still, which is off by one when leaving.
-            assert gains[label] == pytest.approx(
-                with_refitted_activity(after, node) - before, abs=0.05
-            )
+            assert gains[label] == near(with_refitted_activity(after, node) - before, after, 0.05)
             checked += 1
     assert checked > 10
 

@@ -10,9 +10,10 @@ from scipy.stats import dirichlet_multinomial, multinomial, multivariate_normal,
 
 from nx_linkcomm.core.attributes import Vectors
 from nx_linkcomm.inference.chain import totals
+from nx_linkcomm.inference.evidence.attributes import principal_components
 from nx_linkcomm.inference.moves import deaths, merges
-from nx_linkcomm.inference.terms.attributes import term
-from nx_linkcomm.inference.terms.attributes.vectors import principal_components
+from nx_linkcomm.inference.terms.attributes import profiles as term
+from nx_linkcomm.inference.terms.signs import Signs
 from nx_linkcomm.runtime.randomness import generator
 from tests.inference.literal import GROUPS, fitted_chain, planted
 from tests.inference.moves.test_gains import gains_of_toggles
@@ -47,39 +48,43 @@ def literal_gain(profiles, groups):
         for values, noise, prior_strength in zip(
             vectors.values[group].T, vectors.noise, vectors.prior_strength
         ):
-            values = values[~np.isnan(values)]
+            if not len(values := values[~np.isnan(values)]):
+                continue
             spread = noise * (np.eye(len(values)) + 1 / prior_strength)
             gain += multivariate_normal.logpdf(values, cov=spread) - norm.logpdf(values).sum()
     return gain
 
 
 @NAMES
-def test_total_and_merges(name):
+def test_total_merges_and_deaths(name):
     chain = fitted_chain(with_attributes(), PARTS, attributes=name)
-    profiles, rows = chain.profiles(), chain.memberships()
+    profiles, rows = chain.terms()[0].profiles, chain.memberships()
     before = literal_gain(profiles, PARTS)
     assert before > 10
-    assert term.total(profiles, rows) == pytest.approx(before, abs=1e-3)
+    assert term.total(profiles, rows, len(PARTS)) == pytest.approx(before, abs=1e-3)
     scored = merges.scored_merges(chain, *np.array([[0, 1], [2, 3], [0, 3]], np.int32).T)
     for merge, gain in zip(scored, term.merge_gains(profiles, rows, chain.members(), scored)):
         pair = merge["small"], merge["large"]
         groups = [part for label, part in enumerate(PARTS) if label not in pair]
         after = literal_gain(profiles, [*groups, [*PARTS[pair[0]], *PARTS[pair[1]]]])
         assert gain == pytest.approx(after - before, abs=1e-3)
+    for label, saved in enumerate(term.savings(profiles, rows, len(PARTS))):
+        groups = [*PARTS[:label], *PARTS[label + 1 :], *([node] for node in PARTS[label])]
+        assert saved == pytest.approx(before - literal_gain(profiles, groups), abs=1e-3)
 
 
 @NAMES
 def test_a_node_gains_what_the_total_would(name):
     G = with_attributes()
     chain, plain = fitted_chain(G, PARTS, attributes=name), fitted_chain(G, PARTS)
-    profiles, rows = chain.profiles(), chain.memberships()
-    before, checked = term.total(profiles, rows), 0
+    profiles, rows = chain.terms()[0].profiles, chain.memberships()
+    before, checked = term.total(profiles, rows, len(PARTS)), 0
     for node in range(0, len(G), 4):
         gains = gains_of_toggles(chain, node) - gains_of_toggles(plain, node)
         for label in np.flatnonzero(~np.isnan(gains)):
             groups = [[*part, node] if place == label else part for place, part in enumerate(PARTS)]
             joined = fitted_chain(G, groups).memberships()
-            after = term.total(term.counted(profiles, joined, len(PARTS)), joined)
+            after = term.total(term.counted(profiles, joined, len(PARTS)), joined, len(PARTS))
             # The total deals a tag whole to one community, and a visit shares it out.
             assert gains[label] == pytest.approx(
                 after - before, abs=0.01 if name == "vector" else 0.25
@@ -93,8 +98,7 @@ def test_each_negative_link_costs_each_community_that_holds_it():
     conflicts = [pair for pair in itertools.combinations(range(0, 46, 3), 2) if pair not in G.edges]
     H = nx.compose(G, nx.Graph((u, v, {"weight": -1}) for u, v in conflicts))
     plain, signed = (fitted_chain(H, signed=True) for _ in range(2))
-    plain.network.conflicts = None
-    plain.network.conflict_rows.starts[:] = 0
+    plain._terms = tuple(each for each in plain.terms() if not isinstance(each, Signs))
 
     def cost(*groups):
         return 4 * sum(u in group and v in group for u, v in conflicts for group in groups)

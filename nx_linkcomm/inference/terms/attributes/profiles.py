@@ -10,7 +10,7 @@ import numpy as np
 
 from nx_linkcomm.core.attributes import Attribute, Tags, Vectors
 from nx_linkcomm.inference.terms.attributes import tags, vectors
-from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows
+from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, sums_by
 from nx_linkcomm.runtime.compiling.kernels import helper, kernel
 
 
@@ -49,24 +49,55 @@ def undivided_total(profiles: Profiles) -> float:
     return tags.undivided_total(profiles.tags) + vectors.undivided_total(profiles.vectors)
 
 
-def total(profiles: Profiles, memberships: Rows) -> float:
-    of_communities = tags.communities_total(profiles.tags)
-    of_communities += vectors.communities_total(profiles.vectors)
-    return of_communities + float(by_membership(profiles, memberships)[0].sum())
+class ByMembership(NamedTuple):
+    #: Its share of what its node gains by showing several communities at once.
+    mixing: Floats
+    #: What the node would lose by leaving.
+    staying: Floats
+    #: What it brings to its community's total.
+    brought: Floats
 
 
-def by_membership(profiles: Profiles, memberships: Rows) -> tuple[Floats, Floats]:
-    """Return each membership's share of what its node gains by showing several communities at
-    once, and what the node would lose by leaving."""
-    mixing, staying = np.zeros((2, len(memberships.columns)))
+def total(profiles: Profiles, memberships: Rows, label_count: int) -> float:
+    of_communities = _community_totals(profiles, memberships, label_count)
+    return float(of_communities.sum() + by_membership(profiles, memberships).mixing.sum())
+
+
+def savings(profiles: Profiles, memberships: Rows, label_count: int) -> Floats:
+    """Return what the total would lose without each community, with the others' parameters held.
+
+    A member that is in no other would stand alone.
+    """
+    parts, nodes = (
+        by_membership(profiles, memberships),
+        np.arange(memberships.row_count, dtype=np.int32),
+    )
+    each_alone = Rows(np.arange(len(nodes) + 1), nodes, np.ones(len(nodes)))
+    alone = _community_totals(counted(profiles, each_alone, len(nodes)), each_alone, len(nodes))
+    owners = memberships.row_of_entries()
+    lost = np.where(
+        memberships.lengths()[owners] > 1, parts.staying - parts.brought, -alone[owners]
+    )
+    return _community_totals(profiles, memberships, label_count) + sums_by(
+        memberships.columns, lost, label_count
+    )
+
+
+def _community_totals(profiles: Profiles, memberships: Rows, label_count: int) -> Floats:
+    of_tags = tags.community_totals(profiles.tags, label_count)
+    return of_tags + vectors.community_totals(profiles.vectors, memberships)
+
+
+def by_membership(profiles: Profiles, memberships: Rows) -> ByMembership:
+    result = ByMembership(*np.zeros((3, len(memberships.columns))))
     room = int(profiles.tags.held.lengths().max()) + 2 * len(profiles.vectors.noise)
-    _score_memberships(profiles, memberships, np.empty(room), np.empty(room), mixing, staying)
-    return mixing, staying
+    _score_memberships(profiles, memberships, np.empty(room), np.empty(room), result)
+    return result
 
 
 def merge_gains(profiles: Profiles, memberships: Rows, members: Rows, merges: Array) -> Floats:
     """A shared member loses its gain from showing both; other members' gains are held still."""
-    gains, mixing = np.empty(len(merges)), by_membership(profiles, memberships)[0]
+    gains, mixing = np.empty(len(merges)), by_membership(profiles, memberships).mixing
     _score_merges(profiles, memberships, members, mixing, merges, gains)
     return gains
 
@@ -102,9 +133,9 @@ def _score_memberships(
     memberships: Rows,
     held: Floats,
     row: Floats,
-    mixing: Floats,
-    staying: Floats,
+    result: ByMembership,
 ) -> None:
+    mixing, staying, brought = result
     for node in range(len(memberships.starts) - 1):
         first, cut = memberships.starts[node], tags.width(profiles.tags, node)
         known, dealt = memberships.starts[node + 1] - first, 0.0
@@ -115,8 +146,9 @@ def _score_memberships(
             for column in range(width(profiles, node)):
                 held[column] += row[column]
             if known > 1:
-                dealt += tags.dealt_score(profiles.tags, node, row, place, known)
-                dealt += vectors.dealt_score(profiles.vectors, node, row[cut:], known)
+                own = tags.dealt_score(profiles.tags, node, row, place, known)
+                own += vectors.dealt_score(profiles.vectors, node, row[cut:], known)
+                dealt, brought[first + place] = dealt + own, own
         score = staying[first] = node_score(profiles, node, held, row, 0, known)
         for place in range(known if known > 1 else 0):
             foresee(profiles, node, memberships.columns[first + place], place, known, row)

@@ -75,17 +75,18 @@ def with_fitted_priors(term: TagTerm) -> TagTerm:
     """Move each attribute's prior strength a step towards the one that gives the best score."""
     factors = np.array([1, 0.25, 0.6, 1 / 0.6, 4])
     scores = np.zeros((len(factors), int(term.attribute_of.max(initial=-1)) + 1))
+    attribute_of_entry = term.attribute_of[term.counts.columns]
     for factor, by_attribute in zip(factors, scores):
-        _add_scores(term, factor, by_attribute)
+        _add_scores(term, factor, attribute_of_entry, by_attribute)
     prior_strength = term.priors / term.shares * factors[scores.argmax(axis=0)][term.attribute_of]
     return term._replace(priors=np.clip(prior_strength, *_PRIOR_STRENGTHS) * term.shares)
 
 
-def communities_total(term: TagTerm) -> float:
-    """Return what the communities gain on the tags that were dealt to them."""
-    by_attribute = np.zeros(int(term.attribute_of.max(initial=-1)) + 1)
-    _add_scores(term, 1.0, by_attribute)
-    return float(by_attribute.sum())
+def community_totals(term: TagTerm, label_count: int) -> Floats:
+    """Return what each community gains on the tags that were dealt to it."""
+    totals = np.zeros(label_count)
+    _add_scores(term, 1.0, term.counts.row_of_entries(), totals)
+    return totals
 
 
 def undivided_total(term: TagTerm) -> float:
@@ -123,11 +124,11 @@ def _column_score(count: float, prior: float) -> float:
 
 
 @kernel
-def _add_scores(term: TagTerm, factor: float, by_attribute: Floats) -> None:
+def _add_scores(term: TagTerm, factor: float, group_of_entry: Ints, sums: Floats) -> None:
     for entry in range(len(term.counts.columns)):
         column = term.counts.columns[entry]
         score = _column_score(term.counts.values[entry], factor * term.priors[column])
-        by_attribute[term.attribute_of[column]] += term.signs[column] * score
+        sums[group_of_entry[entry]] += term.signs[column] * score
 
 
 @helper
@@ -190,7 +191,7 @@ def node_score(term: TagTerm, node: int, held: Floats, row: Floats, sign: int, k
 
 @helper
 def dealt_score(term: TagTerm, node: int, row: Floats, place: int, known: int) -> float:
-    """Return the share of `communities_total` that one membership brings."""
+    """Return the share of `community_totals` that one membership brings."""
     first, score = term.held.starts[node], 0.0
     for entry in range(first, term.held.starts[node + 1]):
         if term.signs[term.held.columns[entry]] > 0:

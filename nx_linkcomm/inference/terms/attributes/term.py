@@ -10,7 +10,7 @@ from nx_linkcomm.inference.evidence.observed import Observed
 from nx_linkcomm.inference.model.constants import THEME_COUNTS
 from nx_linkcomm.inference.terms.attributes import likeness, profiles, themes
 from nx_linkcomm.inference.terms.term import Cover, Layout, Term
-from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, sums_by
+from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows
 from nx_linkcomm.runtime.randomness import Generator
 
 
@@ -50,7 +50,7 @@ class Attributes(Term):
         return replace(self, profiles=counted)
 
     def total(self, cover: Cover) -> float:
-        return profiles.total(self.profiles, cover.memberships())
+        return profiles.total(self.profiles, cover.memberships(), cover.label_count)
 
     def fixed_total(self) -> float:
         return profiles.undivided_total(self.profiles)
@@ -62,9 +62,7 @@ class Attributes(Term):
         return profiles.merge_gains(self.profiles, cover.memberships(), cover.members(), merges)
 
     def savings(self, cover: Cover) -> Floats:
-        rows = cover.memberships()
-        staying = profiles.by_membership(self.profiles, rows)[1]
-        return sums_by(rows.columns, staying, cover.label_count)
+        return profiles.savings(self.profiles, cover.memberships(), cover.label_count)
 
     def lookalikes(self, rng: Generator) -> Ints:
         return likeness.lookalikes(self.profiles, self.holders, rng)
@@ -76,5 +74,5 @@ class Attributes(Term):
 
     def saving_alone(self, cover: Cover) -> float:
         rows = cover.memberships()
-        staying = profiles.by_membership(self.profiles, rows)[1]
+        staying = profiles.by_membership(self.profiles, rows).staying
         return themes.saving(self.profiles, rows._replace(values=staying).largest_columns())

@@ -34,12 +34,12 @@ def groupings(
 def saving(profiles: Profiles, labels: Ints) -> float:
     """Return what a partition saves on the attributes alone, less the entropy of its labels."""
     memberships = Rows(np.arange(len(labels) + 1), labels, np.ones(len(labels)))
-    sizes = np.bincount(labels)
-    profiles = counted(profiles, memberships, len(sizes))
+    sizes, count = np.bincount(labels), int(labels.max()) + 1
+    profiles = counted(profiles, memberships, count)
     for _ in range(3):
         profiles = with_fitted_priors(profiles)
     sizes = sizes[sizes > 0]
-    return total(profiles, memberships) + float(sizes @ np.log(sizes / sizes.sum()))
+    return total(profiles, memberships, count) + float(sizes @ np.log(sizes / sizes.sum()))
 
 
 def _views(points: Floats, arcs: Rows) -> Iterator[Floats]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from nx_linkcomm.core.attributes import Vectors
 from nx_linkcomm.inference.model.constants import LEAST_NOISE
-from nx_linkcomm.runtime.arrays import Floats, Ints, Rows
+from nx_linkcomm.runtime.arrays import Floats, Ints, Rows, sums_by
 from nx_linkcomm.runtime.compiling.kernels import helper, kernel
 from nx_linkcomm.runtime.fast_math import fast_log
 
@@ -59,12 +59,14 @@ def with_fitted_priors(term: VectorTerm) -> VectorTerm:
     return term._replace(noise=noise, prior_strength=noise / of_centres)
 
 
-def communities_total(term: VectorTerm) -> float:
-    """Return what the communities gain, if each member's share counted by itself."""
+def community_totals(term: VectorTerm, memberships: Rows) -> Floats:
+    """Return what each community gains, if each member's share counted by itself."""
     of_centres = term.sums**2 / (term.noise * (term.masses + term.prior_strength))
     of_centres -= np.log1p(term.masses / term.prior_strength)
-    count = (~np.isnan(term.values)).sum(axis=0)
-    return float(of_centres.sum() + count @ (1 - 1 / term.noise - np.log(term.noise))) / 2
+    of_noise = (term.values**2 * (1 - 1 / term.noise)) - np.log(term.noise)
+    by_node = np.nansum(of_noise, axis=1) / memberships.lengths()
+    by_members = sums_by(memberships.columns, by_node[memberships.row_of_entries()], len(term.sums))
+    return (of_centres.sum(axis=1) + by_members) / 2
 
 
 def undivided_total(term: VectorTerm) -> float:
@@ -120,7 +122,7 @@ def node_score(
 
 @helper
 def dealt_score(term: VectorTerm, node: int, row: Floats, known: int) -> float:
-    """Return the share of `communities_total` that one membership brings."""
+    """Return the share of `community_totals` that one membership brings."""
     score = 0.0
     for dimension in range(len(term.noise)):
         value, noise = term.values[node, dimension], term.noise[dimension]

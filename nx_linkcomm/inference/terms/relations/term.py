@@ -30,7 +30,7 @@ from nx_linkcomm.inference.terms.links import pair_rate
 from nx_linkcomm.inference.terms.relations.counts import counted, no_counts
 from nx_linkcomm.inference.terms.term import Cover, Layout, Term
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, stacked, sums_by
-from nx_linkcomm.runtime.compiling.kernels import helper, kernel
+from nx_linkcomm.runtime.compiling.kernels import kernel
 from nx_linkcomm.runtime.fast_math import fast_expm1
 
 
@@ -223,22 +223,12 @@ def _add_link_scores(state: State, first: int, stop: int, result: Floats) -> Non
         result[state.realm_of[index]] += score
 
 
-@helper
-def _log_rise(prior: float, count: float) -> float:
-    return math.lgamma(prior + count) - math.lgamma(prior)
-
-
 @kernel
 def _price_shares(marks: Marks, costs: Floats) -> None:
-    """A community's shares cost what they gain on its links, beyond the prior's own forecast."""
-    counts = marks.counts
+    starts, columns, counts = marks.counts
     for label in range(len(costs)):
-        total = marks.totals[label]
-        costs[label] = _log_rise(marks.strength, total - marks.strength)
-        for entry in range(counts.starts[label], counts.starts[label + 1]):
-            if counts.columns[entry] != NO_MARK:
-                count, prior = counts.values[entry], marks.table[counts.columns[entry]]["prior"]
-                costs[label] += count * math.log((count + prior) / total) - _log_rise(prior, count)
+        first, stop, links = starts[label], starts[label + 1], marks.totals[label] - marks.strength
+        costs[label] = lifts.mix_cost(marks, columns[first:stop], counts[first:stop], False, links)
 
 
 @kernel
@@ -252,13 +242,13 @@ def _score_merges(marks: Marks, merges: Array, gains: Floats) -> None:
         small, large = merges[position]["small"], merges[position]["large"]
         own_total, other_total = marks.totals[small], marks.totals[large]
         made = own_total - strength
-        gain = _log_rise(strength, made) - _log_rise(other_total, made)
+        gain = lifts.log_rise(strength, made) - lifts.log_rise(other_total, made)
         gain += made * math.log((other_total + made) / own_total)
         for entry in range(counts.starts[small], counts.starts[small + 1]):
             mark, count = counts.columns[entry], counts.values[entry]
             other = lifts.count_of(marks, large, mark) if count else 0.0
             if other > 0:
                 prior = marks.table[mark]["prior"]
-                gain += _log_rise(prior + other, count) - _log_rise(prior, count)
+                gain += lifts.log_rise(prior + other, count) - lifts.log_rise(prior, count)
                 gain -= count * math.log1p(other / (prior + count))
         gains[position] = gain
