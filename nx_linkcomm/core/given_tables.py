@@ -40,13 +40,18 @@ def _groups_of_table(table: Any, name: str) -> list[list[Any]]:
         members = table["node"].tolist()
     else:
         members = list(zip(table["source"].tolist(), table["target"].tolist()))
-    keys = table["community"].tolist()
+    groups = grouped(table["community"].tolist(), members)
+    return list(groups.values()) if isinstance(groups, dict) else groups
+
+
+def grouped(keys: list[Any], members: list[Any]) -> list[list[Any]] | dict[Any, list[Any]]:
+    """Return the members that have each key: in a list, if the keys are places in one."""
     groups: dict[Any, list[Any]] = {key: [] for key in keys}
     for key, member in zip(keys, members):
         groups[key].append(member)
     if groups and all(map(_is_place, groups)):
         return [groups.get(place, []) for place in range(int(max(groups)) + 1)]
-    return list(groups.values())
+    return groups
 
 
 def _is_place(key: Any) -> bool:

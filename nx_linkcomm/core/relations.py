@@ -19,6 +19,7 @@ from nx_linkcomm.runtime.checks import check_flag
 
 #: So many kinds may each have a single edge, however small the graph.
 _MOST_LONE_KINDS = 20
+_FIRST_EDGES = 1000
 
 
 @dataclass(eq=False)
@@ -63,12 +64,15 @@ class Edges:
         names = [self.names[kind] for kind in order[: np.count_nonzero(sizes)].tolist()]
         return Edges(self.links, np.argsort(order).astype(np.int32)[self.kinds], names)
 
-    def number_of(self, kind: Any) -> int:
+    def listed_names(self) -> str:
+        return ", ".join(map(repr, self.names[:10])) + ", ..." * (len(self.names) > 10)
+
+    def name_for(self, kind: Any) -> Hashable:
         name = None if is_missing(kind) else kind
-        if not isinstance(name, Hashable) or name not in self.names:
-            listed = ", ".join(map(repr, self.names[:10])) + ", ..." * (len(self.names) > 10)
-            raise ValueError(f"no link is of the kind {kind!r}; the kinds are {listed or 'none'}")
-        return self.names.index(name)
+        if not _is_hashable(name) or name not in set(self.names):
+            others = f"; they are of {self.listed_names()}" if len(self.links) else ""
+            raise ValueError(f"no link of positive weight is of the kind {kind!r}{others}")
+        return name
 
 
 def read_edges(G: nx.Graph | Graph, weight: Weight, signed: bool, relation: Hashable) -> Edges:
@@ -80,11 +84,16 @@ def read_edges(G: nx.Graph | Graph, weight: Weight, signed: bool, relation: Hash
     links = Links(graph._labels, tails, heads, weights / scale, scale, graph.is_directed())
     if relation is None:
         return Edges.of_one_kind(links)
-    check_relation(G, relation)
+    _check_name(G, relation)
     arcs, numbers = read_arcs(G), dict[Hashable, int]()
     values = list(map(methodcaller("get", relation), edge_data(G)))
     kinds = numbered_kinds(values, numbers, arcs.edge_at)[_are_listed(G, arcs)]
-    check_kinds_repeat(kinds, relation)
+    if lone := _lone_kinds(kinds):
+        raise ValueError(
+            f"the attribute {relation!r} is different on nearly every edge: {lone:,} of "
+            f"{len(kinds):,} have a value of their own. As relation, name one that many edges "
+            "share; an amount belongs in weight"
+        )
     return Edges(links, kinds, list(numbers)).by_size()
 
 
@@ -112,7 +121,7 @@ def positive_edges(G: nx.Graph | Graph, weight: Weight, signed: bool, relation: 
     return edges.only(edges.links.weights > 0).by_size()
 
 
-def check_relation(G: nx.Graph | Graph, relation: Any) -> None:
+def _check_name(G: nx.Graph | Graph, relation: Any) -> None:
     """Raise unless some edge has the attribute. This reads only as far as the first that has."""
     if callable(relation) or isinstance(relation, bool) or not _is_hashable(relation):
         raise TypeError(f"relation must be the name of an edge attribute or None; got {relation!r}")
@@ -150,14 +159,19 @@ def numbered_kinds(
     return np.fromiter(map(distinct.__getitem__, values), np.int32, len(values))
 
 
-def check_kinds_repeat(kinds: Ints, relation: Hashable) -> None:
-    lone = np.count_nonzero(np.bincount(kinds) == 1)
-    if lone > max(len(kinds) / 2, _MOST_LONE_KINDS):
-        raise ValueError(
-            f"the attribute {relation!r} is different on nearly every edge: {lone:,} of "
-            f"{len(kinds):,} have a value of their own. As relation, name one that many edges "
-            "share; an amount belongs in weight"
-        )
+def check_first_edges(G: nx.Graph, relation: Any) -> None:
+    """Raise what `read_edges` would, but read them all only if the first ones give cause."""
+    _check_name(G, relation)
+    first = list(islice(G.edges(data=True), _FIRST_EDGES))
+    values = [data.get(relation) for *_, data in first]
+    if _lone_kinds(numbered_kinds(values, {}, lambda place: first[place][:2])):
+        read_edges(G, None, False, relation)
+
+
+def _lone_kinds(kinds: Ints) -> int:
+    """Return the number of edges with a kind of their own, if those are too many, or else 0."""
+    lone = int(np.count_nonzero(np.bincount(kinds) == 1))
+    return lone if lone > max(len(kinds) / 2, _MOST_LONE_KINDS) else 0
 
 
 def _is_hashable(value: Any) -> bool:

@@ -74,7 +74,8 @@ def draw_link_communities(
         ``{node: text}``, for other names or for some nodes only.
     node_size, width : float or list of floats, optional
         In points (squared for nodes), as in `networkx.draw`. A list follows the nodes of `G`, or
-        its edges less self-loops and repeats. By default they suit the graph's size.
+        its edges less self-loops, and less repeats that share a line. By default they suit the
+        graph's size.
     font_size : float
     colors : list or dict of colours, or str, optional
         One for each community; or a matplotlib colormap or its name, such as "tab20". By default,
@@ -105,21 +106,22 @@ def draw_link_communities(
     >>> ax = nx_linkcomm.draw_link_communities(G, nx.community.leiden_link_partition(G, seed=1))
     """
     links, signs = as_links(G, None, directed=True), Signs.of(G, weight, signed)
-    edges, community_of, key = _colored_links(G, links, link_partition, relation, weight)
+    edges, community_of, key = _colored_links(G, links, link_partition, relation, signs.weight)
     with_arrows = wants_arrows(arrows, G.is_directed(), len(edges.links))
     palette = community_colors(key.sizes > 1, colors, key.ids)
     held = _held(edges.links, community_of, len(key.ids))
     entries = key.entries(held, legend, attributes)
-    canvas = Canvas(links, signs, held, pos, ax, node_size, width, seed)
+    is_by_pair = edges.links is links
+    canvas = Canvas(links, signs, held, pos, ax, node_size, width if is_by_pair else None, seed)
     node_sizes = canvas.enlarged(canvas.node_sizes * 0.5)
-    if edges.links is links:
+    if is_by_pair:
         canvas.draw_links(palette[community_of], np.full(len(links), 1.5), 0.9 * canvas.veil())
         if with_arrows:
             canvas.draw_arrows(links, palette[community_of], node_sizes)
     else:
         styles = np.minimum(edges.kinds, len(DASHES) - 1)
         canvas.draw_edges(
-            edges.links, palette[community_of], styles, node_sizes if with_arrows else None
+            edges.links, palette[community_of], styles, width, node_sizes if with_arrows else None
         )
     rows = algebra.to_rows(held)
     is_between = rows.lengths()[:, None] > 1
@@ -131,7 +133,8 @@ def draw_link_communities(
         linewidths=np.maximum(canvas.outline, 0.4 * is_between[:, 0]),
         zorder=3,
     )
-    lines = line_keys([] if relation is None else edges.names, len(signs.negative) > 0)
+    has_negative = len(signs.negative) > 0 or bool((edges.links.weights < 0).any())
+    lines = line_keys([] if relation is None else edges.names, has_negative)
     draw_legend(canvas.ax, entries, palette, font_size, lines)
     return canvas.finish(with_labels, labels, font_size, node_sizes)
 
@@ -185,7 +188,7 @@ def draw_overlapping_communities(
         raise UnknownNode(f"{error}. To draw a part, pass G.subgraph(nodes), not a copy") from None
     counts = algebra.column_sums(algebra.pattern(members)).astype(int)
     palette, shade = community_colors(counts > 1, colors, cover.ids), check_flag("shade", shade)
-    key = Key(whole_graph, members, cover.ids, counts, "nodes", weight)
+    key = Key(whole_graph, members, cover.ids, counts, "nodes", signs.weight)
     chosen = algebra.indicator(all_nodes.positions_of(links.labels.nodes), len(all_nodes))
     members = algebra.product(chosen, members)
     entries = key.entries(members, legend, attributes)
@@ -227,11 +230,11 @@ def _colored_links(
         whole_graph, ids = G, keyed.ids
         while hasattr(getattr(whole_graph, "_adj", None), "NODE_OK"):
             whole_graph = whole_graph._graph
-        edges, community_of = keyed.read(G, relation, is_whole=whole_graph is G)
+        edges, community_of = keyed.read(G, weight, relation, is_whole=whole_graph is G)
         all_edges, of_whole = (
             (edges, community_of)
             if whole_graph is G
-            else keyed.read(whole_graph, None, is_whole=True)
+            else keyed.read(whole_graph, None, None, is_whole=True)
         )
         whole = all_edges.links
     sizes = np.bincount(of_whole[of_whole >= 0], minlength=len(ids))
@@ -244,7 +247,7 @@ def _colored_links(
 
 def _held(links: Links, community_of: Ints, count: int) -> Matrix:
     is_held = community_of >= 0
-    return links.only(is_held).held_by(community_of[is_held], count)
+    return links.reweighted(np.ones(len(links))).only(is_held).held_by(community_of[is_held], count)
 
 
 def _whole(G: Any, links: Links, groups: Flattened, *, are_links: bool) -> Any:

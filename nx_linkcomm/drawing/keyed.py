@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nx_linkcomm.core.given_tables import is_pandas
+from nx_linkcomm.core.given_tables import grouped, is_pandas
 from nx_linkcomm.core.groups import Flattened, InvalidCommunities, flatten
 from nx_linkcomm.core.relations import Edges, edge_keys, read_edges
+from nx_linkcomm.core.types import Weight
 from nx_linkcomm.runtime.arrays import Ints
 
 
@@ -33,14 +34,16 @@ class KeyedPartition(NamedTuple):
         edges = zip(
             *(table[name].tolist() for name in ("source", "target", "key") if name in table)
         )
-        groups: dict[Any, set[Any]] = {}
-        for key, edge in zip(table["community"].tolist(), edges):
-            groups.setdefault(key, set()).add(edge)
+        groups: Any = grouped(table["community"].tolist(), list(edges))
+        if isinstance(groups, dict):
+            groups = {key: set(own) for key, own in groups.items()}
         return KeyedPartition.of(flatten(groups))
 
-    def read(self, G: Any, relation: Hashable, *, is_whole: bool) -> tuple[Edges, Ints]:
+    def read(
+        self, G: Any, weight: Weight, relation: Hashable, *, is_whole: bool
+    ) -> tuple[Edges, Ints]:
         """Return the edges of a graph, less its self-loops, and each one's community or -1."""
-        edges, keys = read_edges(G, None, False, relation), edge_keys(G)
+        edges, keys = read_edges(G, weight, True, relation), edge_keys(G)
         pairs, places, unused = edges.links.named(), [], dict(self.place_of)
         for (u, v), key in zip(pairs, keys or [0] * len(pairs)):
             forms = [(u, v, key), (u, v), *([] if G.is_directed() else [(v, u, key), (v, u)])]
@@ -50,7 +53,10 @@ class KeyedPartition(NamedTuple):
             for form in forms:
                 unused.pop(form, None)
         if unused and is_whole:
-            raise InvalidCommunities(f"edge {next(iter(unused))!r} is not in the graph")
+            raise InvalidCommunities(
+                f"edge {next(iter(unused))!r} is not in the graph. To draw a part, pass "
+                "G.subgraph(nodes), not a copy"
+            )
         is_link = edges.links.tails != edges.links.heads
         return edges.only(is_link), np.array(places, np.int32)[is_link]
 

@@ -17,6 +17,8 @@ from nx_linkcomm.runtime.checks import check_flag
 class Signs(NamedTuple):
     #: The links whose weight is below 0. They pull nothing together.
     negative: Links
+    #: What they were read from: None, if the weights are of no use.
+    weight: Weight
 
     @staticmethod
     def of(G: nx.Graph | Graph, weight: Weight, signed: bool) -> "Signs":
@@ -27,14 +29,14 @@ class Signs(NamedTuple):
         except BadWeight:
             if signed:
                 raise
-            links = as_links(G, None, directed=True)
+            links, weight = as_links(G, None, directed=True), None
         negative = links.only(np.flatnonzero(links.weights < 0))
         if len(negative) and not signed:
             caution(
                 f"edge {negative.named(slice(1))[0]!r} has a negative weight, so it is drawn as no "
                 "tie. Pass signed=True if that is meant, or weight=None if it is a tie"
             )
-        return Signs(negative)
+        return Signs(negative, weight)
 
     def are_negative(self, links: Links) -> Array:
         """Mark some links of the same nodes. An undirected one is negative if either way is."""

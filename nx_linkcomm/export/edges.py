@@ -96,8 +96,8 @@ def _makers(observed: Observed, edges: Edges, cover: Matrix) -> tuple[Ints, Floa
     """Return each edge's likeliest column of `cover`, or `CHANCE`, and the probability of that."""
     links = edges.links
     makers, probabilities = np.full(len(links), CHANCE), np.full(len(links), np.nan)
-    is_tie = (links.weights > 0) & (observed.links.positions(links.tails, links.heads) >= 0)
-    if not is_tie.any():
+    is_tie = (links.weights > 0) & (links.tails != links.heads)
+    if not len(observed.links):
         return makers, probabilities
     chain = fit_cover(observed, cover, np.zeros(links.node_count, np.int32))
     ties, marks = edges.only(is_tie), np.full(len(edges.names), NO_MARK)

@@ -55,7 +55,8 @@ def predict_links(
         negative one is offered. Once the communities are given, attributes say no more.
     kind : optional
         One value of the attribute `relation`: asks for links of that kind. Pairs that have only
-        other kinds are offered too, and count for more where the kinds go together.
+        other kinds are offered too, and count for more where the kinds go together. For a kind
+        that joins two sorts of node, such as actors and films, pass the pairs that could have it.
 
     Returns
     -------
@@ -82,7 +83,7 @@ def predict_links(
     cover = read_cover(labels, flatten(communities))
     if kind is not None and relation is None:
         raise ValueError("kind needs relation, the name of the edge attribute that holds the kinds")
-    wanted = [] if kind is None else [positive.names[positive.number_of(kind)]]
+    wanted = [] if kind is None else [positive.name_for(kind)]
     pairs = None if ebunch is None else _read_pairs(labels, ebunch)
     firsts, seconds = np.empty((2, 0), np.int32) if pairs is None else pairs
     chances = np.zeros(len(firsts))

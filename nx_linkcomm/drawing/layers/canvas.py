@@ -18,7 +18,7 @@ from nx_linkcomm.drawing.layout.method import arrange, is_free
 from nx_linkcomm.drawing.palette import INK, NEUTRAL
 from nx_linkcomm.drawing.placement import Marks, busy_sides
 from nx_linkcomm.drawing.signs import Signs
-from nx_linkcomm.runtime.arrays import Floats, Ints, sums_by
+from nx_linkcomm.runtime.arrays import Array, Floats, Ints, sums_by
 from nx_linkcomm.runtime.checks import check_flag, check_number, import_extra
 from nx_linkcomm.runtime.randomness import generator
 
@@ -76,40 +76,38 @@ class Canvas:
         back = self._links.positions(heads, tails)
         is_returned = (back >= 0) & (back != np.arange(len(back)))
         ends[is_returned, 0] = ends[is_returned].mean(axis=1)
-        self._draw_lines(self._links, ends, colors, self._widths * widths, alphas)
+        is_negative = self._signs.are_negative(self._links)
+        self._draw_lines(ends, is_negative, colors, self._widths * widths, alphas)
 
     def draw_edges(
-        self, edges: Links, colors: Floats, styles: Ints, node_sizes: Floats | None
+        self, edges: Links, colors: Floats, styles: Ints, width: Sizes, node_sizes: Floats | None
     ) -> None:
-        """Draw links of which a pair may have several, each on an arc of its own.
+        """Draw links of which a pair may have several, each on a curve of its own.
 
         `styles` are places in `DASHES`. With `node_sizes`, the links get arrowheads.
         """
-        lines, curves = self._links.positions(edges.tails, edges.heads), fanned(edges, self.points)
-        widths, alphas = 1.2 * self._widths[lines], 0.9 * self.veil()[lines]
+        widths = read_sizes("width", width, 1.2 * self._widths.max(initial=0), len(edges))
+        alphas = 0.9 * self.veil()[self._links.positions(edges.tails, edges.heads)]
         alphas[(colors == NEUTRAL).all(axis=1)] /= 2
+        curves = fanned(edges, self.points)
         for style in np.unique(styles):
-            own = np.flatnonzero(styles == style)
-            self._draw_lines(
-                edges.only(own), curves[own], colors[own], widths[own], alphas[own], DASHES[style]
-            )
+            columns = curves, edges.weights < 0, colors, widths, alphas
+            self._draw_lines(*(column[styles == style] for column in columns), dashes=DASHES[style])
         if node_sizes is not None:
-            gaps, lengths = (
-                np.sqrt(node_sizes[edges.heads]) / 2,
-                np.where(widths > 0, 3.5 + 3 * widths, 0),
-            )
+            gaps = np.sqrt(node_sizes[edges.heads]) / 2
+            lengths = np.where(widths > 0, 3.5 + 3 * widths, 0)
             draw_arrowheads(self.ax, curves[:, [-3, -1]], gaps, lengths, colors)
 
     def _draw_lines(
         self,
-        links: Links,
         paths: Floats,
+        is_negative: Array,
         colors: Floats,
         widths: Floats,
         alphas: Floats,
+        *,
         dashes: Any = "solid",
     ) -> None:
-        is_negative = self._signs.are_negative(links)
         if is_negative.any():
             self.ax.add_collection(
                 self._collections.LineCollection(

@@ -7,8 +7,7 @@ import numpy as np
 
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
-from nx_linkcomm.core.arcs import BadWeight
-from nx_linkcomm.core.links import as_links, positive_links
+from nx_linkcomm.core.links import positive_links
 from nx_linkcomm.core.types import Weight
 from nx_linkcomm.drawing.layers.text import read_names, shortened, text_style
 from nx_linkcomm.drawing.palette import INK
@@ -62,10 +61,7 @@ class Key(NamedTuple):
         return Entries(texts, len(order), has_overlap, hasattr(legend, "keys"))
 
     def _overview(self) -> Overview:
-        try:
-            links = positive_links(self.G, self.weight, signed=True)
-        except BadWeight:  # A picture needs no weights; they only choose names as the tables do.
-            links = as_links(self.G, None, directed=True)
+        links = positive_links(self.G, self.weight, signed=True)
         return Overview.of_members(links, algebra.pattern(self.members), self.ids)
 
 

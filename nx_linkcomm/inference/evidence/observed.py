@@ -1,7 +1,7 @@
 """All that the model may know of a user's graph, or of a region of it."""
 
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -17,6 +17,7 @@ from nx_linkcomm.core.types import Weight
 from nx_linkcomm.inference.evidence.attributes import is_known, telling
 from nx_linkcomm.inference.evidence.relations import flattened, screened
 from nx_linkcomm.runtime.arrays import Array
+from nx_linkcomm.runtime.cautions import caution
 from nx_linkcomm.runtime.checks import check_flag
 
 
@@ -57,8 +58,8 @@ class Observed:
     conflicts: Links | None = None
     #: The links of each pair and kind, if there are several kinds.
     edges: Edges | None = None
-    #: Sets of the links that show different groups, if `for_search` has found several.
-    layers: Sequence["Observed"] = ()
+    #: Sets of the links that show different groups, by name, if `for_search` has found several.
+    layers: dict[str, "Observed"] = field(default_factory=dict)
 
     @staticmethod
     def of(read: Edges, attributes: Sequence[Attribute] = ()) -> "Observed":
@@ -78,12 +79,26 @@ class Observed:
         if self.edges is None:
             return self
         edges, (is_kept, layers) = self.edges, screened(self.edges)
+
+        def names_of(is_chosen: Array) -> str:
+            return edges.only(is_chosen[edges.kinds]).by_size().listed_names()
+
         kept = (
             self
             if is_kept.all()
             else Observed.of(edges.only(is_kept[edges.kinds]), self.attributes)
         )
-        parts = [Observed.of(edges.only(layer[edges.kinds]), self.attributes) for layer in layers]
+        if stranded := np.count_nonzero(self.links.degrees) - np.count_nonzero(kept.links.degrees):
+            caution(
+                f"relation {names_of(~is_kept)} shows no groups and is left out, so {stranded:,} "
+                "of the nodes have no link that counts"
+            )
+        parts = {
+            f"relation {names_of(layer)}": Observed.of(
+                edges.only(layer[edges.kinds]), self.attributes
+            )
+            for layer in layers
+        }
         return replace(kept, layers=parts)
 
     @cached_property

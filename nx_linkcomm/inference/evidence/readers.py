@@ -12,7 +12,7 @@ from nx_linkcomm.core.arcs import as_weights, negative_weight
 from nx_linkcomm.core.attributes import Attribute, read_attributes
 from nx_linkcomm.core.graph import Graph, as_graph, labels_of
 from nx_linkcomm.core.labels import Labels
-from nx_linkcomm.core.relations import Edges, check_relation, numbered_kinds
+from nx_linkcomm.core.relations import Edges, check_first_edges, numbered_kinds
 from nx_linkcomm.core.subclasses import has_own_edges
 from nx_linkcomm.core.types import Node
 from nx_linkcomm.inference.evidence.observed import Options
@@ -186,7 +186,7 @@ def reader_of(G: nx.Graph | Graph, options: Options, *, by_position: bool = Fals
     With `by_position`, a node's number is its position in `G`.
     """
     if options.relation is not None:
-        check_relation(G, options.relation)
+        check_first_edges(G, options.relation)
     elif by_position or not _has_plain_dicts(G):
         graph = as_graph(G, options.weight, allow_negative=check_flag("signed", options.signed))
         return ArrayReader(graph, read_attributes(G, graph._labels, options.attributes))

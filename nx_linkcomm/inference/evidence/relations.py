@@ -41,6 +41,7 @@ def flattened(edges: Edges) -> Links:
     links = edges.links
     ranks = ranks_within(np.abs(links.weights), edges.kinds)
     weights = np.copysign(np.where(ranks < 1, 2 * ranks, 1), links.weights)  # Each has mean 1.
+    weights[weights < 0] *= 1 + 2**-10  # So a pair with both signs is never taken for unlinked.
     summed = algebra.from_entries(links.tails, links.heads, weights, (links.node_count,) * 2)
     tails, heads, weights = algebra.entries(summed)
     return replace(links, tails=tails, heads=heads, weights=weights, scale=1.0)
@@ -57,9 +58,9 @@ def screened(edges: Edges) -> tuple[Array, list[Array]]:
 
 
 def _layers_of(edges: Edges) -> Ints:
-    count, is_positive = len(edges.names), edges.links.weights > 0
+    count = len(edges.names)
     one_layer = np.zeros(count, np.int32)
-    known, held, folds = _folded(edges.only(is_positive))
+    known, held, folds = _folded(edges.only(edges.links.weights > 0))
     if not len(known.links) or not len(held.links) or (edges.kinds == edges.kinds[0]).all():
         return one_layer
     own_groups, joint = on_all_threads(
@@ -70,7 +71,6 @@ def _layers_of(edges: Edges) -> Ints:
     is_pooled, in_pool = _pool(known, held, folds, best <= CLEAR_AGREEMENT)
     best = np.maximum(best, in_pool)
     is_idle = _is_idle(best, np.bincount(held.kinds, minlength=count))
-    is_idle[edges.kinds[~is_positive]] = False
     if is_idle.any():  # The rest are judged again, as if those had never been there.
         return np.where(is_idle, _IDLE, _layers_of(edges.only(~is_idle[edges.kinds])))
     # A relation of few nodes has small groups for that reason alone, so cut the joint ones to size.

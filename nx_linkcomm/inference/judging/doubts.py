@@ -20,12 +20,16 @@ def warn_of_doubts(observed: Observed, fitted: Fit) -> None:
             f"doubtful communities: they describe the graph in {math.ceil(excess):,} bits more "
             "than no communities at all, so chance may have made them"
         )
-    elif (share := _share_found_again(fitted)) < 1 / 2:
-        caution(
-            f"doubtful communities: only {math.floor(100 * share)}% of the memberships are in "
-            "communities that another run finds again. The others may be faint groups, or "
-            "arbitrary tiles of a region without borders; community_tree gives each one's stability"
-        )
+        return
+    for where, share in _shares_found_again(fitted).items():
+        if share < 1 / 2:
+            caution(
+                f"doubtful communities: only {math.floor(100 * share)}% of the memberships{where} "
+                "are in communities that another run finds again. The others may be faint groups, "
+                "or arbitrary tiles of a region without borders; community_tree gives each one's "
+                "stability"
+            )
+            return
 
 
 def _excess_bits(observed: Observed, fitted: Fit) -> float:
@@ -36,9 +40,16 @@ def _excess_bits(observed: Observed, fitted: Fit) -> float:
     return (totals.undivided_scores(chain) - totals.scores(chain)).sum() / math.log(2)
 
 
-def _share_found_again(fitted: Fit) -> float:
+def _shares_found_again(fitted: Fit) -> dict[str, float]:
+    """Return the share for each layer, under words that name it."""
     if fitted.agreement is None:
-        return 1.0
+        return {}
     sizes = fitted.communities.lengths()
     # A small community may differ by one node.
-    return sizes[fitted.agreement >= np.minimum(FOUND, 1 - 1 / sizes)].sum() / sizes.sum()
+    found = sizes * (fitted.agreement >= np.minimum(FOUND, 1 - 1 / sizes))
+    if (names := fitted.layer_names) is None:
+        return {"": found.sum() / sizes.sum()}
+    return {
+        f" from {name}": found[names == name].sum() / sizes[names == name].sum()
+        for name in np.unique(names)
+    }

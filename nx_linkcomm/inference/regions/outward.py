@@ -1,6 +1,7 @@
 """Updating a cover outward from the nodes whose links changed, one region after another."""
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +20,7 @@ from nx_linkcomm.inference.model.constants import QUICK_FITTING_STEPS
 from nx_linkcomm.inference.regions import constants
 from nx_linkcomm.inference.scale.agreement import agreed_fit
 from nx_linkcomm.inference.scale.fitting import Fit
-from nx_linkcomm.inference.scale.revising.given_start import is_poor
+from nx_linkcomm.inference.scale.revising.given_start import is_outdone, is_poor
 from nx_linkcomm.inference.scale.revising.revision import Revision
 from nx_linkcomm.inference.scale.samples import sampled_memberships
 from nx_linkcomm.inference.search.start import chain_from_cover, chain_from_links
@@ -139,8 +140,14 @@ class Update:
         cover = fresh.network.in_own_order(algebra.from_entries(*self.cover, 1.0, shape))
         revised = chain_from_cover(fresh.network, cover, self.rng)
         revised.fit_parameters(QUICK_FITTING_STEPS)
-        if not len(given.nodes) or is_poor(revised, fresh, churn.sum()):
-            fitted = agreed_fit(observed, runs=2, rng=self.rng, advance=self.advance)
+        search, fitted = partial(agreed_fit, observed, 2, self.rng, self.advance), None
+        if observed.layers:  # A few rounds on all links together would find none of them.
+            fitted, most_lead = search(), churn.sum() / 2 * np.log1p(revised.network.arc_count)
+            is_replaced = not len(given.nodes) or is_outdone(revised, fitted.chain, most_lead)
+        else:
+            is_replaced = not len(given.nodes) or is_poor(revised, fresh, churn.sum())
+        if is_replaced:
+            fitted = fitted or search()
             rows = with_loners(_nearest_scale(fitted, len(np.unique(given.labels))).memberships)
             found = algebra.pattern(algebra.transposed(algebra.from_rows(rows, self.node_count)))
             heirs = _heirs(algebra.from_entries(*given, 1.0, shape), found, 0)

@@ -17,7 +17,7 @@ from nx_linkcomm.inference.evidence.observed import Observed
 from nx_linkcomm.inference.scale.finish import sampled_cover
 from nx_linkcomm.inference.scale.fitting import Fit, communities_of, fit, further_fit
 from nx_linkcomm.inference.scale.layers import joined_fit
-from nx_linkcomm.inference.scale.revising.given_start import is_poor
+from nx_linkcomm.inference.scale.revising.given_start import is_outdone
 from nx_linkcomm.inference.scale.tree.constants import FOUND
 from nx_linkcomm.inference.scale.tree.hierarchy import upper_tree
 from nx_linkcomm.inference.scale.tree.modules import (
@@ -57,14 +57,16 @@ def agreed_fit(
 def _layered_fit(
     observed: Observed, runs: int, rng: Generator, advance: Advance, initial: Matrix | None
 ) -> Fit:
-    fits = [
-        agreed_fit(layer, runs, rng, advance) for layer in observed.layers if not layer.is_empty()
-    ]
+    fits = {
+        name: agreed_fit(layer, runs, rng, advance)
+        for name, layer in observed.layers.items()
+        if not layer.is_empty()
+    }
     joined = joined_fit(observed, fits, rng, advance)
     if initial is None:
         return joined
     given = fit(observed, rng, initial=initial, advance=advance)
-    return joined if is_poor(given.chain, joined.chain) else given
+    return joined if is_outdone(given.chain, joined.chain) else given
 
 
 def at_agreed_scale(lead: Fit, others: list[Rows]) -> Fit:

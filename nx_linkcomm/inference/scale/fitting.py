@@ -19,7 +19,7 @@ from nx_linkcomm.inference.search.guided import guided_chain, saving_without_lin
 from nx_linkcomm.inference.search.large_groups import or_from_large_groups
 from nx_linkcomm.inference.search.schedule import settle
 from nx_linkcomm.inference.search.start import chain_from_links, chain_from_pieces
-from nx_linkcomm.runtime.arrays import Floats, Ints, Rows
+from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows
 from nx_linkcomm.runtime.progress import Advance, silent
 from nx_linkcomm.runtime.randomness import Generator
 
@@ -38,6 +38,8 @@ class Fit:
     agreement: Floats | None = None
     #: The run's own communities, if other runs agreed on coarser ones.
     tiles: Rows | None = None
+    #: By community: the layer that its agreement was measured in, if there are several.
+    layer_names: Array | None = None
 
     @property
     def memberships(self) -> Matrix:

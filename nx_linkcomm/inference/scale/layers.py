@@ -31,12 +31,12 @@ from nx_linkcomm.runtime.progress import Advance
 from nx_linkcomm.runtime.randomness import Generator
 
 
-def joined_fit(observed: Observed, fits: list[Fit], rng: Generator, advance: Advance) -> Fit:
+def joined_fit(observed: Observed, layers: dict[str, Fit], rng: Generator, advance: Advance) -> Fit:
     """Merge the communities that several layers have found, and drop those that save nothing.
 
     Each layer keeps its scale, and a node changes its memberships only for a clear gain.
     """
-    evidence = evidence_of(observed)
+    evidence, fits = evidence_of(observed), list(layers.values())
     network = Network(evidence, evidence.described)
     given = stacked([_on(network, fit, fit.communities) for fit in fits])
     chain = chain_from_cover(network, cover_of(given, len(network)), rng)
@@ -54,6 +54,8 @@ def joined_fit(observed: Observed, fits: list[Fit], rng: Generator, advance: Adv
     agreements = [fit.agreement for fit in fits if fit.agreement is not None]
     if len(agreements) == len(fits):
         joined.agreement = np.concatenate(agreements)[origins]
+        names = np.repeat(list(layers), [fit.communities.row_count for fit in fits])
+        joined.layer_names = names[origins]
     if any(fit.tiles for fit in fits):
         joined.tiles = stacked([_on(network, fit, fit.tiles or fit.communities) for fit in fits])
     return joined

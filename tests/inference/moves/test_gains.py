@@ -1,4 +1,4 @@
-"""Every term's gain in every move, against the difference of the literal totals before and after it."""
+"""Every term's gain in every move, against the difference of the literal totals."""
 
 import itertools
 import math

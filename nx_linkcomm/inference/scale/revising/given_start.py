@@ -38,22 +38,28 @@ def from_given_start(fresh: Chain, cover: Matrix) -> tuple[Chain, float]:
 
 
 def is_poor(given: Chain, fresh: Chain, churn: float | None = None) -> bool:
-    """Tell whether a few rounds from a fresh start save clearly more bits than a cover does.
-
-    Given the `churn` of an update, a lead that the cover's scale explains does not count.
-    """
+    """Tell whether a few rounds from a fresh start save clearly more bits than a cover does."""
     rival = fresh.fork(fresh.rng)
     run_rounds(rival, map(_rival_round, range(1, constants.ROUNDS + 1)))
+    return is_outdone(given, rival, None if churn is None else constants.NATS_PER_CHANGE * churn)
+
+
+def is_outdone(given: Chain, rival: Chain, most_lead: float | None = None) -> bool:
+    """Tell whether a rival saves clearly more bits than a cover does.
+
+    In an update, a lead that the cover's scale explains does not count. Nor does one above
+    `most_lead`, which the change cannot account for.
+    """
     # In a faint graph, what is left after the memberships' cost is too near 0 to be a scale.
     evidence = (totals.divided_scores(rival, refund=1) - totals.undivided_scores(rival)).sum()
     lead = totals.scores(rival).sum() - totals.scores(given).sum()
     tolerated = constants.POOR_START * abs(evidence)
-    if churn is None:
+    if most_lead is None:
         return bool(lead > tolerated)
     is_coarser = _effective_count(rival) > constants.COARSER * _effective_count(given)
     if is_coarser:  # It stands for as long as it saves more than it leaves.
         tolerated = max(tolerated, (totals.scores(given) - totals.undivided_scores(given)).sum())
-    return bool(0 < lead - tolerated <= constants.NATS_PER_CHANGE * churn)
+    return bool(0 < lead - tolerated <= most_lead)
 
 
 def _effective_count(chain: Chain) -> float:
