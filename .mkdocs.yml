@@ -21,6 +21,7 @@ nav:
       - tutorials/10-across-a-cluster.md
       - tutorials/11-attributes-and-signs.md
       - tutorials/12-from-vectors.md
+      - tutorials/13-several-relations.md
   - Manual:
       - methods.md
       - model.md

@@ -16,6 +16,7 @@ FAMILIES = (
     "circles", "classes", "proteins", "groups", "topics", "neighbors", "directed", "fused",
     "affiliation", "two-mode", "clouds",
 )  # fmt: skip
+RELATION_FAMILIES = ("real", "planted")
 #: Cover F1, and the F-score of the nodes that are in several groups.
 SCORES = ("cover_f1", "overlap_f")
 PEERS = {"Leiden": "leiden", "OSLOM": "oslom", "Infomap": "infomap", "ClusterONE": "clusterone"}
@@ -52,6 +53,19 @@ def known_networks(data, family):
     names = (f"{family}/{path.name.removesuffix('.edges.gz')}" for path in paths)
     kind = nx.DiGraph if family == "directed" else nx.Graph
     return {name: known_network(data, name, kind) for name in names}
+
+
+@cache
+def relation_networks(data, family):
+    """Return ``{name: (multigraph, groups)}``. Each edge has a "kind", which the graph tells of."""
+    networks = {}
+    for path in sorted((data / "relations" / family).glob("*.relations.gz")):
+        name = path.name.removesuffix(".relations.gz")
+        G = nx.read_edgelist(path, data=[("kind", str)], create_using=nx.MultiGraph)
+        G.graph["relation"] = "kind"
+        with gzip.open(path.with_name(f"{name}.cover.gz"), "rt") as lines:
+            networks[f"{family}/{name}"] = G, [set(line.split()) & set(G) for line in lines]
+    return networks
 
 
 @cache
@@ -108,4 +122,4 @@ def family_scores(networks, seeds=SEEDS):
 
 @cache
 def _default_cover(G, seed):
-    return lc.overlapping_communities(G, seed=seed)
+    return lc.overlapping_communities(G, relation=G.graph.get("relation"), seed=seed)

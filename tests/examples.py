@@ -58,7 +58,7 @@ _REQUIRED: dict[str, Callable[[Any], Any]] = {
     **dict.fromkeys(["a", "b", "found", "truth", "before", "after"], halves),
     "link_partition": lambda G: halves(links_of(G)),
     "labels": lambda G: {node: place % 2 for place, node in enumerate(G)},
-    "attributes": _numbers,
+    "relations": lambda G: {"first": G, "second": G},
     "covers": lambda G: [halves(G), [set(G)]],
     "previous": lambda G: list(islice(G, 3)),
     "snapshots": lambda G: [G, G],
@@ -94,6 +94,8 @@ def call(name: str, G: Any, /, **options: Any) -> Any:
         arguments |= {key: slow[key](G) for key in slow.keys() & wanted.keys() - options.keys()}
         if name == "eigenvector_centrality":  # Its default is too few for many graphs.
             arguments["max_iter"] = 10_000
+    if name == "describe_communities":
+        arguments["attributes"] = _numbers(G)
     if name == "write_html":  # So that the page depends on nothing but the links.
         arguments |= {"hover": [], "title": "Example"}
     if "ax" in wanted:

@@ -10,7 +10,15 @@ import numpy as np
 
 from benchmarks.generated_groups import GENERATED, generated_networks
 from benchmarks.harness import print_table, run_study
-from benchmarks.known_groups import FAMILIES, SCORES, SEEDS, family_scores, known_networks
+from benchmarks.known_groups import (
+    FAMILIES,
+    RELATION_FAMILIES,
+    SCORES,
+    SEEDS,
+    family_scores,
+    known_networks,
+    relation_networks,
+)
 
 MANY_SEEDS, STANDARD_ERRORS = range(1, 13), 3
 
@@ -28,6 +36,10 @@ def floors(options):
     families = {family: generated_networks(family) for family in GENERATED}
     if options.data:
         families |= {family: known_networks(options.data, family) for family in FAMILIES}
+        families |= {
+            f"relations, {family}": relation_networks(options.data, family)
+            for family in RELATION_FAMILIES
+        }
     print_table(
         f"Floors, from {len(MANY_SEEDS)} seeds",
         ["Family", *(column for score in SCORES for column in (score, "Standard error", "Floor"))],

@@ -6,7 +6,13 @@ from pathlib import Path
 import pytest
 
 from benchmarks.generated_groups import GENERATED, generated_networks
-from benchmarks.known_groups import FAMILIES, family_scores, known_networks
+from benchmarks.known_groups import (
+    FAMILIES,
+    RELATION_FAMILIES,
+    family_scores,
+    known_networks,
+    relation_networks,
+)
 
 FLOORS = tomllib.loads(Path(__file__).with_name("floors.toml").read_text(encoding="utf-8"))
 
@@ -26,6 +32,12 @@ def test_generated_family(family):
 @pytest.mark.parametrize("family", FAMILIES)
 def test_known_family(family, data):
     check_floors(known_networks(data, family), FLOORS["known"][family])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("family", RELATION_FAMILIES)
+def test_family_with_relations(family, data):
+    check_floors(relation_networks(data, family), FLOORS["relations"][family])
 
 
 def test_every_family_in_the_data_has_a_floor(data):

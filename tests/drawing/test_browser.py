@@ -6,6 +6,7 @@ import shutil
 import networkx as nx
 import pytest
 
+import nx_linkcomm as lc
 from nx_linkcomm.drawing.page.method import write_html
 from tests.core.test_trees import small_tree
 
@@ -150,3 +151,19 @@ def test_inline_in_a_notebook_and_with_nothing_to_show(reader):
     assert frame.locator("#labels .tie").inner_text() == "1 shared\nZoë"
     reader.open(nx.Graph(), [])
     assert reader.reads("#panel")[0].startswith("0 communities, 0 nodes, 0 links")
+
+
+def test_relations_are_listed_and_one_can_be_chosen(reader):
+    G, cover = two_clubs()
+    kinds = {"games": G.subgraph(cover[0]), HOSTILE: G.subgraph(cover[1])}
+    reader.open(lc.combine_relations(kinds), cover, relation="relation")
+    assert reader.reads("#panel li")[:2] == ["games 45 links", f"{HOSTILE} 28 links"]
+    reader.follows("games")
+    drawn = "Bokeh.documents[0].get_model_by_name('links').get_length()"
+    assert "Only links of “games”" in reader.reads("#key")[0]
+    assert reader.page.evaluate(drawn) == 45
+    reader.page.select_option("#relation", index=2)
+    assert HOSTILE in reader.reads("#key")[0]
+    assert reader.page.evaluate(drawn) == 28
+    reader.follows("Around Zoë")
+    assert reader.reads("#panel li")[0].startswith("games 45 links; by chance")

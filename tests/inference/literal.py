@@ -21,7 +21,6 @@ from tests.overlap.planted import graph_of_groups
 
 #: Apart, overlapping, and one inside another, with nodes in up to three.
 GROUPS = [range(14), range(10, 26), range(22, 34), range(34, 46), range(8, 14)]
-PLAIN_KINDS = ["plain", "weighted", "directed", "famous"]
 OPTIONS = {
     "signed": {"signed": True},
     "tags": {"attributes": "tags"},
@@ -29,8 +28,7 @@ OPTIONS = {
     "relations": {"relation": "kind"},
     "directed relations": {"relation": "kind"},
 }
-KINDS = [*PLAIN_KINDS, *OPTIONS]
-each_plain_kind = pytest.mark.parametrize("kind", PLAIN_KINDS)
+KINDS = ["plain", "weighted", "directed", "famous", *OPTIONS]
 each_kind = pytest.mark.parametrize("kind", KINDS)
 
 
@@ -177,8 +175,8 @@ class Literal:
         times = lifted[label] / np.maximum(lifted.sum(axis=0), 1e-300) * rates / -np.expm1(-rates)
         return self.is_link * made / (made + by_chance) * times
 
-    def kinds_made(self, label, pairs):
-        """By kind: the links among some pairs that a community made."""
+    def shares_of(self, label):
+        """By pair and kind: the probability that a community made such a link."""
         rates, odds = self.pair_rates(), self.state.grade_table[0][self.grades]["odds"]
         by_community = np.array(
             [rate * self.pairs_in(each) for each, rate in enumerate(self.rates)]
@@ -186,8 +184,11 @@ class Literal:
         by_community *= odds * np.expm1(rates) / np.maximum(rates, 1e-300)
         ways = by_community[..., None] * self.lifts()[:, None, None]
         by_chance = self.by_chance(self.realm["mixing"])[..., None] * self.chance_lifts
-        shares = ways[label] / (ways.sum(axis=0) + by_chance)
-        return (self.kinds * shares * pairs[..., None]).sum(axis=(0, 1)) / 2
+        return ways[label] / (ways.sum(axis=0) + by_chance)
+
+    def kinds_made(self, label, pairs):
+        """By kind: the links among some pairs that a community made."""
+        return (self.kinds * self.shares_of(label) * pairs[..., None]).sum(axis=(0, 1)) / 2
 
     def rate_cost(self, label):
         inside = self.member[:, label]

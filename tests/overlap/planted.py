@@ -66,3 +66,36 @@ def sparse_groups_with_attributes(count, size, seed, degree=3):
         G.add_edges_from(rng.choice(list(group), (round(0.3 * degree * len(group)), 2)).tolist())
     G.add_edges_from(rng.integers(node_count, size=(degree * node_count // 8, 2)).tolist())
     return G, groups
+
+
+def partition(node_count, group_count, rng):
+    return [set(part.tolist()) for part in np.array_split(rng.permutation(node_count), group_count)]
+
+
+def add_relation(G, groups, kinds, degree, rng, noise=0.1):
+    """Add links inside the groups, and a share of `noise` more anywhere, each of one of `kinds`."""
+    for group in groups:
+        count = len(group) * degree // 2
+        ends = [*rng.choice(sorted(group), (count, 2)), *rng.choice(G, (int(noise * count), 2))]
+        G.add_edges_from(
+            (int(u), int(v), {"kind": kinds[rng.integers(len(kinds))]}) for u, v in ends if u != v
+        )
+
+
+def crossing(graph_class=nx.MultiGraph):
+    """Return three sparse relations, each with its own partition of the nodes."""
+    G, rng, groups = nx.empty_graph(600, graph_class), np.random.default_rng(1), []
+    for kind, count in zip("abc", (8, 10, 12)):
+        groups += (own := partition(600, count, rng))
+        add_relation(G, own, kind, 4, rng)
+    return G, groups
+
+
+def work_and_family():
+    """Return 60 people in five teams, and in fifteen families that cut across those."""
+    G, rng = nx.empty_graph(60, nx.MultiGraph), np.random.default_rng(1)
+    teams, families = partition(60, 5, rng), partition(60, 15, rng)
+    for kind, groups, density in ("work", teams, 0.6), ("family", families, 1):
+        pairs = (pair for group in groups for pair in itertools.combinations(sorted(group), 2))
+        G.add_edges_from((pair for pair in pairs if rng.random() < density), kind=kind)
+    return G, teams + families

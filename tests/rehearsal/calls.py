@@ -15,6 +15,7 @@ import numpy as np
 import nx_linkcomm as lc
 from nx_linkcomm.backend.names import NETWORKX_NAMES
 from tests.examples import call, halves, parameters
+from tests.overlap.planted import work_and_family
 
 #: A plain install builds the kernels of these.
 MAIN_FUNCTIONS = [
@@ -78,6 +79,12 @@ def rehearse(name):
                 _call_if_it_takes(name, G, **usual | {option: value})
     for G in (weighted, directed) if "signed" in wanted else ():
         call(name, _signed(G), signed=True)
+    for G in (weighted, directed) if "relation" in wanted else ():
+        call(name, _with_kinds(G), relation="kind")
+    if "relation" in wanted:  # Its relations are searched apart.
+        call(name, work_and_family()[0], relation="kind")
+    if name == "predict_links":
+        call(name, work_and_family()[0], relation="kind", kind="work")
     if name == "overlapping_communities":  # Limits that no connected communities meet.
         call(name, nx.star_graph(NODE_COUNT - 1), n_communities=2, max_size=NODE_COUNT // 2)
     for G in _graphs(3000)[1:] if name in ON_A_LARGER_GRAPH else ():
@@ -148,3 +155,10 @@ def _signed(G):
     for *_, data in list(signed.edges(data=True))[::4]:
         data["weight"] *= -1
     return signed
+
+
+def _with_kinds(G):
+    with_kinds = G.copy()
+    for u, v, data in with_kinds.edges(data=True):
+        data["kind"] = 3 * min(u, v) // len(G)
+    return with_kinds

@@ -21,6 +21,10 @@ from nx_linkcomm.runtime.cautions import caution
 from nx_linkcomm.runtime.checks import check_flag
 
 
+class RefusedOption(TypeError, ValueError):
+    """A function has no form for some evidence."""
+
+
 class Options(NamedTuple):
     """The options that all functions of the model share, with their defaults."""
 
@@ -46,7 +50,9 @@ class Options(NamedTuple):
         """Raise, for a function that has no form for some options, if one of those is given."""
         for name in self.given():
             if name not in {"weight", *taken}:
-                raise ValueError(f"{name} conflicts with {function}, which cannot use that option")
+                raise RefusedOption(
+                    f"{name} conflicts with {function}, which cannot use that option"
+                )
 
 
 @dataclass(eq=False)

@@ -66,7 +66,7 @@ def _layered_fit(
     if initial is None:
         return joined
     given = fit(observed, rng, initial=initial, advance=advance)
-    return joined if is_outdone(given.chain, joined.chain) else given
+    return given if given.has_scale and not is_outdone(given.chain, joined.chain) else joined
 
 
 def at_agreed_scale(lead: Fit, others: list[Rows]) -> Fit:

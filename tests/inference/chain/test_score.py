@@ -129,3 +129,11 @@ def test_weights_that_differ_by_rounding_share_a_rank(factor):
     values = factor * np.array([0.7 + 0.2 + 0.1, 1, 1 + 2**-52, 0.25])
     found = ranks_within(values, np.zeros(4, np.int32))
     assert found.tolist() == [0.625, 0.625, 0.625, 0.125]
+
+
+@pytest.mark.parametrize("kind", ["relations", "directed relations"])
+def test_the_counts_of_kinds_are_each_communitys_expected_ones(kind):
+    literal = Literal(fitted_chain(planted(kind)))
+    expected = [literal.kinds_made(label, literal.is_link) for label in range(len(literal.rates))]
+    assert literal.made.sum() > 100
+    assert literal.made == pytest.approx(np.array(expected), abs=0.05)
