@@ -48,7 +48,7 @@ def test_errors_name_the_relation():
         lc.combine_relations([PATH])
     with pytest.raises(TypeError, match="relation 'x' must be a graph or a matrix"):
         lc.combine_relations({"x": [(0, 1)]})
-    with pytest.raises(ValueError, match="relation 'x': .* square"):
+    with pytest.raises(ValueError, match=r"relation 'x': .* square"):
         lc.combine_relations({"x": PATH[:2]})
     with pytest.raises(ValueError, match="'x': 3, 'y': 4"):
         lc.combine_relations({"x": PATH, "y": np.eye(4)})

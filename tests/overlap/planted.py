@@ -82,12 +82,12 @@ def add_relation(G, groups, kinds, degree, rng, noise=0.1):
         )
 
 
-def crossing(graph_class=nx.MultiGraph):
+def crossing(graph_class=nx.MultiGraph, degree=4):
     """Return three sparse relations, each with its own partition of the nodes."""
     G, rng, groups = nx.empty_graph(600, graph_class), np.random.default_rng(1), []
     for kind, count in zip("abc", (8, 10, 12)):
         groups += (own := partition(600, count, rng))
-        add_relation(G, own, kind, 4, rng)
+        add_relation(G, own, kind, degree, rng)
     return G, groups
 
 

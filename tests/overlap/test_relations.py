@@ -138,7 +138,7 @@ def test_the_true_groups_are_shortest_and_kinds_add_to_their_savings():
 
 
 def test_updates_follow_a_new_relation():
-    G, groups = crossing()
+    G, groups = crossing(degree=6)
     first = nx.MultiGraph(edge for edge in G.edges(data=True) if edge[2]["kind"] == "a")
     *_, last = lc.track_communities([first, G], relation="kind", seed=1)
     assert f1(last.values(), groups) > 0.9

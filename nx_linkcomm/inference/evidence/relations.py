@@ -37,10 +37,17 @@ _NODE_BITS = 2**31 - 1
 
 
 def flattened(edges: Edges) -> Links:
-    """Return one link for each pair. Relations have their own units, so they add up by rank."""
-    links = edges.links
+    """Return one link for each pair, whose weight adds up those of its kinds.
+
+    Relations have their own units, so each is read by rank: from 0 to 2, with its median at 1.
+    """
+    links, sizes = edges.links, np.bincount(edges.kinds)
     ranks = ranks_within(np.abs(links.weights), edges.kinds)
-    weights = np.copysign(np.where(ranks < 1, 2 * ranks, 1), links.weights)  # Each has mean 1.
+    if (ranks < 1).any():
+        middles = np.argsort(edges.kinds + ranks / 2)[np.cumsum(sizes) - sizes // 2 - 1]
+        median = ranks[middles][edges.kinds]
+        ranks = 1 + (ranks - median) / np.where(ranks > median, 1 - median, median)
+    weights = np.copysign(ranks, links.weights)
     weights[weights < 0] *= 1 + 2**-10  # So a pair with both signs is never taken for unlinked.
     summed = algebra.from_entries(links.tails, links.heads, weights, (links.node_count,) * 2)
     tails, heads, weights = algebra.entries(summed)

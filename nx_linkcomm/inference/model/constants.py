@@ -30,7 +30,7 @@ LEAST_NOISE = 0.01
 #: it is known at both ends of fewer than `FEW_LINKS` links.
 CLEAR_AGREEMENT, FEW_LINKS = 3, 30
 #: The prior on a community's shares of the relations is worth between so many links.
-MIX_STRENGTHS = 1.0, 1e6
+MIX_STRENGTHS = 0.1, 1e6
 #: The nats that the strongest negative link costs a community that holds both of its ends.
 CONFLICT_COST = 4.0
 #: Where borders are vague, many covers are about as good, and each alone costs too much. So this

@@ -17,8 +17,8 @@ from nx_linkcomm.engines.covers.matching import (
 from nx_linkcomm.inference.chain.chain import Chain
 from nx_linkcomm.inference.chain.network import Network, evidence_of
 from nx_linkcomm.inference.evidence.observed import Observed
-from nx_linkcomm.inference.model.constants import QUICK_FITTING_STEPS
-from nx_linkcomm.inference.moves.deaths import remove_worthless
+from nx_linkcomm.inference.model.constants import FIRST_SMOOTHING, QUICK_FITTING_STEPS
+from nx_linkcomm.inference.moves.deaths import remove_losers, savings
 from nx_linkcomm.inference.moves.merges import apply_merges, scored_merges
 from nx_linkcomm.inference.moves.sweep import sweep
 from nx_linkcomm.inference.scale.fitting import Fit, communities_of
@@ -26,13 +26,13 @@ from nx_linkcomm.inference.scale.revising.constants import MARGIN
 from nx_linkcomm.inference.scale.samples import likely_memberships
 from nx_linkcomm.inference.search.driver import Round, run_rounds
 from nx_linkcomm.inference.search.start import chain_from_cover
-from nx_linkcomm.runtime.arrays import Rows, stacked
+from nx_linkcomm.runtime.arrays import Array, Rows, stacked
 from nx_linkcomm.runtime.progress import Advance
 from nx_linkcomm.runtime.randomness import Generator
 
 
 def joined_fit(observed: Observed, layers: dict[str, Fit], rng: Generator, advance: Advance) -> Fit:
-    """Merge the communities that several layers have found, and drop those that save nothing.
+    """Merge the communities that several layers have found, and drop what is only noise.
 
     Each layer keeps its scale, and a node changes its memberships only for a clear gain.
     """
@@ -42,10 +42,17 @@ def joined_fit(observed: Observed, layers: dict[str, Fit], rng: Generator, advan
     chain = chain_from_cover(network, cover_of(given, len(network)), rng)
     chain.advance = advance
     chain.fit_parameters(QUICK_FITTING_STEPS)
-    revising = Round(
-        [_merge_twins, remove_worthless], if_idle="stop", sweep=partial(sweep, inertia=MARGIN)
+    # The score is strict with a second membership, so it judges only what no layer has.
+    wholes = np.flatnonzero(np.concatenate(list(map(_are_components, fits))))
+    remove_losers(chain, wholes, savings(chain, wholes))
+    chain.learn(FIRST_SMOOTHING)  # Else fewer memberships would be ruled out, as no node has them.
+    merging = Round(
+        [_merge_twins],
+        smoothing=FIRST_SMOOTHING,
+        if_idle="stop",
+        sweep=partial(sweep, inertia=MARGIN),
     )
-    run_rounds(chain, [revising] * (len(fits) + 1))
+    run_rounds(chain, [merging] * len(fits))
     found = communities_of(likely_memberships(chain, brief=True, inertia=MARGIN))
     origins, _ = best_matches(found, given, len(network))
     places, is_given = places_in_matches(found, given, origins)
@@ -59,6 +66,12 @@ def joined_fit(observed: Observed, layers: dict[str, Fit], rng: Generator, advan
     if any(fit.tiles for fit in fits):
         joined.tiles = stacked([_on(network, fit, fit.tiles or fit.communities) for fit in fits])
     return joined
+
+
+def _are_components(fit: Fit) -> Array:
+    """Mark the communities that are whole components of a layer, which may well be noise."""
+    component_of, (starts, nodes, _) = fit.chain.network.component_of, fit.communities
+    return np.diff(starts) == np.bincount(component_of)[component_of[nodes[starts[:-1]]]]
 
 
 def _merge_twins(chain: Chain) -> int:
