@@ -182,7 +182,9 @@ class Literal:
             [rate * self.pairs_in(each) for each, rate in enumerate(self.rates)]
         )
         by_community *= odds * np.expm1(rates) / np.maximum(rates, 1e-300)
-        ways = by_community[..., None] * self.lifts()[:, None, None]
+        made, with_prior = self.made[:, None, None], (self.made + self.prior)[:, None, None]
+        by_others = (np.maximum(made - self.kinds, 0) + self.prior) / with_prior
+        ways = by_community[..., None] * self.lifts()[:, None, None] * by_others
         by_chance = self.by_chance(self.realm["mixing"])[..., None] * self.chance_lifts
         return ways[label] / (ways.sum(axis=0) + by_chance)
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from nx_linkcomm.inference.chain.chain import Chain
-from nx_linkcomm.inference.model.state import NO_MARK, State, spread_rates
-from nx_linkcomm.inference.terms.lifts import mark_lift
+from nx_linkcomm.inference.model.state import State, spread_rates
+from nx_linkcomm.inference.terms.lifts import foreseen_lift
 from nx_linkcomm.inference.terms.links import mark_shares
 from nx_linkcomm.runtime.arrays import Floats, Ints
 from nx_linkcomm.runtime.compiling.kernels import kernel, slices
@@ -44,9 +44,9 @@ def _find_makers(
         best[link], per_rate = mark_shares(state, arc, mark, state.nodes[index], other, rates)
         for slot in range(other["start"], other["start"] + other["known"]):
             label = state.slots[slot]["community"]
-            share = per_rate * rates[label]
-            if share and mark != NO_MARK:
-                share *= mark_lift(state.marks, mark, label)
+            share = 0.0
+            if rates[label]:
+                share = per_rate * rates[label] * foreseen_lift(state.marks, arc, mark, label)
             if share > best[link]:
                 makers[link], best[link] = label, share
     spread_rates(state, state.nodes[index], rates, 0.0)

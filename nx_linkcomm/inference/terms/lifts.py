@@ -48,6 +48,16 @@ def mark_lift(marks: Marks, mark: int, label: int) -> float:
 
 
 @helper
+def foreseen_lift(marks: Marks, arc: int, mark: int, label: int) -> float:
+    """Return `mark_lift` from a community's other links, so that none vouches for itself."""
+    if mark == NO_MARK:
+        return 1.0
+    first, stop = _entries(marks, arc)
+    row, others = marks.table[mark], max(count_of(marks, label, mark) - 1 / (stop - first), 0.0)
+    return (others + row["prior"]) * row["per_share"] / marks.totals[label]
+
+
+@helper
 def lift(state: State, arc: int, label: int) -> float:
     marks, total = state.marks, 0.0
     first, stop = _entries(marks, arc)

@@ -9,7 +9,7 @@ import numpy as np
 
 from nx_linkcomm.inference.model.constants import DENSEST, RATE_PRIOR_STRENGTH
 from nx_linkcomm.inference.model.state import NO_MARK, State, shared_rate
-from nx_linkcomm.inference.terms.lifts import chance_lift, mark_lift, union_mark_lift
+from nx_linkcomm.inference.terms.lifts import chance_lift, foreseen_lift, mark_lift, union_mark_lift
 from nx_linkcomm.runtime.arrays import Array, Floats
 from nx_linkcomm.runtime.compiling.kernels import helper
 from nx_linkcomm.runtime.fast_math import fast_expm1
@@ -106,7 +106,7 @@ def mark_shares(
     state: State, arc: int, mark: int, node: Array, other: Array, rates: Floats
 ) -> tuple[float, float]:
     """Return the probability that chance made the link with one mark of an arc, if it has any;
-    and that a community of both ends did, per unit of its rate times its lift.
+    and that a community of both ends did, per unit of its rate times its `foreseen_lift`.
 
     `rates` are those of `node`, spread.
     """
@@ -115,9 +115,7 @@ def mark_shares(
         label = state.slots[slot]["community"]
         if rates[label]:
             rate += rates[label]
-            lifted += rates[label] * (
-                mark_lift(state.marks, mark, label) if mark != NO_MARK else 1.0
-            )
+            lifted += rates[label] * foreseen_lift(state.marks, arc, mark, label)
     odds = state.odds[arc] * fast_expm1(pair_activity(node, other) * rate) / max(rate, 1e-30)
     if mark != NO_MARK:
         odds *= chance_lift(state, arc) / state.marks.table[mark]["chance_lift"]
@@ -134,13 +132,9 @@ def lift_gain(
     own_marks = marks.of_arcs[marks.starts[arc] : marks.starts[arc + 1]]
     for mark in own_marks:
         _, per_rate = mark_shares(state, arc, mark, node, other, rates)
-        before = mark_lift(marks, mark, large)
-        gain += (
-            per_rate
-            * rates[large]
-            * before
-            * math.log(union_mark_lift(marks, mark, small, large) / before)
-        )
+        share = per_rate * rates[large] * foreseen_lift(marks, arc, mark, large)
+        ratio = union_mark_lift(marks, mark, small, large) / mark_lift(marks, mark, large)
+        gain += share * math.log(ratio)
     return gain / len(own_marks)
 
 

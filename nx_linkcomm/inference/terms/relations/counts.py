@@ -3,7 +3,7 @@
 import numpy as np
 
 from nx_linkcomm.inference.model.state import NO_MARK, State, spread_rates
-from nx_linkcomm.inference.terms.lifts import mark_lift, place_of
+from nx_linkcomm.inference.terms.lifts import foreseen_lift, place_of
 from nx_linkcomm.inference.terms.links import mark_shares
 from nx_linkcomm.inference.terms.term import Cover
 from nx_linkcomm.runtime.arrays import Floats, Ints, Rows, stacked
@@ -65,7 +65,7 @@ def _count(
                     )
                     for mark in marks.of_arcs[first:stop]:
                         _, per_rate = mark_shares(state, arc, mark, node, other, rates)
-                        share = per_rate * rates[label] * mark_lift(marks, mark, label)
+                        share = per_rate * rates[label] * foreseen_lift(marks, arc, mark, label)
                         count = tally.add(sums, count, mark, share / (stop - first))
             spread_rates(state, node, rates, 0.0)
         _write_row(sums, count, rows, row)
