@@ -15,7 +15,8 @@ from nx_linkcomm.core.links import Links
 from nx_linkcomm.core.relations import Edges, merged_edges
 from nx_linkcomm.core.types import Weight
 from nx_linkcomm.inference.evidence.attributes import is_known, telling
-from nx_linkcomm.inference.evidence.relations import flattened, screened
+from nx_linkcomm.inference.evidence.ranks import flattened
+from nx_linkcomm.inference.evidence.relations import screened
 from nx_linkcomm.runtime.arrays import Array
 from nx_linkcomm.runtime.cautions import caution
 from nx_linkcomm.runtime.checks import check_flag

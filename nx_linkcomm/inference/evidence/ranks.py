@@ -1,7 +1,12 @@
 """Only the order of the weights matters, so they are read as ranks."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from nx_linkcomm.core import algebra
+from nx_linkcomm.core.links import Links
+from nx_linkcomm.core.relations import Edges
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints
 
 
@@ -30,3 +35,21 @@ def ranks_within(weights: Floats, group_of_link: Ints) -> Floats:
     sizes = np.bincount(group_of_link)
     before, size = (np.cumsum(sizes) - sizes)[keys >> 32], sizes[keys >> 32]
     return np.where(counts == size, 1, (np.cumsum(counts) - counts / 2 - before) / size)[inverse]
+
+
+def flattened(edges: Edges) -> Links:
+    """Return one link for each pair, whose weight adds up those of its kinds.
+
+    Relations have their own units, so each is read by rank: from 0 to 2, with its median at 1.
+    """
+    links, sizes = edges.links, np.bincount(edges.kinds)
+    ranks = ranks_within(np.abs(links.weights), edges.kinds)
+    if (ranks < 1).any():
+        middles = np.argsort(edges.kinds + ranks / 2)[np.cumsum(sizes) - sizes // 2 - 1]
+        median = ranks[middles][edges.kinds]
+        ranks = 1 + (ranks - median) / np.where(ranks > median, 1 - median, median)
+    weights = np.copysign(ranks, links.weights)
+    weights[weights < 0] *= 1 + 2**-10  # So a pair with both signs is never taken for unlinked.
+    summed = algebra.from_entries(links.tails, links.heads, weights, (links.node_count,) * 2)
+    tails, heads, weights = algebra.entries(summed)
+    return replace(links, tails=tails, heads=heads, weights=weights, scale=1.0)

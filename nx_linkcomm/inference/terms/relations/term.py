@@ -50,14 +50,13 @@ class Relations(Term):
         if observed.edges is None or not len(layout.arcs.columns):
             return None
         by_arc = _kinds_of_arcs(observed.edges, layout)
-        arcs = by_arc.row_of_entries()
-        realms = layout.realm_of[layout.arcs.row_of_entries()[arcs]].astype(np.int64)
-        keys, of_arcs = np.unique(realms << 31 | by_arc.columns, return_inverse=True)
-        realm_of, link_counts = keys >> 31, sums_by(of_arcs, 0.5 / by_arc.lengths()[arcs])
+        keys, of_arcs = _marks(by_arc, layout)
+        shares = np.repeat(0.5 / by_arc.lengths(), by_arc.lengths())
+        realm_of, link_counts = keys >> 31, sums_by(of_arcs, shares)
         table, strength = np.ones(len(keys), MARK), MIX_STRENGTHS[1]
         table["per_share"] = sums_by(realm_of, link_counts)[realm_of] / link_counts
         table["prior"] = strength / table["per_share"]
-        of_arcs, most = of_arcs.astype(np.int32), int(by_arc.lengths().max())
+        most = int(by_arc.lengths().max())
         marks = Marks(by_arc.starts, of_arcs, table, no_counts(0), np.empty(0), strength)
         return cls(marks, keys & (2**31 - 1), realm_of, link_counts, most, observed.edges.names)
 
@@ -186,11 +185,23 @@ def relations_of(terms: Iterable[Term]) -> Relations | None:
 
 def _kinds_of_arcs(edges: Edges, layout: Layout) -> Rows:
     """Return the arcs by the kinds that they have, whichever way those point."""
-    ends = np.append(edges.links.tails, edges.links.heads)
-    arcs = layout.arcs_between(ends, np.roll(ends, len(edges.links)))
-    arcs, kinds = arcs[arcs >= 0], np.tile(edges.kinds, 2)[arcs >= 0]
-    shape = len(layout.arcs.columns), len(edges.names)
-    return algebra.summed_rows(arcs, kinds, np.ones(len(arcs)), shape)
+    ends, shape = (
+        (edges.links.tails, edges.links.heads),
+        (len(layout.arcs.columns), len(edges.names)),
+    )
+    arcs = np.concatenate([layout.arcs_between(*pair) for pair in (ends, ends[::-1])])
+    kinds = np.tile(edges.kinds, 2)[arcs >= 0]
+    return algebra.to_rows(algebra.from_entries(arcs[arcs >= 0], kinds, 1.0, shape))
+
+
+def _marks(by_arc: Rows, layout: Layout) -> tuple[Ints, Ints]:
+    """Return each mark's realm and kind as one key, and the mark of each entry of `by_arc`."""
+    keys = np.repeat(
+        layout.realm_of.astype(np.int64) << 31, np.diff(by_arc.starts[layout.arcs.starts])
+    )
+    keys |= by_arc.columns
+    distinct = np.unique(keys)
+    return distinct, np.searchsorted(distinct, keys).astype(np.int32)
 
 
 def _prior_strength(counts: Rows, by_chance: Floats) -> float:
