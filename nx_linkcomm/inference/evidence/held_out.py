@@ -96,7 +96,8 @@ class Partitions:
 def _copied(links: Links, set_of_link: Ints) -> tuple[Ints, Rows]:
     """Return a key for each node of each set, in order, and the arcs between those copies."""
     sets = set_of_link.astype(np.int64) << 31
-    keys = np.union1d(sets | links.tails, sets | links.heads)
+    keys = np.sort(np.append(sets | links.tails, sets | links.heads))
+    keys = keys[np.diff(keys, prepend=-1) > 0]  # Far quicker than `np.unique`, which hashes.
     tails, heads = (
         np.searchsorted(keys, sets | ends).astype(np.int32) for ends in (links.tails, links.heads)
     )
