@@ -31,6 +31,9 @@ LEAST_NOISE = 0.01
 CLEAR_AGREEMENT, FEW_LINKS = 3, 30
 #: The prior on a community's shares of the relations is worth between so many links.
 MIX_STRENGTHS = 0.1, 1e6
+#: Nodes have their own habits among the kinds, which make any set of them look a little special. So
+#: communities differ only if their links are of one kind more often than chance by this share.
+HABIT = 0.5
 #: The nats that the strongest negative link costs a community that holds both of its ends.
 CONFLICT_COST = 4.0
 #: Where borders are vague, many covers are about as good, and each alone costs too much. So this

@@ -20,6 +20,7 @@ from nx_linkcomm.core.relations import Edges
 from nx_linkcomm.inference.evidence.observed import Observed
 from nx_linkcomm.inference.model.constants import (
     CLEAR_AGREEMENT,
+    HABIT,
     IMAGINED_LINKS,
     MIX_STRENGTHS,
     SAMPLED_LINKS,
@@ -215,7 +216,8 @@ def _prior_strength(counts: Rows, by_chance: Floats) -> float:
     alike = weights @ ((counts.values - 1) / np.maximum(totals - 1, 1))
     expected = weights @ by_chance[counts.columns]
     error = math.sqrt(2 * weights @ (by_chance[counts.columns] / np.maximum(totals - 1, 1)))
-    if alike - expected <= CLEAR_AGREEMENT * error:
+    by_habit = HABIT * min(expected, weights.sum() - expected)
+    if alike - expected <= max(CLEAR_AGREEMENT * error, by_habit):
         return MIX_STRENGTHS[1]
     return float(np.clip((weights.sum() - alike) / (alike - expected), *MIX_STRENGTHS))
 
