@@ -146,16 +146,37 @@ def test_no_eigensolver_error_on_small_sparse_graphs(name):
         check_result(name, G, call(name, G, seed=seed))
 
 
+#: These read only the signs of the weights, and depend on them only with these options.
+NEED_WEIGHTS_WITH = {
+    "community_layout": {"signed": True},
+    "draw_link_communities": {"signed": True},
+    "draw_overlapping_communities": {"signed": True},
+    "describe_communities": {"relation": "kind"},
+}
+
+
 @pytest.mark.parametrize("name", sorted(set(WEIGHTED) - NETWORKX_RULES))
 @pytest.mark.parametrize("backend", [None, "linkcomm"])
 def test_bad_weight_names_its_edge(name, backend):
-    for value in (-1, math.nan, math.inf, None, "3", 10**400, 1j, [1]):
+    options = NEED_WEIGHTS_WITH.get(name, {})
+    for value in (
+        math.nan,
+        math.inf,
+        None,
+        "3",
+        10**400,
+        1j,
+        [1],
+        *[-1] * ("signed" not in options),
+    ):
         G = nx.path_graph("abcd")
-        G.edges["b", "c"]["weight"] = value
+        G.edges["b", "c"].update(weight=value, kind="a")
+        if options:
+            call(name, G, backend=backend)
         for _ in range(2):  # The second call meets whatever the first one cached.
             with pytest.raises(ValueError, match=r"\('b', 'c'\)"):
-                call(name, G, backend=backend)
-        call(name, G, backend=backend, weight=None)
+                call(name, G, backend=backend, **options)
+        call(name, G, backend=backend, weight=None, **options)
 
 
 @pytest.mark.parametrize("name", [name for name in WEIGHTED if name in READ_ONLY])
@@ -179,7 +200,14 @@ def test_self_loops_are_no_links_and_parallel_edges_add_up(name):
         simple.edges[0, 1]["weight"] = 3
     elif not name.startswith(("consensus", "draw")):
         multi.add_edge(0, 1)
-    assert comparable(call(name, multi)) == comparable(call(name, simple))
+    results = call(name, multi), call(name, simple)
+    if name == "link_table":  # It has a row for every edge, so compare each link's first.
+        results = (
+            table.query("source != target").groupby(["source", "target"]).first()
+            for table in results
+        )
+        results = [table[["community", "probability"]].fillna(-1) for table in results]
+    assert comparable(results[0]) == comparable(results[1])
 
 
 @pytest.mark.parametrize("name", READ_ONLY)
