@@ -99,3 +99,10 @@ def test_a_relation_that_echoes_another_is_predicted_from_it():
     both = lc.combine_relations({"friends": G, "calls": nx.Graph(list(G.edges)[10:])})
     top = lc.predict_links(both, [set(G)], top=10, relation="relation", kind="calls")
     assert {frozenset(found[:2]) for found in top} == set(map(frozenset, list(G.edges)[:10]))
+
+
+def test_two_large_communities_keep_their_own_kinds():
+    G = lc.combine_relations({"work": nx.gnm_random_graph(3000, 45_000, seed=1)})
+    G.add_edges_from([(u + 2000, v + 2000) for u, v in G.edges()], relation="sport")
+    table = lc.link_table(G, [range(3000), range(2000, 5000)], relation="relation")
+    assert (table["community"].fillna(-1) == (table["relation"] == "sport")).mean() > 0.999

@@ -90,23 +90,16 @@ class Observed:
         def names_of(is_chosen: Array) -> str:
             return edges.only(is_chosen[edges.kinds]).by_size().listed_names()
 
-        kept = (
-            self
-            if is_kept.all()
-            else Observed.of(edges.only(is_kept[edges.kinds]), self.attributes)
-        )
-        if stranded := np.count_nonzero(self.links.degrees) - np.count_nonzero(kept.links.degrees):
+        def part(is_chosen: Array) -> Observed:
+            return Observed.of(edges.only(is_chosen[edges.kinds]), self.attributes)
+
+        kept = self if is_kept.all() else part(is_kept)
+        if stranded := np.count_nonzero((self.links.degrees > 0) & (kept.links.degrees == 0)):
             caution(
                 f"relation {names_of(~is_kept)} shows no groups and is left out, so {stranded:,} "
                 "of the nodes have no link that counts"
             )
-        parts = {
-            f"relation {names_of(layer)}": Observed.of(
-                edges.only(layer[edges.kinds]), self.attributes
-            )
-            for layer in layers
-        }
-        return replace(kept, layers=parts)
+        return replace(kept, layers={f"relation {names_of(each)}": part(each) for each in layers})
 
     @cached_property
     def telling(self) -> Sequence[Attribute]:

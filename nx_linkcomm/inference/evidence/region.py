@@ -30,7 +30,7 @@ class Region:
         weights = inner.links.weights / power_of_two_near(inner.links.weights)
         inner.links = replace(inner.links, labels=Labels(range(count)), weights=weights)
         self._inner, self.observed = inner, Observed.of(inner, attributes)
-        is_new_pair = np.diff(links.tails, prepend=-1) | np.diff(links.heads, prepend=-1) != 0
+        is_new_pair = (np.diff(links.tails, prepend=-1) | np.diff(links.heads, prepend=-1)) != 0
         #: One link of weight 1 for each pair, of which the far end may lie outside.
         self.touching = links.reweighted(np.ones(len(links))).only(np.flatnonzero(is_new_pair))
         self.ties = self.touching.either_way()
@@ -83,11 +83,9 @@ def _touching(reader: Reader, nodes: Ints, most: int) -> tuple[Edges, Ints]:
     labels, unread = Labels(range(count)), np.max([side.unread for side in sides], axis=0)
     if sides[0].kinds is None:
         matrix = algebra.from_entries(tails, heads, weights, (count, count), algebra.binary.max)
-        return Edges.of_one_kind(
-            Links(labels, *algebra.entries(matrix), 1.0, reader.is_directed)
-        ), unread
+        links = Links(labels, *algebra.entries(matrix), 1.0, reader.is_directed)
+        return Edges.of_one_kind(links), unread
     kinds = np.concatenate([side.kinds for side in sides])[is_link]
-    twice = Edges(
-        Links(labels, tails, heads, weights, 1.0, reader.is_directed), kinds, reader.kind_names()
-    )
+    links = Links(labels, tails, heads, weights, 1.0, reader.is_directed)
+    twice = Edges(links, kinds, reader.kind_names())
     return twice.only(twice.repeats()[0]).by_size(), unread

@@ -8,6 +8,7 @@ from nx_linkcomm.inference.chain.view import CoverView, reads_links
 from nx_linkcomm.inference.model.constants import PARTNER_ARCS, PARTNER_NOISE
 from nx_linkcomm.inference.model.state import State
 from nx_linkcomm.inference.terms.lifts import concern, has_lifts
+from nx_linkcomm.inference.terms.links import trust, trust_table
 from nx_linkcomm.runtime.arrays import Floats, Ints
 from nx_linkcomm.runtime.compiling.kernels import kernel
 from nx_linkcomm.runtime.containers import tally
@@ -21,7 +22,6 @@ class _Summary(NamedTuple):
     drawn: Ints
     volumes: Floats
     appeal: Floats
-    #: By realm and grade: a light link says less about who belongs together.
     trust: Floats
     lookalikes: Ints
 
@@ -37,13 +37,13 @@ def closest_pairs(cover: CoverView, asking: Ints) -> tuple[Ints, Ints]:
     nodes, count = state.nodes, members.row_count
     slots = nodes["start"] + (rng.random(len(nodes)) * nodes["known"]).astype(np.int64)
     appeal = np.exp(PARTNER_NOISE * rng.standard_normal(count))
-    volumes, odds = state.accounts["volume"].copy(), state.grade_table["odds"]
+    volumes = state.accounts["volume"].copy()
     summary = _Summary(
         *members[:2],
         state.slots["community"][slots],
         volumes,
         appeal,
-        odds / (1 + odds),
+        trust_table(state),
         cover.lookalikes(),
     )
     partners = np.full(count, -1, np.int32)
@@ -64,7 +64,7 @@ def _choose_partners(
 ) -> None:
     """Only the largest entry of each row is wanted, so the sparse product is never stored."""
     for label in labels:
-        count, best, trust = 0, 0.0, summary.trust[state.accounts[label]["realm"]]
+        count, best, table_row = 0, 0.0, summary.trust[state.accounts[label]["realm"]]
         for entry in range(summary.starts[label], summary.starts[label + 1]):
             node = summary.members[entry]
             known, start, stop = (
@@ -77,7 +77,7 @@ def _choose_partners(
             share, arc = 1 / known, start + (entry % stride if stride > 1 else 0)
             while arc < stop:
                 other = summary.drawn[np.uint32(state.neighbors[np.uint64(arc)])]
-                weight = stride * share * trust[state.grades[np.uint64(arc)]]
+                weight = stride * share * trust(state, table_row, arc)
                 if has_lifts(state):
                     weight *= concern(state, arc, label)
                 count, arc = tally.add(links, count, other, weight), arc + stride

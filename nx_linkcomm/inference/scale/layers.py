@@ -42,8 +42,10 @@ def joined_fit(observed: Observed, layers: dict[str, Fit], rng: Generator, advan
     chain = chain_from_cover(network, cover_of(given, len(network)), rng)
     chain.advance = advance
     chain.fit_parameters(QUICK_FITTING_STEPS)
-    # The score is strict with a second membership, so it judges only what no layer has.
-    wholes = np.flatnonzero(np.concatenate(list(map(_are_components, fits))))
+    # This score is strict with further memberships, so it judges only what a layer could not.
+    origins, _ = best_matches(chain.members(), given, len(network))
+    is_whole = np.concatenate([*map(_are_components, fits), [False]])
+    wholes = np.flatnonzero(is_whole[origins])
     remove_losers(chain, wholes, savings(chain, wholes))
     chain.learn(FIRST_SMOOTHING)  # Else fewer memberships would be ruled out, as no node has them.
     merging = Round(

@@ -20,7 +20,7 @@ from nx_linkcomm.inference.scale.constants import (
 from nx_linkcomm.inference.search.driver import Round, run_rounds
 from nx_linkcomm.inference.search.effort import effort
 from nx_linkcomm.inference.terms.lifts import concern
-from nx_linkcomm.inference.terms.links import not_by_fame
+from nx_linkcomm.inference.terms.links import counted_share
 from nx_linkcomm.runtime.arrays import Array, Floats, Rows
 from nx_linkcomm.runtime.compiling.kernels import blocks_of_work, kernel
 from nx_linkcomm.runtime.threads import on_all_threads
@@ -83,7 +83,7 @@ def _count_arcs(state: State, members: Rows, merges: Array, sides: Array, counts
     for position in range(len(merges)):
         small, arcs = merges[position]["small"], counts[position]
         mark_sides(members, merges, position, sides)
-        has_fame = state.realms[state.accounts[small]["realm"]]["fame"] > 0
+        realm = state.realms[state.accounts[small]["realm"]]
         for index in members.columns[members.starts[small] : members.starts[small + 1]]:
             inside, into, leaving, is_shared = 0, 0.0, 0.0, sides[index] > SMALL
             node = nodes[index]
@@ -92,8 +92,7 @@ def _count_arcs(state: State, members: Rows, merges: Array, sides: Array, counts
                 if sides[other] & SMALL:
                     inside += 1
                     continue
-                weight = not_by_fame(state, index, other) if has_fame else 1.0
-                weight *= concern(state, arc, small)
+                weight = counted_share(state, realm, index, other) * concern(state, arc, small)
                 leaving += weight
                 if sides[other] and (is_shared or not shared_rate(state, node, nodes[other])):
                     into += weight

@@ -45,9 +45,22 @@ def activity_towards_itself(node: Array) -> float:
     return float(node["activity"]) * (1 - node["lean"] ** 2)
 
 
+def trust_table(state: State) -> Floats:
+    """Return, by realm, a row for `trust`."""
+    return state.grade_table["odds"] / (1 + state.grade_table["odds"])
+
+
 @helper
-def not_by_fame(state: State, first: int, second: int) -> float:
+def trust(state: State, table_row: Floats, arc: int) -> float:
+    """Return how much a link says about who belongs together. A light one says less."""
+    return table_row[state.grades[np.uint64(arc)]]
+
+
+@helper
+def counted_share(state: State, realm: Array, first: int, second: int) -> float:
     """Return how far a link tells where its ends belong. Everyone points to a celebrity."""
+    if not realm["fame"]:
+        return 1.0
     degrees, fame = state.degrees, state.fame
     with_fame = (degrees[first] + fame[first]) * (degrees[second] + fame[second])
     return degrees[first] * degrees[second] / with_fame

@@ -2,8 +2,8 @@
 
 `links.py` and `memberships.py` are the base of the score, which every move works out. A term
 changes a move's gain in two ways. It can change what each link is worth, which reaches the kernels
-through the state and the helpers of `links.py`. And it can add a gain of its own, by the methods
-here. Every method has a default that does nothing.
+through the state and the helpers of `links.py` and `lifts.py`. And it can add a gain of its own, by
+the methods here. Every method but `of` has a default that does nothing.
 """
 
 from collections.abc import Iterator
@@ -33,7 +33,6 @@ class Cover(Protocol):
     """A cover, as a term reads it."""
 
     state: State
-    rng: Generator
 
     @property
     def label_count(self) -> int: ...

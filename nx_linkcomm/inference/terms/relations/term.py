@@ -66,30 +66,24 @@ class Relations(Term):
 
     def learnt(self, cover: Cover) -> Self:
         """Communities keep counts of their own only if a sample of them shows that they differ."""
-        labels = np.arange(cover.label_count)
-        stride = 1 if self._tells_apart else 1 + len(cover.state.neighbors) // (4 * SAMPLED_LINKS)
+        labels, volumes = np.arange(cover.label_count), cover.volumes()
+        stride = 1 if self._tells_apart else _stride(volumes)
         counts = self._counted(cover, labels[::stride])
-        fitted = self._with_fitted_priors(
-            counts, cover.volumes().sum() / cover.volumes()[::stride].sum()
-        )
+        fitted = self._with_fitted_priors(counts, volumes.sum() / max(volumes[::stride].sum(), 1))
         if not fitted._tells_apart:
             return fitted._with_counts(no_counts(len(labels)))
         return fitted._with_counts(counts if stride == 1 else self._counted(cover, labels))
 
     def relabelled(self, cover: Cover, old_labels: Ints) -> Self:
         """A community that has changed starts again from the prior, and is counted."""
-        kept = self._with_counts(
-            stacked([self.marks.counts, no_counts(1)]).chosen(
-                old_labels % (len(self.marks.totals) + 1)
-            )
-        )
+        old = stacked([no_counts(1), self.marks.counts])
+        kept = self._with_counts(old.chosen(old_labels + 1))
         if not self._tells_apart:
             return kept
         rows, changed = np.arange(len(old_labels)), np.flatnonzero(old_labels < 0)
         rows[changed] = len(rows) + np.arange(len(changed))
-        return kept._with_counts(
-            stacked([kept.marks.counts, kept._counted(cover, changed)]).chosen(rows)
-        )
+        both = stacked([kept.marks.counts, kept._counted(cover, changed)])
+        return kept._with_counts(both.chosen(rows))
 
     def in_state(self, state: State) -> State:
         return state._replace(marks=self.marks)
@@ -162,18 +156,14 @@ class Relations(Term):
         """
         counts, links = counts.only(counts.columns != NO_MARK), self.link_counts
         made = np.minimum(stands_for * sums_by(counts.columns, counts.values, len(links)), links)
-        usual, imagined = (
-            (self._in_realm(made) + 1) / (self._in_realm(links) + 2),
-            2 * IMAGINED_LINKS,
-        )
+        usual = (self._in_realm(made) + 1) / (self._in_realm(links) + 2)
+        imagined = 2 * IMAGINED_LINKS
         made = links * (made + imagined * usual) / (links + imagined)
         of_communities, of_chance = (each / self._in_realm(each) for each in (made, links - made))
         strength = _prior_strength(counts, self._in_realm(of_communities**2))
         table = self.marks.table.copy()
-        table["prior"], table["chance_lift"] = (
-            strength * of_communities,
-            of_chance * table["per_share"],
-        )
+        table["prior"] = strength * of_communities
+        table["chance_lift"] = of_chance * table["per_share"]
         return replace(self, marks=self.marks._replace(table=table, strength=strength))
 
     def _in_realm(self, by_mark: Floats) -> Floats:
@@ -186,10 +176,8 @@ def relations_of(terms: Iterable[Term]) -> Relations | None:
 
 def _kinds_of_arcs(edges: Edges, layout: Layout) -> Rows:
     """Return the arcs by the kinds that they have, whichever way those point."""
-    ends, shape = (
-        (edges.links.tails, edges.links.heads),
-        (len(layout.arcs.columns), len(edges.names)),
-    )
+    ends = edges.links.tails, edges.links.heads
+    shape = len(layout.arcs.columns), len(edges.names)
     arcs = np.concatenate([layout.arcs_between(*pair) for pair in (ends, ends[::-1])])
     kinds = np.tile(edges.kinds, 2)[arcs >= 0]
     return algebra.to_rows(algebra.from_entries(arcs[arcs >= 0], kinds, 1.0, shape))
@@ -203,6 +191,11 @@ def _marks(by_arc: Rows, layout: Layout) -> tuple[Ints, Ints]:
     keys |= by_arc.columns
     distinct = np.unique(keys)
     return distinct, np.searchsorted(distinct, keys).astype(np.int32)
+
+
+def _stride(volumes: Ints) -> int:
+    """Return the step of a sample of the communities, in which no one of them counts for much."""
+    return 1 + int(volumes.sum() // max(4 * SAMPLED_LINKS, 100 * volumes.max()))
 
 
 def _prior_strength(counts: Rows, by_chance: Floats) -> float:
