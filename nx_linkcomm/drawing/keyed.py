@@ -62,12 +62,8 @@ class KeyedPartition(NamedTuple):
 
 
 def is_link_table(given: Any) -> bool:
-    return is_pandas(given, "DataFrame") and {
-        "source",
-        "target",
-        "community",
-        "probability",
-    } <= set(given)
+    columns = {"source", "target", "community", "probability"}
+    return is_pandas(given, "DataFrame") and columns <= set(given)
 
 
 def has_keys(partition: Flattened) -> bool:

@@ -8,13 +8,14 @@ import numpy as np
 
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
+from nx_linkcomm.core.attributes import read_attributes
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.groups import flatten, read_cover
-from nx_linkcomm.core.relations import Edges, edge_keys, read_edges
+from nx_linkcomm.core.relations import Edges, edge_keys, merged_edges, read_edges
 from nx_linkcomm.core.types import Groups, Weight
 from nx_linkcomm.export.columns import column_type, id_column
-from nx_linkcomm.inference.evidence.observed import Observed, Options, observe
+from nx_linkcomm.inference.evidence.observed import Observed
 from nx_linkcomm.inference.judging.description import fit_cover
 from nx_linkcomm.inference.judging.makers import CHANCE, likeliest_makers
 from nx_linkcomm.inference.model.state import NO_MARK
@@ -74,9 +75,10 @@ def link_table(
     11       5       6          1          1.0
     """
     pd = import_extra("pandas", "pandas")
-    observed = observe(G, Options(weight, attributes, signed, relation))
     edges, cover = read_edges(G, weight, signed, relation), flatten(communities)
     links = edges.links
+    merged = merged_edges(G, weight, signed, None) if relation is None else edges.merged()
+    observed = Observed.of(merged, read_attributes(G, links.labels, attributes))
     makers, probabilities = _makers(observed, edges, read_cover(links.labels, cover))
     of_nodes = column_type(links.labels.nodes)
     columns = {
