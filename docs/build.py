@@ -39,7 +39,7 @@ SECTIONS = {
     ),
     "Agreement of two covers": r".*_nmi|omega_index|overlapping_node_scores|cover_f1|match_.*",
     "Graphs, clusters and scripts": (
-        r"Graph|combine_relations|overlapping_lfr_graph|sharded_communities|accelerate"
+        r"Graph|attribute|combine_relations|overlapping_lfr_graph|sharded_communities|accelerate"
     ),
     "Pictures, tables and files": (
         r"draw_.*|.*_pandas|.*_attributes|.*_table|(read|write)_.*|describe_.*|community_layout"

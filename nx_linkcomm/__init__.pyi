@@ -1,6 +1,7 @@
 # What editors and type checkers see of the names that `__init__.py` loads on first use.
 
 from nx_linkcomm.backend.scripts.switch import accelerate as accelerate
+from nx_linkcomm.core.attributes.stated import attribute as attribute
 from nx_linkcomm.core.combining import combine_relations as combine_relations
 from nx_linkcomm.core.graph import Graph as Graph
 from nx_linkcomm.disjoint.neighborhood_overlap import (

@@ -57,6 +57,8 @@ _REQUIRED: dict[str, Callable[[Any], Any]] = {
     **dict.fromkeys(["communities", "partition", "result"], halves),
     **dict.fromkeys(["a", "b", "found", "truth", "before", "after"], halves),
     "link_partition": lambda G: halves(links_of(G)),
+    "values": _numbers,
+    "known": lambda G: {key: set(list(G)[key::3][:2]) for key in range(min(len(G), 2))},
     "labels": lambda G: {node: place % 2 for place, node in enumerate(G)},
     "relations": lambda G: {"first": G, "second": G},
     "covers": lambda G: [halves(G), [set(G)]],

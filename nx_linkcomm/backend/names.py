@@ -64,6 +64,7 @@ COMMUNITY_NAMES = _module_of_each(
 PUBLIC_NAMES = COMMUNITY_NAMES | _module_of_each(
     {
         "backend.scripts.switch": "accelerate",
+        "core.attributes.stated": "attribute",
         "core.combining": "combine_relations",
         "core.graph": "Graph",
         "drawing.dendrogram": "draw_link_dendrogram",

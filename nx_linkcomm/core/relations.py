@@ -10,7 +10,7 @@ import networkx as nx
 import numpy as np
 
 from nx_linkcomm.core.arcs import Arcs, arc_keys, edge_data, read_arcs
-from nx_linkcomm.core.attributes import is_missing
+from nx_linkcomm.core.attributes.kinds import is_missing
 from nx_linkcomm.core.graph import Graph, as_graph
 from nx_linkcomm.core.links import Links, as_links, power_of_two_near
 from nx_linkcomm.core.types import Link, Weight

@@ -8,7 +8,9 @@ import numpy as np
 
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
-from nx_linkcomm.core.attributes import UNNAMED, Attribute, Tags, Vectors, read_attributes
+from nx_linkcomm.core.attributes.kinds import UNNAMED, Attribute, Tags, Unit, Vectors
+from nx_linkcomm.core.attributes.reading import read_attributes
+from nx_linkcomm.core.attributes.times import in_words
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph, labels_of
 from nx_linkcomm.core.groups import flatten, read_cover
@@ -51,7 +53,8 @@ def describe_communities(
     attributes : name, list of names, pandas.DataFrame, array or sparse matrix
         Names of node attributes; a table indexed by node; or a matrix with a row for each node,
         in the order of `G`. Text, booleans, and integers that repeat up to 20 values are
-        categories. Lists of those are tags. Floats are numbers, and lists of floats are vectors.
+        categories. Lists of those are tags. Floats, dates and durations are numbers, and lists of
+        floats are vectors. `attribute` states a kind, a vocabulary or an order of rows.
     max_p_value : float
         Rows with a larger p-value are left out.
     weight, signed, relation
@@ -233,20 +236,22 @@ def _upper_tails(counts: Floats, population: float, holders: Floats, sizes: Floa
 def _thirds(vectors: Vectors) -> Iterator[Tags]:
     starts = starts_of(vectors.is_known)
     for dimension, numbers in enumerate(vectors.values[vectors.is_known].T):
-        names, third_of = _cut(numbers)
+        names, third_of = _cut(numbers, vectors.unit)
         if vectors.values.shape[1] > 1:
             names = [_Range(f"[{dimension}] {name}") for name in names]
         rows = Rows(starts, third_of, np.ones(len(numbers)))
         yield Tags(vectors.name, names, rows, True, vectors.is_known)
 
 
-def _cut(numbers: Floats) -> tuple[list[Any], Ints]:
+def _cut(numbers: Floats, unit: Unit) -> tuple[list[Any], Ints]:
     """Return the names of up to three ranges, none of them empty, and each number's range."""
     distinct, place_of = np.unique(numbers, return_inverse=True)
     if len(distinct) <= 3:
-        return distinct.tolist(), place_of
+        return [
+            _Range(in_words(each, unit)) if unit else each for each in distinct.tolist()
+        ], place_of
     limits = np.quantile(numbers, [1 / 3, 2 / 3], method="lower")
     limits = np.unique(np.minimum(limits, distinct[-2]))
-    low, high = (f"{limit:.6g}" for limit in limits[[0, -1]])
+    low, high = (in_words(limit, unit) for limit in limits[[0, -1]].tolist())
     names = [f"up to {low}", *[f"over {low}, up to {high}"] * (len(limits) - 1), f"over {high}"]
     return list(map(_Range, names)), np.searchsorted(limits, numbers)

@@ -11,7 +11,8 @@ import numpy as np
 
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
-from nx_linkcomm.core.attributes import Tags, read_attributes
+from nx_linkcomm.core.attributes.kinds import Tags
+from nx_linkcomm.core.attributes.reading import read_attributes
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.groups import flatten, read_cover

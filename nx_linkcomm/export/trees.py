@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import networkx as nx
 import numpy as np
 
-from nx_linkcomm.core.attributes import is_missing
+from nx_linkcomm.core.attributes.kinds import is_missing
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.given_tables import is_pandas
 from nx_linkcomm.core.trees import InvalidTree, check_tree

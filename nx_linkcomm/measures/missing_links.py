@@ -6,7 +6,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from nx_linkcomm.core.attributes import read_attributes
+from nx_linkcomm.core.attributes.reading import read_attributes
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.groups import flatten, known_positions, read_cover

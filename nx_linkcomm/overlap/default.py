@@ -1,6 +1,6 @@
 """The default method: a model of overlapping groups, fitted by sampling."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from functools import partial
 from typing import Any
 
@@ -13,20 +13,19 @@ from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.groups import read_known_part
 from nx_linkcomm.core.types import Communities, Groups, Memberships, Seed, Weight
 from nx_linkcomm.engines.covers.limits import Limiter, Limits, checked_limits
-from nx_linkcomm.inference.chain import totals
 from nx_linkcomm.inference.chain.network import evidence_of
 from nx_linkcomm.inference.evidence.observed import Observed, Options, observe
 from nx_linkcomm.inference.judging.description import fit_cover
 from nx_linkcomm.inference.judging.doubts import warn_of_doubts
 from nx_linkcomm.inference.scale.agreement import agreed_fit
-from nx_linkcomm.inference.scale.fitting import Fit, guided_fit, no_memberships
+from nx_linkcomm.inference.scale.fitting import Fit, as_it_stands, no_memberships
 from nx_linkcomm.inference.scale.tree.scales import (
     at_count,
     at_resolution,
     level_memberships,
     parts_for_large,
 )
-from nx_linkcomm.inference.search.guided import saving_without_links
+from nx_linkcomm.inference.search.guided import best_division, guided_chain
 from nx_linkcomm.runtime.checks import check_integer, check_number
 from nx_linkcomm.runtime.progress import progress_bar
 from nx_linkcomm.runtime.randomness import Generator, generator
@@ -246,10 +245,7 @@ def _probabilities(
         if observed.is_empty():
             found = no_memberships(observed)
         elif limiter and limits.n_communities is not None:
-            guided = (
-                guided_fit(observed, limits.n_communities, rng, advance) if cover is None else None
-            )
-            found = _at_count(observed, search, guided, limits.n_communities, limiter)
+            found = _at_count(observed, search(), limits.n_communities, limiter, cover is None)
         elif factor != 1:
             found = at_resolution(search(), factor)
         else:
@@ -261,17 +257,16 @@ def _probabilities(
 
 
 def _at_count(
-    observed: Observed, search: Callable[[], Fit], guided: Fit | None, count: int, limiter: Limiter
+    observed: Observed, fitted: Fit, count: int, limiter: Limiter, tries_themes: bool
 ) -> Matrix:
-    """Take a guided fit if it pays without the links. Otherwise the score chooses."""
-    if guided and saving_without_links(guided.chain) > 0:
-        return guided.memberships
-    found = at_count(search(), count, limiter.is_stray)
-    if not guided:
+    """Return a cut of the tree, or as many themes if those are better."""
+    chain, found = fitted.chain, at_count(fitted, count, limiter.is_stray)
+    guided = guided_chain(chain.network, chain.rng, chain.advance, count) if tries_themes else None
+    if guided is None:
         return found
-    return max(
-        found, guided.memberships, key=lambda cover: totals.scores(fit_cover(observed, cover)).sum()
-    )
+    covers = [found, as_it_stands(guided).memberships]
+    chains = [fit_cover(observed, cover) for cover in covers]
+    return covers[chains.index(best_division(chains))]
 
 
 def limiter_for(observed: Observed, limits: Limits, rng: Generator) -> Limiter:

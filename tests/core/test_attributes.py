@@ -9,7 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import nx_linkcomm
-from nx_linkcomm.core.attributes import Tags, read_attributes
+from nx_linkcomm.core.attributes.kinds import Tags
+from nx_linkcomm.core.attributes.reading import read_attributes
 from nx_linkcomm.core.graph import labels_of
 
 NAN = float("nan")

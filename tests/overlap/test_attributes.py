@@ -27,14 +27,7 @@ def test_attributes_show_overlapping_groups_that_the_links_cannot(name):
     assert 0 < lengths[0] < lengths[1]
 
 
-MERGES_GROUPS = pytest.mark.xfail(
-    strict=True,
-    raises=AssertionError,
-    reason="the search ends with two pairs of groups joined, 300 bits longer than the truth",
-)
-
-
-@pytest.mark.parametrize("name", [pytest.param("tags", marks=MERGES_GROUPS), "vector"])
+@pytest.mark.parametrize("name", ["tags", "vector"])
 def test_attributes_recover_the_planted_groups(name):
     G, groups = sparse_groups_with_attributes(12, 30, seed=1)
     assert lc.cover_f1(lc.overlapping_communities(G, attributes=name, seed=1), groups) > 0.9
@@ -59,7 +52,8 @@ def test_attributes_that_have_nothing_to_do_with_the_links_change_nothing():
     random.Random(1).shuffle(tags)
     nx.set_node_attributes(G, dict(zip(G, tags)), "tags")
     nx.set_node_attributes(G, "same", "constant")
-    found = lc.overlapping_communities(G, attributes=["tags", "constant"], seed=1)
+    with pytest.warns(UserWarning, match="ignored: 'tags', 'constant'"):
+        found = lc.overlapping_communities(G, attributes=["tags", "constant"], seed=1)
     assert found == lc.overlapping_communities(G, seed=1)
 
 
@@ -94,6 +88,7 @@ def test_told_their_number_it_finds_the_groups():
     assert lc.cover_f1(found, groups) > 0.85
 
 
+@pytest.mark.filterwarnings("ignore:attributes ignored")
 @settings(max_examples=settings().max_examples // 2)
 @given(graphs(ALL_CLASSES, weights=st.sampled_from([1, 2.5, 0, -1]), loops=True), st.data())
 def test_any_attributes_and_signs_give_a_cover(G, data):

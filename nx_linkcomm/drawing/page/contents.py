@@ -8,7 +8,9 @@ import networkx as nx
 import numpy as np
 
 from nx_linkcomm.core import algebra
-from nx_linkcomm.core.attributes import is_missing, rows_by_node, values_of
+from nx_linkcomm.core.attributes.kinds import is_missing
+from nx_linkcomm.core.attributes.reading import values_of
+from nx_linkcomm.core.attributes.tables import rows_by_node
 from nx_linkcomm.core.given_tables import is_pandas
 from nx_linkcomm.core.labels import Labels
 from nx_linkcomm.core.links import Links, as_links

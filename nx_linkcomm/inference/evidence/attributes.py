@@ -1,20 +1,26 @@
 """Which attributes bear on the links. Only those enter the model."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
+from itertools import islice
 
 import numpy as np
 
 from nx_linkcomm.core import algebra
-from nx_linkcomm.core.attributes import Attribute, Tags, Vectors
+from nx_linkcomm.core.attributes.kinds import Attribute, Tags, Vectors
 from nx_linkcomm.core.links import Links
 from nx_linkcomm.inference.model.constants import (
     CLEAR_AGREEMENT,
     FEW_LINKS,
     MOST_DIMENSIONS,
     SAMPLED_LINKS,
+    WILD,
 )
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, sums_by
+from nx_linkcomm.runtime.cautions import caution
+
+_NAMED = 10
 
 
 def is_known(attribute: Attribute) -> Array:
@@ -27,14 +33,55 @@ def telling(attributes: Sequence[Attribute], ties: Links) -> list[Attribute]:
     Others may have groups of their own, but those are no communities of this graph. Vectors
     come back as their principal components.
     """
-    kept: list[Attribute] = []
-    for attribute in attributes:
-        if isinstance(attribute, Vectors):
-            attribute = attribute._replace(values=principal_components(attribute))
-        varies = len(attribute.values) > 1 if isinstance(attribute, Tags) else attribute.values.size
-        if varies and _bears_on(attribute, ties):
-            kept.append(attribute)
-    return kept
+    kept = (_as_evidence(attribute, ties) for attribute in attributes)
+    return [each for each in kept if _varies(each) and _bears_on(each, ties)]
+
+
+def warn_of_ignored(attributes: Sequence[Attribute], kept: Sequence[Attribute]) -> None:
+    ignored = Counter(each.name for each in attributes) - Counter(each.name for each in kept)
+    if ignored:
+        names = ", ".join(map(repr, islice(ignored, _NAMED)))
+        more = f" and {len(ignored) - _NAMED:,} more" * (len(ignored) > _NAMED)
+        caution(
+            f"attributes ignored: {names}{more}. Linked nodes are no more or less alike in them "
+            "than other nodes are. If that surprises you, check their kind and the order of rows"
+        )
+
+
+def _as_evidence(attribute: Attribute, ties: Links) -> Attribute:
+    if isinstance(attribute, Vectors):
+        attribute = _tamed(attribute, ties)
+        return attribute._replace(values=principal_components(attribute))
+    rows = attribute.rows
+    if (rows.values % 1 == 0).all():
+        return attribute
+    # Weights such as TF-IDF have no unit. A heavy word was still used once, for all we know.
+    nodes = rows.row_of_entries()
+    means = sums_by(nodes, rows.values)[nodes] / rows.lengths()[nodes]
+    return attribute._replace(rows=rows._replace(values=np.minimum(rows.values / means, 1)))
+
+
+def _varies(attribute: Attribute) -> bool:
+    if isinstance(attribute, Vectors):
+        return attribute.values.size > 0
+    return 1 < len(attribute.values) < len(attribute.rows.columns)
+
+
+def _tamed(vectors: Vectors, ties: Links) -> Vectors:
+    """Take wild values, such as -999 for "unknown", as missing, unless their nodes cluster."""
+    if not vectors.is_known.any():
+        return vectors
+    low, middle, high = np.quantile(vectors.values[vectors.is_known], [0.25, 0.5, 0.75], axis=0)
+    is_wild = (np.abs(vectors.values - middle) > WILD * (high - low)) & (high > low)
+    is_wild &= vectors.is_known[:, None]
+    if not (has_wild := is_wild.any(axis=1)).any():
+        return vectors
+    ends = np.array([has_wild[ties.tails], has_wild[ties.heads]])
+    if 4 * ends.all(axis=0).sum() > ends.sum():  # Most of their links lead to each other.
+        return vectors
+    is_known = vectors.is_known & ~is_wild.all(axis=1)
+    values = np.where(is_wild, middle, vectors.values) * is_known[:, None]
+    return vectors._replace(values=values, is_known=is_known)
 
 
 def principal_components(vectors: Vectors) -> Floats:
@@ -91,7 +138,9 @@ def weighted_tags(tags: Tags) -> Rows:
 def of_nodes(attribute: Attribute, nodes: Ints) -> Attribute:
     """Return the values of some nodes, for a region."""
     if isinstance(attribute, Vectors):
-        return Vectors(attribute.name, attribute.values[nodes], attribute.is_known[nodes])
+        return attribute._replace(
+            values=attribute.values[nodes], is_known=attribute.is_known[nodes]
+        )
     rows = attribute.rows.chosen(nodes)
     used, columns = np.unique(rows.columns, return_inverse=True)
     return attribute._replace(

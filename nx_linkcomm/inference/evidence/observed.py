@@ -9,12 +9,13 @@ import networkx as nx
 import numpy as np
 
 from nx_linkcomm.core import algebra
-from nx_linkcomm.core.attributes import Attribute, read_attributes
+from nx_linkcomm.core.attributes.kinds import Attribute
+from nx_linkcomm.core.attributes.reading import read_attributes
 from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.links import Links
 from nx_linkcomm.core.relations import Edges, merged_edges
 from nx_linkcomm.core.types import Weight
-from nx_linkcomm.inference.evidence.attributes import is_known, telling
+from nx_linkcomm.inference.evidence.attributes import is_known, telling, warn_of_ignored
 from nx_linkcomm.inference.evidence.ranks import flattened
 from nx_linkcomm.inference.evidence.relations import screened
 from nx_linkcomm.runtime.arrays import Array
@@ -135,4 +136,6 @@ class Observed:
 def observe(G: nx.Graph | Graph, options: Options) -> Observed:
     """Read a whole graph."""
     edges = options.edges_of(G)
-    return Observed.of(edges, read_attributes(G, edges.links.labels, options.attributes))
+    observed = Observed.of(edges, read_attributes(G, edges.links.labels, options.attributes))
+    warn_of_ignored(observed.attributes, observed.telling)
+    return observed

@@ -9,7 +9,8 @@ import networkx as nx
 import numpy as np
 
 from nx_linkcomm.core.arcs import as_weights, negative_weight
-from nx_linkcomm.core.attributes import Attribute, read_attributes
+from nx_linkcomm.core.attributes.kinds import Attribute
+from nx_linkcomm.core.attributes.reading import read_attributes
 from nx_linkcomm.core.graph import Graph, as_graph, labels_of
 from nx_linkcomm.core.labels import Labels
 from nx_linkcomm.core.relations import Edges, check_first_edges, numbered_kinds

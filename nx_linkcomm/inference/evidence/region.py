@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from nx_linkcomm.core import algebra
-from nx_linkcomm.core.attributes import Attribute
+from nx_linkcomm.core.attributes.kinds import Attribute
 from nx_linkcomm.core.labels import Labels
 from nx_linkcomm.core.links import Links, power_of_two_near
 from nx_linkcomm.core.relations import Edges

@@ -24,11 +24,17 @@ IMAGINED_LINKS = 8
 USUAL_SURPLUS = 2
 #: A vector is taken to this many principal components.
 MOST_DIMENSIONS = 64
+#: A number is wild this many interquartile ranges from the median.
+WILD = 8
 #: No community is taken to fix a number more closely than this share of its variance.
 LEAST_NOISE = 0.01
 #: An attribute counts if linked nodes differ from others in it by this many standard errors, or if
 #: it is known at both ends of fewer than `FEW_LINKS` links.
 CLEAR_AGREEMENT, FEW_LINKS = 3, 30
+#: How far attributes repeat each other is judged on this many pairs of nodes, and of common tags.
+COMPARED_PAIRS, COMPARED_TAGS = 1000, 1024
+#: Two tags are of one bunch above this squared correlation. Fainter ones may be a topic's doing.
+BUNCHED = 0.25
 #: The prior on a community's shares of the relations is worth between so many links.
 MIX_STRENGTHS = 0.1, 1e6
 #: Nodes have their own habits among the kinds, which make any set of them look a little special. So
@@ -57,9 +63,13 @@ LOOKALIKES = 2
 #: The sweeps that refine a partition which a term suggests.
 GUIDED_ROUNDS = 6
 #: The numbers of themes that are tried.
-THEME_COUNTS = 2, 3, 4, 5, 6, 8, 10, 13, 16, 20, 26, 32, 40, 50, 64
-#: Words come in bunches, so the fewest themes are taken that save this share of the most.
-THEME_SHARE = 0.85
+THEME_COUNTS = 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 17, 20, 24, 29, 35, 42, 50, 64
+#: Themes are sought in a sketch of this many dimensions, and in its mean over this many links.
+SKETCH_SIZE, SMOOTHING_STEPS = 32, 4
+#: In a sketch of more dimensions than this, only a point's direction counts.
+FEW_DIMENSIONS = 8
+#: k-means takes this many points, tries, and steps in each.
+K_MEANS_POINTS, K_MEANS_TRIES, K_MEANS_STEPS = 3000, 3, 20
 #: A node's limit, which bounds the table of the chances of 1, 2, ... memberships.
 MOST_MEMBERSHIPS = 1000
 #: What all nodes share is learnt from about this many links, or nodes.

@@ -18,7 +18,8 @@ from nx_linkcomm.inference.scale.finish import sampled_cover
 from nx_linkcomm.inference.scale.fitting import Fit, communities_of, fit, further_fit
 from nx_linkcomm.inference.scale.layers import joined_fit
 from nx_linkcomm.inference.scale.revising.given_start import is_outdone
-from nx_linkcomm.inference.scale.tree.constants import FOUND
+from nx_linkcomm.inference.scale.themes import theme_fits
+from nx_linkcomm.inference.scale.tree.constants import FOUND, RECOGNISED
 from nx_linkcomm.inference.scale.tree.hierarchy import upper_tree
 from nx_linkcomm.inference.scale.tree.modules import (
     is_mostly_tiles,
@@ -51,7 +52,16 @@ def agreed_fit(
             lead, rival = rival, lead
         others.append(rival.communities)
         del rival  # So no more than two chains are held.
-    return at_agreed_scale(lead, others)
+    return _or_themes(at_agreed_scale(lead, others), runs)
+
+
+def _or_themes(agreed: Fit, runs: int) -> Fit:
+    if not (fits := theme_fits(agreed, runs))[1:]:
+        return agreed
+    own, *others = (each.communities for each in fits)
+    scores = _beyond_chance(agreed.chain.network, own, others, np.zeros(own.row_count, np.int32))
+    is_agreed = np.average(scores, weights=own.lengths()) >= RECOGNISED
+    return _pooled(fits[0], others) if is_agreed else agreed
 
 
 def _layered_fit(

@@ -15,7 +15,7 @@ from nx_linkcomm.inference.evidence.observed import Observed
 from nx_linkcomm.inference.scale.finish import finish
 from nx_linkcomm.inference.scale.revising.given_start import from_given_start
 from nx_linkcomm.inference.scale.samples import likely_memberships
-from nx_linkcomm.inference.search.guided import guided_chain, saving_without_links
+from nx_linkcomm.inference.search.guided import or_from_themes
 from nx_linkcomm.inference.search.large_groups import or_from_large_groups
 from nx_linkcomm.inference.search.schedule import settle
 from nx_linkcomm.inference.search.start import chain_from_links, chain_from_pieces
@@ -32,7 +32,7 @@ class Fit:
     chain: Chain
     #: The search's own result, before parts were joined to their wholes.
     finest: Chain
-    #: Whether the scale was set by a given or a guided start, and so is not for runs to choose.
+    #: Whether the scale was set by a given start or by themes, and so is not for runs to choose.
     has_scale: bool = False
     #: By community: the mean F1 score of its matches in other runs. None if there were none.
     agreement: Floats | None = None
@@ -75,13 +75,9 @@ def fit(
     chain.advance = advance
     if initial is not None:
         chain, inertia = from_given_start(chain, chain.network.in_own_order(initial))
-        return _as_it_stands(chain, inertia) if inertia else _finished(chain)
+        return as_it_stands(chain, brief=True, inertia=inertia) if inertia else _finished(chain)
     del evidence
     settle(chain)
-    if chain.network.joins_any_nodes:
-        guided = guided_chain(chain.network, rng.spawn(1)[0], advance)
-        if guided and saving_without_links(guided) > max(saving_without_links(chain), 0):
-            return _as_it_stands(guided)
     return _finished(chain)
 
 
@@ -93,24 +89,16 @@ def further_fit(network: Network, rng: Generator, advance: Advance) -> Fit:
     return _finished(chain)
 
 
-def guided_fit(observed: Observed, count: int, rng: Generator, advance: Advance) -> Fit | None:
-    """Fit about `count` communities, from what a term suggests. Return None if none can."""
-    if not observed.joins_any_nodes:
-        return None
-    evidence = evidence_of(observed)
-    guided = guided_chain(Network(evidence, evidence.described), rng, advance, count)
-    return None if guided is None else _as_it_stands(guided)
-
-
 def _finished(settled: Chain) -> Fit:
-    chain = or_from_large_groups(settled)
+    chain = or_from_themes(or_from_large_groups(settled))
     # Spawning draws nothing, so what callers do with the fork cannot change the result.
     finest = chain.fork(chain.rng.spawn(1)[0])
     return Fit(communities_of(finish(chain)), chain, finest)
 
 
-def _as_it_stands(chain: Chain, inertia: float = 0.0) -> Fit:
-    found = likely_memberships(chain, brief=inertia > 0, inertia=inertia)
+def as_it_stands(chain: Chain, *, brief: bool = False, inertia: float = 0.0) -> Fit:
+    """Sample at the scale that a chain has."""
+    found = likely_memberships(chain, brief=brief, inertia=inertia)
     return Fit(communities_of(found), chain, chain.fork(chain.rng.spawn(1)[0]), has_scale=True)
 
 

@@ -1,35 +1,61 @@
-"""A start from what a term suggests by itself, for a few large groups that links barely show."""
+"""One more start: a partition that a term suggests, for groups that the links barely show."""
 
-from nx_linkcomm.core import algebra
 from nx_linkcomm.inference.chain import totals
 from nx_linkcomm.inference.chain.chain import Chain
 from nx_linkcomm.inference.chain.network import Network
 from nx_linkcomm.inference.model.constants import GUIDED_ROUNDS
 from nx_linkcomm.inference.search.driver import Round, run_rounds
-from nx_linkcomm.inference.search.start import chain_from_cover
+from nx_linkcomm.inference.search.large_groups import merits
+from nx_linkcomm.inference.search.schedule import settle
+from nx_linkcomm.inference.search.start import chain_from_labels
 from nx_linkcomm.runtime.progress import Advance
 from nx_linkcomm.runtime.randomness import Generator
+
+
+def or_from_themes(settled: Chain) -> Chain:
+    """Search again from themes if the links alone do not pay. Return the better chain."""
+    network = settled.network
+    if not network.joins_any_nodes or link_saving(settled) > 0:
+        return settled
+    guided = guided_chain(network, settled.rng.spawn(1)[0], settled.advance)
+    if guided is None or merits(guided).sum() <= merits(settled).sum():
+        return settled
+    searched = guided.fork(guided.rng)
+    settle(searched)
+    return max(guided, searched, key=lambda chain: merits(chain).sum())
 
 
 def guided_chain(
     network: Network, rng: Generator, advance: Advance, count: int | None = None
 ) -> Chain | None:
-    """Refine each suggested partition by the whole score. Return the best, if there is any."""
-    chains = []
-    for term in network.terms:
-        for labels in term.groupings(network.arcs, rng, count):
-            cover = algebra.indicator(labels, int(labels.max()) + 1)
-            chains.append(chain_from_cover(network, cover, rng))
-            chains[-1].advance = advance
-            chains[-1].fit_parameters(2)
-            run_rounds(chains[-1], [Round(sweeps=1)] * GUIDED_ROUNDS)
+    """Let the nodes find their places in the best partition that is suggested, if any is."""
+    chains = [
+        chain_from_labels(network, labels, rng)
+        for term in network.terms
+        for labels in term.groupings(network.arcs, rng, count)
+    ]
     if not chains:
         return None
-    best = max(chains, key=lambda chain: totals.divided_scores(chain).sum())
-    run_rounds(best, [Round()] * GUIDED_ROUNDS)
-    return best
+    for chain in chains:
+        chain.advance = advance
+        chain.fit_parameters(2)
+    chain = best_division(chains)
+    run_rounds(chain, [Round(sweeps=1)] * GUIDED_ROUNDS)
+    return chain
 
 
-def saving_without_links(chain: Chain) -> float:
-    """Return what the terms that can suggest a partition save, by themselves, on the cover."""
-    return sum(term.saving_alone(chain) for term in chain.terms())
+def best_division(chains: list[Chain]) -> Chain:
+    """The score chooses. If it prefers no communities to all, the links have nothing to say."""
+    undivided = totals.undivided_scores(chains[0]).sum()
+    best = max(chains, key=lambda chain: merits(chain).sum())
+    return best if merits(best).sum() > undivided else max(chains, key=node_saving)
+
+
+def node_saving(chain: Chain) -> float:
+    """Return the share of the score that is saved on what is known of the nodes."""
+    return sum(float(term.total(chain)) for term in chain.terms() if term.describes_nodes)
+
+
+def link_saving(chain: Chain) -> float:
+    """Return the rest of what the cover saves: its gain on the links, less its own cost."""
+    return float((merits(chain) - totals.undivided_scores(chain)).sum()) - node_saving(chain)

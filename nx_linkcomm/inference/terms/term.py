@@ -6,7 +6,7 @@ through the state and the helpers of `links.py` and `lifts.py`. And it can add a
 the methods here. Every method but `of` has a default that does nothing.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, Protocol, Self
 
 from nx_linkcomm.core.algebra import Matrix
@@ -51,6 +51,8 @@ class Term:
 
     #: Whether it adds to the gain of a birth. That takes a trial, in which its `savings` are read.
     judges_births = False
+    #: Whether its `total` is about the nodes themselves, and not about their links.
+    describes_nodes = False
     #: The number of values that a sweep reads of it, beside the arcs.
     size = 0
 
@@ -123,9 +125,9 @@ class Term:
         """Yield partitions that it suggests by itself, of `count` groups if that is given."""
         return iter(())
 
-    def saving_alone(self, cover: Cover) -> float:
-        """Return what it saves without the links, less what the communities cost."""
-        return 0.0
+    def classifiers(self, arcs: Rows, rng: Generator) -> list[Callable[[Rows], Ints]]:
+        """Return its ways to give every node a group, from a list of some members of each."""
+        return []
 
     def holding(self, arcs: Rows) -> Rows:
         """Return the arcs less any that hold no community together."""

@@ -8,7 +8,7 @@ import pytest
 from scipy.spatial.distance import pdist
 from scipy.stats import dirichlet_multinomial, multinomial, multivariate_normal, norm
 
-from nx_linkcomm.core.attributes import Vectors
+from nx_linkcomm.core.attributes.kinds import Vectors
 from nx_linkcomm.inference.chain import totals
 from nx_linkcomm.inference.evidence.attributes import principal_components
 from nx_linkcomm.inference.moves import deaths, merges

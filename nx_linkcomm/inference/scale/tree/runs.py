@@ -45,8 +45,9 @@ def judged_tree(
         del fitted
         stability = np.zeros(len(separation))
         for other_rng in rng.spawn(OTHER_RUNS):
-            # The tree of one run has the coarser scales, but cannot have those of each layer.
-            judge = agreed_fit(observed, runs if observed.layers else 1, other_rng, advance)
+            # The tree of one run has the coarser scales, but no themes, nor those of each layer.
+            needs_runs = observed.layers or observed.joins_any_nodes
+            judge = agreed_fit(observed, runs if needs_runs else 1, other_rng, advance)
             if runs > 1:  # It needs parents and modules over its tiles too.
                 own = _in_graph_order(judge.chain.network, judge.communities)
                 judge.agreement = agreement(own, [fine], count)

@@ -5,32 +5,47 @@ from collections.abc import Sequence
 import numpy as np
 
 from nx_linkcomm.core import algebra
-from nx_linkcomm.core.attributes import Attribute, Tags, Vectors
+from nx_linkcomm.core.attributes.kinds import Attribute, Tags, Vectors
 from nx_linkcomm.inference.evidence.attributes import weighted_tags
-from nx_linkcomm.inference.model.constants import LOOKALIKES
+from nx_linkcomm.inference.evidence.repeats import Novelty
+from nx_linkcomm.inference.model.constants import FEW_DIMENSIONS, LOOKALIKES, SKETCH_SIZE
 from nx_linkcomm.inference.terms.attributes.profiles import Profiles
 from nx_linkcomm.runtime.arrays import Floats, Ints, Rows
 from nx_linkcomm.runtime.randomness import Generator
 
-_SKETCH_SIZE, _POWER_STEPS, _HASH_BITS = 32, 3, 20
+_POWER_STEPS, _HASH_BITS = 3, 20
 
 
-def sketch(attributes: Sequence[Attribute], rng: Generator) -> Floats:
+def sketch(attributes: Sequence[tuple[Attribute, Novelty]], rng: Generator) -> Floats:
     """Return a short vector for each node, which is near those of the nodes that look alike."""
     sketches = []
-    for attribute in attributes:
-        values = attribute.values if isinstance(attribute, Vectors) else _main_axes(attribute, rng)
-        sketches.append(values / np.sqrt(np.square(values).sum() / len(values)))
+    for attribute, novelty in attributes:
+        if isinstance(attribute, Vectors):
+            values = attribute.values
+        else:
+            values = with_unit_rows(_main_axes(attribute, novelty, rng))
+            is_tagged = attribute.rows.lengths() > 0
+            values[is_tagged] -= values[is_tagged].mean(axis=0)
+        spread = max(np.square(values).sum() / len(values), 1e-12)
+        sketches.append(values * np.sqrt(novelty.whole / spread))
     joined = np.hstack(sketches)
-    if joined.shape[1] > 2 * _SKETCH_SIZE:
-        joined = joined @ np.linalg.eigh(joined.T @ joined)[1][:, -2 * _SKETCH_SIZE :]
+    if joined.shape[1] > 2 * SKETCH_SIZE:
+        joined = joined @ np.linalg.eigh(joined.T @ joined)[1][:, -2 * SKETCH_SIZE :]
     return joined
 
 
-def _main_axes(tags: Tags, rng: Generator) -> Floats:
+def with_unit_rows(points: Floats) -> Floats:
+    if points.shape[1] <= FEW_DIMENSIONS:
+        return points
+    return points / np.maximum(np.linalg.norm(points, axis=1, keepdims=True), 1e-12)
+
+
+def _main_axes(tags: Tags, novelty: Novelty, rng: Generator) -> Floats:
     """Project the weighted tags on their main singular vectors, found by subspace iteration."""
+    factors = np.sqrt(novelty.of_tags * np.ones(len(tags.values)))[tags.rows.columns]
+    tags = tags._replace(rows=tags.rows._replace(values=tags.rows.values * factors))
     matrix = algebra.from_rows(weighted_tags(tags), len(tags.values))
-    by_tag, size = algebra.transposed(matrix), min(_SKETCH_SIZE, *matrix.shape)
+    by_tag, size = algebra.transposed(matrix), min(SKETCH_SIZE, *matrix.shape)
     axes = rng.standard_normal((matrix.ncols, size))
     for _ in range(_POWER_STEPS):
         axes = np.linalg.qr(algebra.times_columns(by_tag, algebra.times_columns(matrix, axes)))[0]
@@ -49,7 +64,7 @@ def lookalikes(profiles: Profiles, holders: Rows, rng: Generator) -> Ints:
         rivals = held.starts[tagged] + rng.integers(held.lengths()[tagged], size=(2, len(tagged)))
         columns = held.columns[rivals]
         sizes = holders.lengths()[columns]
-        sizes = np.where(sizes > 1, sizes + (profiles.tags.signs[columns] < 0), len(nodes) + 2)
+        sizes = np.where(sizes > 1, sizes + (profiles.tags.powers[columns] < 0), len(nodes) + 2)
         rarer = np.where(sizes[0] < sizes[1], *columns)
         drawn.append(nodes.copy())
         drawn[-1][tagged] = holders.columns[

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nx_linkcomm.core.attributes import Attribute, Tags, Vectors
+from nx_linkcomm.core.attributes.kinds import Attribute, Tags, Vectors
+from nx_linkcomm.inference.evidence.repeats import Novelty
 from nx_linkcomm.inference.terms.attributes import tags, vectors
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, sums_by
 from nx_linkcomm.runtime.compiling.kernels import helper, kernel
@@ -24,11 +25,10 @@ class Profiles(NamedTuple):
         return bool(len(self.tags.shares) or len(self.vectors.noise))
 
 
-def new_profiles(attributes: Sequence[Attribute], order: Ints) -> Profiles:
-    return Profiles(
-        tags.tag_term([each for each in attributes if isinstance(each, Tags)], order),
-        vectors.vector_term([each for each in attributes if isinstance(each, Vectors)], order),
-    )
+def new_profiles(attributes: Sequence[tuple[Attribute, Novelty]], order: Ints) -> Profiles:
+    of_tags = [(each, novelty) for each, novelty in attributes if isinstance(each, Tags)]
+    of_vectors = [(each, whole) for each, (whole, _) in attributes if isinstance(each, Vectors)]
+    return Profiles(tags.tag_term(of_tags, order), vectors.vector_term(of_vectors, order))
 
 
 def counted(profiles: Profiles, memberships: Rows, label_count: int) -> Profiles:

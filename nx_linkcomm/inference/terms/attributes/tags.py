@@ -10,41 +10,47 @@ from typing import NamedTuple
 import numpy as np
 
 from nx_linkcomm.core import algebra
-from nx_linkcomm.core.attributes import Tags
-from nx_linkcomm.runtime.arrays import Floats, Ints, Rows, sums_by
+from nx_linkcomm.core.attributes.kinds import Tags
+from nx_linkcomm.inference.evidence.repeats import Novelty
+from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, sums_by
 from nx_linkcomm.runtime.compiling.kernels import helper, kernel
 from nx_linkcomm.runtime.fast_math import fast_log
 
 _PRIOR_STRENGTHS = 1e-2, 1e9
+#: The full table of counts may have this many cells for each tag of a node, and this many in all.
+_ROOM_PER_TAG, _MOST_ROOM = 32, 1 << 24
 
 
 class TagTerm(NamedTuple):
     #: Nodes by columns. Each attribute has a column for its total, and then one for each value.
     held: Rows
-    #: By column: its attribute; its share of that one's tags; 1, or -1 for a total;
-    #: and its count in the prior.
+    #: By column: its attribute; its share of that one's tags; what it counts for,
+    #: negated for a total; and its count in the prior.
     attribute_of: Ints
     shares: Floats
-    signs: Floats
+    powers: Floats
     priors: Floats
     #: Communities by columns.
     counts: Rows
+    #: The same in full, which is quicker to read. It has no rows if that would take much room.
+    full_counts: Array
 
 
-def tag_term(attributes: list[Tags], order: Ints) -> TagTerm:
-    """Return the term for the nodes in `order`, before any cover is counted."""
+def tag_term(attributes: list[tuple[Tags, Novelty]], order: Ints) -> TagTerm:
+    """Return the term for the nodes in `order`, from attributes with what each counts for."""
     entries, columns, first = [np.empty((3, 0))], [np.empty((3, 0))], 0
-    for number, tags in enumerate(attributes):
-        rows = tags.rows
-        nodes, lengths = rows.row_of_entries(), sums_by(rows.row_of_entries(), rows.values)
+    for number, (tags, novelty) in enumerate(attributes):
+        rows, of_tags = tags.rows, novelty.of_tags * np.ones(len(tags.values))
+        nodes = rows.row_of_entries()
+        lengths = sums_by(nodes, rows.values * of_tags[rows.columns])  # A bunch counts as one tag.
         tagged = np.flatnonzero(lengths)
         entries.append(np.array([tagged, np.full(len(tagged), first), lengths[tagged]]))
         entries.append(np.array([nodes, first + 1 + rows.columns, rows.values]))
         shares = np.append(1, sums_by(rows.columns, rows.values) / lengths.sum())
-        signs = np.append(-1, np.ones(len(tags.values)))
-        columns.append(np.array([np.full(len(shares), number), shares, signs]))
+        powers = novelty.whole * np.append(-1, of_tags)
+        columns.append(np.array([np.full(len(shares), number), shares, powers]))
         first += len(shares)
-    (nodes, labels, values), (attribute_of, shares, signs) = np.hstack(entries), np.hstack(columns)
+    (nodes, labels, values), (attribute_of, shares, powers) = np.hstack(entries), np.hstack(columns)
     places = np.empty(int(order.max(initial=0)) + 1, np.int64)
     places[order] = np.arange(len(order))
     shape, attribute_of = (len(order), first), attribute_of.astype(np.int32)
@@ -52,7 +58,8 @@ def tag_term(attributes: list[Tags], order: Ints) -> TagTerm:
         places[nodes.astype(np.int64)], labels.astype(np.int64), values, shape
     )
     priors = shares * np.bincount(attribute_of)[attribute_of]
-    return TagTerm(held, attribute_of, shares.copy(), signs.copy(), priors, held.part(slice(0, 0)))
+    no_counts = held.part(slice(0, 0)), np.empty((0, first), np.float32)
+    return TagTerm(held, attribute_of, shares.copy(), powers.copy(), priors, *no_counts)
 
 
 def counted(term: TagTerm, memberships: Rows, label_count: int) -> TagTerm:
@@ -68,7 +75,13 @@ def counted(term: TagTerm, memberships: Rows, label_count: int) -> TagTerm:
     _deal(term, memberships.starts, dealt)
     by_membership = algebra.from_rows(dealt.part(slice(0, dealt.row_count)), len(term.shares))
     owners = algebra.indicator(memberships.columns, label_count)
-    return term._replace(counts=algebra.to_rows(algebra.product(owners.T, by_membership)))
+    counts = algebra.to_rows(algebra.product(owners.T, by_membership))
+    room = min(_ROOM_PER_TAG * len(term.held.columns), _MOST_ROOM)
+    has_room = label_count * len(term.shares) <= room
+    full_counts = np.zeros((label_count if has_room else 0, len(term.shares)), np.float32)
+    if has_room:
+        full_counts[counts.row_of_entries(), counts.columns] = counts.values
+    return term._replace(counts=counts, full_counts=full_counts)
 
 
 def with_fitted_priors(term: TagTerm) -> TagTerm:
@@ -91,13 +104,13 @@ def community_totals(term: TagTerm, label_count: int) -> Floats:
 
 def undivided_total(term: TagTerm) -> float:
     """Return the log chance of the tags without communities."""
-    return float(term.held.values @ (term.signs * np.log(term.shares))[term.held.columns])
+    return float(term.held.values @ (term.powers * np.log(term.shares))[term.held.columns])
 
 
 @helper
 def _dealt(term: TagTerm, entry: int, place: int, known: int) -> float:
     """Return what a node gives, of one entry, to the community at a place among its own."""
-    if term.signs[term.held.columns[entry]] < 0:
+    if term.powers[term.held.columns[entry]] < 0:
         return term.held.values[entry] / known
     return term.held.values[entry] if entry % known == place else 0.0
 
@@ -128,7 +141,7 @@ def _add_scores(term: TagTerm, factor: float, group_of_entry: Ints, sums: Floats
     for entry in range(len(term.counts.columns)):
         column = term.counts.columns[entry]
         score = _column_score(term.counts.values[entry], factor * term.priors[column])
-        sums[group_of_entry[entry]] += term.signs[column] * score
+        sums[group_of_entry[entry]] += term.powers[column] * score
 
 
 @helper
@@ -163,17 +176,17 @@ def foresee(term: TagTerm, node: int, label: int, place: int, known: int, row: F
         if entry == first:
             found, stop = term.counts.starts[label], term.counts.starts[label + 1]
         column, own = term.held.columns[entry], term.held.values[entry]
-        found = _seek(term.counts, found, stop, column)
-        count = (
-            term.counts.values[found]
-            if found < stop and term.counts.columns[found] == column
-            else 0.0
-        )
+        if len(term.full_counts):
+            count = float(term.full_counts[label, column])
+        else:
+            found = _seek(term.counts, found, stop, column)
+            is_there = found < stop and term.counts.columns[found] == column
+            count = term.counts.values[found] if is_there else 0.0
         if place >= 0:
             count = max(count - _dealt(term, entry, place, known), 0.0)
         # On average, half of the node's own other draws have come before.
         ratio = 1 + (count + max(own - 1, 0.0) / 2) / term.priors[column]
-        if term.signs[column] < 0:
+        if term.powers[column] < 0:
             scale = 1 / ratio
         row[entry - first] = ratio * scale
 
@@ -181,12 +194,17 @@ def foresee(term: TagTerm, node: int, label: int, place: int, known: int, row: F
 @helper
 def node_score(term: TagTerm, node: int, held: Floats, row: Floats, sign: int, known: int) -> float:
     """Return the gain on a node's tags from `known` communities: those `held`, and `sign` rows."""
-    first, score = term.held.starts[node], 0.0
+    first, score, product, per_known = term.held.starts[node], 0.0, 1.0, 1 / known
     for place in range(width(term, node)):
-        if term.signs[term.held.columns[first + place]] > 0:
-            ratio = max((held[place] + sign * row[place]) / known, 1e-12)
-            score += term.held.values[first + place] * fast_log(ratio)
-    return score
+        times = term.powers[term.held.columns[first + place]] * term.held.values[first + place]
+        ratio = max((held[place] + sign * row[place]) * per_known, 1e-12)
+        if times == 1 and 1e-150 < product < 1e150:  # One logarithm serves many tags.
+            product *= ratio
+        elif times == 1:
+            score, product = score + fast_log(product), ratio
+        elif times > 0:
+            score += times * fast_log(ratio)
+    return score + fast_log(product)
 
 
 @helper
@@ -194,8 +212,10 @@ def dealt_score(term: TagTerm, node: int, row: Floats, place: int, known: int) -
     """Return the share of `community_totals` that one membership brings."""
     first, score = term.held.starts[node], 0.0
     for entry in range(first, term.held.starts[node + 1]):
-        if term.signs[term.held.columns[entry]] > 0:
-            score += _dealt(term, entry, place, known) * fast_log(row[entry - first])
+        power = term.powers[term.held.columns[entry]]
+        times = power * _dealt(term, entry, place, known)
+        if times > 0:
+            score += times * fast_log(row[entry - first])
     return score
 
 
@@ -211,5 +231,5 @@ def merge_gain(term: TagTerm, small: int, large: int) -> float:
         if found < stop and counts.columns[found] == column:
             own, other, prior = counts.values[entry], counts.values[found], term.priors[column]
             apart = _column_score(own, prior) + _column_score(other, prior)
-            gain += term.signs[column] * (_column_score(own + other, prior) - apart)
+            gain += term.powers[column] * (_column_score(own + other, prior) - apart)
     return gain

@@ -1,14 +1,17 @@
 """The evidence of attributes: each community has its own chances of tags, and its own centre."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Self
 
 from nx_linkcomm.core import algebra
-from nx_linkcomm.core.attributes import Attribute
+from nx_linkcomm.core.attributes.kinds import Attribute
 from nx_linkcomm.inference.evidence.observed import Observed
+from nx_linkcomm.inference.evidence.repeats import Novelty, novelties
 from nx_linkcomm.inference.model.constants import THEME_COUNTS
 from nx_linkcomm.inference.terms.attributes import likeness, profiles, themes
+from nx_linkcomm.inference.terms.attributes.k_means import centres_of, k_means, nearest
 from nx_linkcomm.inference.terms.term import Cover, Layout, Term
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows
 from nx_linkcomm.runtime.randomness import Generator
@@ -19,21 +22,22 @@ class Attributes(Term):
     """With it the network is one realm. Its gains are exact only where nothing overlaps."""
 
     #: In the graph's own order of nodes.
-    attributes: Sequence[Attribute]
+    attributes: Sequence[tuple[Attribute, Novelty]]
     order: Ints
     profiles: profiles.Profiles
     #: The nodes that have each tag.
     holders: Rows
 
-    judges_births = True
+    judges_births = describes_nodes = True
 
     @classmethod
     def of(cls, observed: Observed, layout: Layout) -> Self | None:
         if not observed.telling:
             return None
-        own = profiles.new_profiles(observed.telling, layout.order)
+        weighed = list(zip(observed.telling, novelties(observed.telling, observed.links)))
+        own = profiles.new_profiles(weighed, layout.order)
         by_tag = algebra.transposed(algebra.from_rows(own.tags.held, len(own.tags.shares)))
-        return cls(observed.telling, layout.order, own, algebra.to_rows(by_tag))
+        return cls(weighed, layout.order, own, algebra.to_rows(by_tag))
 
     @property
     def size(self) -> int:  # type: ignore[override]
@@ -68,11 +72,18 @@ class Attributes(Term):
         return likeness.lookalikes(self.profiles, self.holders, rng)
 
     def groupings(self, arcs: Rows, rng: Generator, count: int | None) -> Iterator[Ints]:
-        if count is None or 1 < count <= min(THEME_COUNTS[-1], len(self.order)):
-            points = likeness.sketch(self.attributes, rng)[self.order]
-            yield from themes.groupings(points, self.profiles, arcs, rng, count)
+        if count is not None and not 1 < count <= min(THEME_COUNTS[-1], len(self.order)):
+            return
+        for view in self._views(arcs, rng):
+            labels = k_means(view, count, rng) if count else themes.themes(view, self.profiles, rng)
+            if labels is not None:
+                yield labels
 
-    def saving_alone(self, cover: Cover) -> float:
-        rows = cover.memberships()
-        staying = profiles.by_membership(self.profiles, rows).staying
-        return themes.saving(self.profiles, rows._replace(values=staying).largest_columns())
+    def classifiers(self, arcs: Rows, rng: Generator) -> list[Callable[[Rows], Ints]]:
+        def classify(view: Array, examples: Rows) -> Ints:
+            return nearest(view, centres_of(view, examples))
+
+        return [partial(classify, view) for view in self._views(arcs, rng)]
+
+    def _views(self, arcs: Rows, rng: Generator) -> list[Array]:
+        return themes.views(likeness.sketch(self.attributes, rng)[self.order], arcs)

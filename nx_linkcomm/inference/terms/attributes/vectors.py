@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nx_linkcomm.core.attributes import Vectors
+from nx_linkcomm.core.attributes.kinds import Vectors
 from nx_linkcomm.inference.model.constants import LEAST_NOISE
 from nx_linkcomm.runtime.arrays import Floats, Ints, Rows, sums_by
 from nx_linkcomm.runtime.compiling.kernels import helper, kernel
@@ -22,7 +22,9 @@ _IMAGINED_NODES = 4
 class VectorTerm(NamedTuple):
     #: Nodes by dimensions, each with mean 0 and variance 1. A missing value is NaN.
     values: Floats
-    #: By dimension: the variance of the noise, and the members that the prior is worth.
+    #: By dimension: what it counts for, the variance of the noise, and the members that the prior
+    #: is worth.
+    powers: Floats
     noise: Floats
     prior_strength: Floats
     #: Communities by dimensions: the sums of the members' shares times values, and squared shares.
@@ -30,15 +32,16 @@ class VectorTerm(NamedTuple):
     masses: Floats
 
 
-def vector_term(attributes: list[Vectors], order: Ints) -> VectorTerm:
-    """Return the term for the nodes in `order`, from attributes that hold principal components."""
-    columns = [np.empty((len(order), 0))]
-    for vectors in attributes:
+def vector_term(attributes: list[tuple[Vectors, float]], order: Ints) -> VectorTerm:
+    """Return the term for the nodes in `order`, from principal components with their powers."""
+    columns, powers = [np.empty((len(order), 0))], list[float]()
+    for vectors, power in attributes:
+        powers += [power] * vectors.values.shape[1]
         standard = vectors.values / vectors.values[vectors.is_known].std(axis=0)
         columns.append(np.where(vectors.is_known[:, None], standard, np.nan)[order])
     values = np.ascontiguousarray(np.hstack(columns))
     ones, none = np.ones(values.shape[1]), np.empty((0, values.shape[1]))
-    return VectorTerm(values, ones / 2, ones, none, none)
+    return VectorTerm(values, np.array(powers), ones / 2, ones, none, none)
 
 
 def counted(term: VectorTerm, memberships: Rows, label_count: int) -> VectorTerm:
@@ -64,16 +67,15 @@ def community_totals(term: VectorTerm, memberships: Rows) -> Floats:
     of_centres = term.sums**2 / (term.noise * (term.masses + term.prior_strength))
     of_centres -= np.log1p(term.masses / term.prior_strength)
     of_noise = (term.values**2 * (1 - 1 / term.noise)) - np.log(term.noise)
-    by_node = np.nansum(of_noise, axis=1) / memberships.lengths()
+    by_node = np.nansum(of_noise * term.powers, axis=1) / memberships.lengths()
     by_members = sums_by(memberships.columns, by_node[memberships.row_of_entries()], len(term.sums))
-    return (of_centres.sum(axis=1) + by_members) / 2
+    return ((of_centres * term.powers).sum(axis=1) + by_members) / 2
 
 
 def undivided_total(term: VectorTerm) -> float:
     """Return the log chance of the values without communities, each to a 16th of its spread."""
-    return -np.count_nonzero(~np.isnan(term.values)) * math.log(
-        16 * math.sqrt(2 * math.pi * math.e)
-    )
+    known = np.count_nonzero(~np.isnan(term.values), axis=0)
+    return -float(known @ term.powers) * math.log(16 * math.sqrt(2 * math.pi * math.e))
 
 
 @kernel
@@ -116,7 +118,7 @@ def node_score(
             error = value - (held[place] + sign * row[place]) / known
             uncertainty = (held[place + 1] + sign * row[place + 1]) / known**2
             variance = term.noise[dimension] * (1 + uncertainty)
-            score += value**2 - error**2 / variance - fast_log(variance)
+            score += term.powers[dimension] * (value**2 - error**2 / variance - fast_log(variance))
     return score / 2
 
 
@@ -129,9 +131,10 @@ def dealt_score(term: VectorTerm, node: int, row: Floats, known: int) -> float:
         if not math.isnan(value):
             mass = 1 / row[2 * dimension + 1]
             others = row[2 * dimension] * mass
-            score += _centre_score(others + value / known, mass + 1 / known**2, noise)
-            score -= _centre_score(others, mass, noise)
-            score += (value**2 * (1 - 1 / noise) - math.log(noise)) / (2 * known)
+            gain = _centre_score(others + value / known, mass + 1 / known**2, noise)
+            gain -= _centre_score(others, mass, noise)
+            gain += (value**2 * (1 - 1 / noise) - math.log(noise)) / (2 * known)
+            score += term.powers[dimension] * gain
     return score
 
 
@@ -147,7 +150,8 @@ def merge_gain(term: VectorTerm, small: int, large: int) -> float:
         noise, prior_strength = term.noise[dimension], term.prior_strength[dimension]
         own, own_mass = term.sums[small, dimension], term.masses[small, dimension]
         other, other_mass = term.sums[large, dimension], term.masses[large, dimension]
-        gain += _centre_score(own + other, own_mass + other_mass + prior_strength, noise)
-        gain -= _centre_score(own, own_mass + prior_strength, noise) + math.log(prior_strength) / 2
-        gain -= _centre_score(other, other_mass + prior_strength, noise)
+        joined = _centre_score(own + other, own_mass + other_mass + prior_strength, noise)
+        apart = _centre_score(own, own_mass + prior_strength, noise) + math.log(prior_strength) / 2
+        apart += _centre_score(other, other_mass + prior_strength, noise)
+        gain += term.powers[dimension] * (joined - apart)
     return gain
