@@ -98,6 +98,7 @@ from nx_linkcomm.overlap.fuzzy.spectral_belonging.method import (
     spectral_belonging_memberships as spectral_belonging_memberships,
 )
 from nx_linkcomm.overlap.local import local_communities as local_communities
+from nx_linkcomm.overlap.seeded import seeded_communities as seeded_communities
 from nx_linkcomm.overlap.sharded import sharded_communities as sharded_communities
 from nx_linkcomm.overlap.tree import community_tree as community_tree
 from nx_linkcomm.overlap.tree_cuts import cut_tree as cut_tree

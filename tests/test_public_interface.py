@@ -32,6 +32,7 @@ LAYERS = [
 INFERENCE_LAYERS = [
     "shards",
     "regions",
+    "seeded",
     "judging",
     "scale",
     "search",

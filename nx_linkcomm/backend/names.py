@@ -39,6 +39,7 @@ COMMUNITY_NAMES = _module_of_each(
         "overlap.tree": "community_tree",
         "overlap.tree_cuts": "cut_tree salient_communities",
         "overlap.local": "local_communities",
+        "overlap.seeded": "seeded_communities",
         "overlap.updates": "track_communities update_communities",
         "export.labelled": "cover_from_labels",
         "export.overview": "community_graph",

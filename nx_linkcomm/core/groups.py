@@ -1,6 +1,7 @@
 """From the communities that users pass in to index arrays."""
 
-from collections.abc import Mapping, Sequence, Set
+import itertools
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from itertools import chain
 from operator import itemgetter
 from typing import Any, NamedTuple
@@ -51,6 +52,15 @@ def community_ids(communities: Groups) -> Sequence[Any]:
     return range(sum(1 for _ in communities))
 
 
+def unused_ids(ids: Sequence[Any]) -> Iterator[int]:
+    """Count on from the largest integer among some ids."""
+    if isinstance(ids, range):
+        return itertools.count(len(ids))
+    taken = set(ids)
+    first = max((int(key) for key in ids if isinstance(key, int | np.integer)), default=-1) + 1
+    return (key for key in itertools.count(first) if key not in taken)
+
+
 def is_cover_by_id(given: Any) -> bool:
     """Tell a dict from id to set, or to memberships, from a dict of each node's labels."""
     if not isinstance(given, Mapping):
@@ -88,8 +98,8 @@ def flatten(groups: Groups, name: str = "communities", *, quiet: bool = False) -
     members = list(chain.from_iterable(listed))
     if len(members) != sizes.sum():
         raise TypeError(f"{expected}; one of its items does not yield as many members as its len")
-    group_of, count = row_of_entries(starts_of(sizes)), len(listed)
-    return Flattened(members, group_of, count, listed, range(count) if ids is None else ids)
+    group_of, places = row_of_entries(starts_of(sizes)), range(len(listed))
+    return Flattened(members, group_of, len(listed), listed, places if ids is None else ids)
 
 
 def known_positions(labels: Labels, nodes: list[Node], universe: str = "the graph") -> Ints:
@@ -153,6 +163,29 @@ def read_known_part(labels: Labels, cover: Groups, name: str) -> Matrix:
         )
     shape = len(labels), flat.group_count
     return algebra.from_entries(positions[is_known], flat.group_of[is_known], 1.0, shape)
+
+
+def read_named_members(labels: Labels, groups: Any, option: str) -> tuple[list[Any], Matrix]:
+    """Return the names of a dict, or a Series, of collections of nodes, and its `read_cover`."""
+    expected = f"{option} must be a dict from each group's name to a collection of its nodes"
+    if not hasattr(groups, "items") or hasattr(groups, "columns"):
+        raise TypeError(f"{expected}; got {type(groups).__name__}")
+    names, positions = [], [np.empty(0, np.int32)]
+    for name, nodes in groups.items():
+        if isinstance(nodes, str | bytes) or not isinstance(nodes, Iterable):
+            raise TypeError(f"{expected}; {name!r} has {nodes!r}; {_USE_GROUPS}")
+        if not (nodes := list(nodes)):
+            raise InvalidCommunities(f"{option} has no nodes for {name!r}")
+        try:
+            positions.append(known_positions(labels, nodes))
+        except (TypeError, UnknownNode) as error:
+            raise type(error)(f"in {option}[{name!r}], {error}") from None
+        names.append(name)
+    if len(set(names)) < len(names):
+        raise InvalidCommunities(f"{option} has a name twice; list all its nodes in one collection")
+    columns = row_of_entries(starts_of(np.array([len(each) for each in positions[1:]], int)))
+    shape = len(labels), len(names)
+    return names, algebra.from_entries(np.concatenate(positions), columns, 1.0, shape)
 
 
 def read_node_partition(labels: Labels, communities: Groups) -> Ints:

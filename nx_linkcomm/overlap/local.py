@@ -1,6 +1,6 @@
-"""One node's communities, without reading the whole graph."""
+"""The communities of one node, or of a few, without reading the whole graph."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 import networkx as nx
@@ -18,7 +18,7 @@ from nx_linkcomm.runtime.randomness import generator
 @dispatchable
 def local_communities(
     G: nx.Graph | Graph,
-    node: Node,
+    node: Node | Iterable[Node],
     *,
     weight: Weight = "weight",
     attributes: Any = None,
@@ -26,7 +26,7 @@ def local_communities(
     relation: Hashable = None,
     seed: Seed = None,
 ) -> Communities:
-    """Find all the communities of one node, from the part of the graph around it.
+    """Find all the communities of one node, or those that several share, from the graph nearby.
 
     This fits the model of `overlapping_communities` to a region, which grows until the members of
     the node's communities have nearly all their neighbours in it. The rest of the graph is not
@@ -43,7 +43,8 @@ def local_communities(
     ----------
     G : graph
         Undirected or directed.
-    node : node
+    node : node, or collection of nodes
+        A tuple that is a node of `G` counts as one.
     weight, attributes, signed, relation, seed
         As for `overlapping_communities`. Attributes are read for all nodes, and count only among
         those that links lead to.
@@ -51,12 +52,18 @@ def local_communities(
     Returns
     -------
     list of sets of nodes
-        Largest first. Each holds `node`, and there is at least one.
+        Largest first. Each holds all of the nodes, and there is at least one.
 
     Raises
     ------
     NodeNotFound
-        If `node` is not in `G`.
+        If a node is not in `G`.
+
+    Warns
+    -----
+    UserWarning
+        If no community holds all of the nodes. The result is then one set: the nodes, with the
+        communities that suit them best.
 
     Examples
     --------
@@ -64,10 +71,23 @@ def local_communities(
     >>> G.add_edges_from((2, other) for other in range(50, 55))
     >>> [sorted(community) for community in nx.community.local_communities(G, 2, seed=1)]
     [[2, 50, 51, 52, 53, 54], [0, 1, 2, 3, 4]]
+    >>> [sorted(community) for community in nx.community.local_communities(G, [2, 3], seed=1)]
+    [[0, 1, 2, 3, 4]]
     """
     reader, rng = reader_of(G, Options(weight, attributes, signed, relation)), generator(seed)
-    if node not in G:
-        raise nx.NodeNotFound(f"node {node!r} is not in the graph")
-    found = communities_of(reader, reader.number_of(node), len(G), rng)
+    numbers = np.fromiter(map(reader.number_of, _listed(G, node)), np.int32)
+    found = communities_of(reader, numbers, len(G), rng)
     distinct = {np.sort(members).tobytes(): members for members in found}.values()
     return [set(reader.nodes_at(members)) for members in sorted(distinct, key=len, reverse=True)]
+
+
+def _listed(G: nx.Graph | Graph, given: Any) -> list[Node]:
+    is_one = given in G or isinstance(given, str | bytes) or not isinstance(given, Iterable)
+    nodes = [given] if is_one else list(given)
+    if not nodes:
+        raise ValueError("node is an empty collection; give at least one node")
+    for node in nodes:
+        if node not in G:
+            missing = given if isinstance(given, tuple) else node
+            raise nx.NodeNotFound(f"node {missing!r} is not in the graph")
+    return list(dict.fromkeys(nodes))

@@ -1,6 +1,6 @@
 """Keeping communities, and their ids, as a graph changes."""
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from itertools import compress, count
 from typing import Any
 
@@ -9,13 +9,14 @@ import numpy as np
 
 from nx_linkcomm.core.dispatch import check_weight_name, dispatchable
 from nx_linkcomm.core.graph import Graph
-from nx_linkcomm.core.groups import Flattened, InvalidCommunities, flatten
+from nx_linkcomm.core.groups import Flattened, InvalidCommunities, flatten, unused_ids
 from nx_linkcomm.core.labels import UNKNOWN, Labels, collector_paused, sets_of
 from nx_linkcomm.core.types import Groups, Node, Seed, Weight
 from nx_linkcomm.inference.evidence.observed import Options
 from nx_linkcomm.inference.evidence.readers import Reader, reader_of
 from nx_linkcomm.inference.regions.churn import churn_between
-from nx_linkcomm.inference.regions.outward import Pairs, Update
+from nx_linkcomm.inference.regions.outward import Update
+from nx_linkcomm.inference.regions.pairs import Pairs
 from nx_linkcomm.overlap.default import overlapping_communities
 from nx_linkcomm.runtime.arrays import Floats, Ints, starts_of
 from nx_linkcomm.runtime.cautions import caution
@@ -63,7 +64,8 @@ def update_communities(
         counts for both its ends.
     fixed : dict from id to nodes, or None
         Memberships that stay, or are added, whatever the links say. Their communities may gain and
-        lose other members, but do not merge, split or go.
+        lose other members, but do not merge, split or go. To find groups from nothing but a few
+        members of each, use `seeded_communities`.
     weight, attributes, signed, relation, seed, progress
         As for `overlapping_communities`.
 
@@ -80,6 +82,11 @@ def update_communities(
         If `previous` or `fixed` names a node that is neither in `G` nor in `communities`.
     ValueError
         If `fixed` names an id that `communities` has not.
+
+    Warns
+    -----
+    UserWarning
+        If `previous` is `G` itself, as it is when one graph was changed in place.
 
     See Also
     --------
@@ -98,13 +105,18 @@ def update_communities(
     options = Options(weight, attributes, signed, relation)
     reader, given = reader_of(G, options, by_position=True), flatten(communities)
     if isinstance(previous, nx.Graph | Graph):
+        if _is_same_data(G, previous):
+            caution(
+                "previous is G itself, or a view of it, so no link seems to have changed; pass a "
+                "copy made before the change, or the nodes that changed"
+            )
         churn = churn_between(options.edges_of(previous), reader.all_edges())
         update = _start(reader, given, fixed, seed)
     else:
         changed = _positions(reader.labels, given, previous, "previous")
         update = _start(reader, given, fixed, seed)
         churn = update.most_churn(changed)
-    return _finish(update, given, churn, _unused_ids(given.ids), progress)
+    return _finish(update, given, churn, unused_ids(given.ids), progress)
 
 
 @dispatchable
@@ -178,6 +190,11 @@ def track_communities(
     return covers()
 
 
+def _is_same_data(G: nx.Graph | Graph, previous: nx.Graph | Graph) -> bool:
+    """A `Graph` cannot be changed in place, so it may well be its own earlier state."""
+    return isinstance(G, nx.Graph) and getattr(previous, "_adj", None) is G._adj
+
+
 def _start(reader: Reader, given: Flattened, fixed: Any, seed: Seed) -> Update:
     labels = reader.labels
     try:
@@ -197,7 +214,7 @@ def _finish(
     update: Update,
     given: Flattened,
     churn: Floats,
-    unused_ids: Iterator[int],
+    new_ids: Iterator[int],
     progress: bool | None,
 ) -> Lasting:
     with progress_bar(progress, "Updating communities", "sweeps") as update.advance:
@@ -216,15 +233,7 @@ def _finish(
             found[label] = community
     result = dict(compress(zip(given.ids, found), found))
     born = sorted(filter(None, found[old_count:]), key=len, reverse=True)
-    return result | {next(unused_ids): community for community in born}
-
-
-def _unused_ids(ids: Sequence[Any]) -> Iterator[int]:
-    if isinstance(ids, range):
-        return count(len(ids))
-    taken = set(ids)
-    first = max((int(key) for key in ids if isinstance(key, int | np.integer)), default=-1) + 1
-    return (key for key in count(first) if key not in taken)
+    return result | {next(new_ids): community for community in born}
 
 
 def _positions(labels: Labels, given: Flattened, nodes: Any, name: str) -> Ints:

@@ -14,6 +14,7 @@ from nx_linkcomm.inference.evidence.observed import Options, observe
 from nx_linkcomm.inference.judging.description import fit_cover
 from nx_linkcomm.inference.terms.attributes import profiles
 from nx_linkcomm.inference.terms.attributes.term import Attributes
+from nx_linkcomm.inference.terms.known import Known
 from nx_linkcomm.inference.terms.relations.term import Relations
 from nx_linkcomm.inference.terms.signs import Signs
 from nx_linkcomm.runtime.arrays import Rows
@@ -28,7 +29,9 @@ OPTIONS = {
     "relations": {"relation": "kind"},
     "directed relations": {"relation": "kind"},
 }
-KINDS = ["plain", "weighted", "directed", "famous", *OPTIONS]
+KINDS = ["plain", "weighted", "directed", "famous", "known", *OPTIONS]
+#: Nodes and the labels of their communities, for the kind "known".
+KNOWN = np.array([[0, 5, 10, 10, 20], [0, 0, 0, 1, 1]])
 each_kind = pytest.mark.parametrize("kind", KINDS)
 
 
@@ -62,13 +65,18 @@ def planted(kind):
             kinds = {label % 3 if rng.random() < 0.8 else 3 for label in groups_of(u, v)}
             G.add_edges_from((u, v, {"kind": each}) for each in kinds or [rng.integers(4)])
     G.graph["options"] = OPTIONS.get(kind, {})
+    G.graph["has_known"] = kind == "known"
     return G
 
 
 def fitted_chain(G, groups=GROUPS, **options):
     labels, nodes = np.array([(i, node) for i, group in enumerate(groups) for node in group]).T
     cover = algebra.from_entries(nodes, labels, 1.0, (len(G), len(groups)))
-    chain = fit_cover(observe(G, Options(**G.graph.get("options", {}) | options)), cover)
+    observed = observe(G, Options(**G.graph.get("options", {}) | options))
+    if G.graph.get("has_known"):
+        known = algebra.from_entries(*KNOWN, 1.0, cover.shape)
+        observed.known = algebra.elementwise(known, cover)
+    chain = fit_cover(observed, cover)
     # So that the expected links are those of these very rates.
     parameters.refit_nodes(chain.state, False)
     chain.recount(chain.state.communities["rate"].copy())
@@ -103,6 +111,11 @@ class Literal:
         if Signs in terms:
             costs = terms[Signs].cost_rows
             self.conflicts[costs.row_of_entries(), costs.columns] = costs.values
+        self.is_known = np.zeros_like(self.member)
+        if Known in terms:
+            rewards = terms[Known].rewards
+            self.is_known[rewards.row_of_entries(), rewards.columns] = True
+        self.known_count = self.is_known.sum()
         # By pair and kind: 1 over its number of kinds. Without relations there is one kind.
         self.kinds, self.made = self.is_link[..., None] * 1.0, np.zeros((len(self.rates), 1))
         self.prior = self.chance_lifts = np.ones(1)
@@ -226,6 +239,9 @@ class Literal:
     def of_signs(self):
         return -(self.conflicts * (1.0 * self.member @ self.member.T))[self.is_pair].sum()
 
+    def of_known(self):
+        return -1e6 * (self.known_count - (self.is_known & self.member).sum())
+
     def of_attributes(self):
         """The library's own total, which `terms/test_attributes.py` holds against SciPy's."""
         if not self.attributes:
@@ -238,5 +254,5 @@ class Literal:
         return profiles.total(profiles.counted(self.attributes.profiles, rows, count), rows, count)
 
     def total(self):
-        terms = self.of_mixes() + self.of_signs() + self.of_attributes()
+        terms = self.of_mixes() + self.of_signs() + self.of_known() + self.of_attributes()
         return self.evidence() + self.cover() + terms

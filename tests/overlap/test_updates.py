@@ -243,7 +243,7 @@ def test_any_update_gives_a_cover(before, after, kind, groups, data):
     assert all(found.values())
     assert all(group <= found.get(key, set()) for key, group in fixed.items())
     assert cover == untouched
-    assert update_communities(G, found, G) == found
+    assert update_communities(G, found, G.copy()) == found
 
 
 def test_an_update_of_nothing_is_a_fresh_search():

@@ -9,6 +9,7 @@ import networkx as nx
 import numpy as np
 
 from nx_linkcomm.core import algebra
+from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.core.attributes.kinds import Attribute
 from nx_linkcomm.core.attributes.reading import read_attributes
 from nx_linkcomm.core.graph import Graph
@@ -68,6 +69,8 @@ class Observed:
     edges: Edges | None = None
     #: Sets of the links that show different groups, by name, if `for_search` has found several.
     layers: dict[str, "Observed"] = field(default_factory=dict)
+    #: Nodes by the first communities of a given cover: the members that must stay.
+    known: Matrix | None = None
 
     @staticmethod
     def of(read: Edges, attributes: Sequence[Attribute] = ()) -> "Observed":

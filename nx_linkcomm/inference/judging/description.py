@@ -11,12 +11,15 @@ from nx_linkcomm.inference.chain import totals
 from nx_linkcomm.inference.chain.chain import Chain
 from nx_linkcomm.inference.chain.network import Network, evidence_of
 from nx_linkcomm.inference.evidence.observed import Observed
+from nx_linkcomm.inference.model.constants import FITTING_STEPS
 from nx_linkcomm.inference.search.start import chain_from_cover
 from nx_linkcomm.runtime.arrays import Ints
 from nx_linkcomm.runtime.containers.union_find import components
 
 
-def fit_cover(observed: Observed, cover: Matrix, realm_of: Ints | None = None) -> Chain:
+def fit_cover(
+    observed: Observed, cover: Matrix, realm_of: Ints | None = None, *, steps: int = FITTING_STEPS
+) -> Chain:
     """Fit the parameters to a matrix of nodes by communities. The graph must have a link.
 
     By default, components that the cover joins are one realm.
@@ -26,7 +29,7 @@ def fit_cover(observed: Observed, cover: Matrix, realm_of: Ints | None = None) -
     evidence = evidence_of(observed, realm_of)
     network = Network(evidence, evidence.described)
     chain = chain_from_cover(network, network.in_own_order(cover), np.random.default_rng(0))
-    chain.fit_parameters()
+    chain.fit_parameters(steps)
     return chain
 
 

@@ -42,6 +42,8 @@ MIX_STRENGTHS = 0.1, 1e6
 HABIT = 0.5
 #: The nats that the strongest negative link costs a community that holds both of its ends.
 CONFLICT_COST = 4.0
+#: The nats that a community pays for lacking a known member: more than any links could repay.
+LOST_MEMBER_COST = 1e6
 #: Where borders are vague, many covers are about as good, and each alone costs too much. So this
 #: share of what memberships cost is refunded when covers of unlike scales are compared.
 BORDER_REFUND = 0.25

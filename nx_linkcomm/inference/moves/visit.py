@@ -83,7 +83,9 @@ def begin_visit(
     visit["has_lifts"] = has_lifts(state)
     if has_lifts(state):
         _lift_offers(state, scratch)
-    needs_lookalikes = visit["width"] or not visit["candidates"]
+    rewards = scratch.terms.rewards
+    has_rewards = rewards.starts[index] < rewards.starts[index + 1]
+    needs_lookalikes = visit["width"] or has_rewards or not visit["candidates"]
     if needs_lookalikes and not _list_lookalikes(state, nodes_before, first, stop, scratch):
         for place in range(visit["candidates"]):
             state.communities[scratch.candidates[place]["community"]]["place"] = -1
@@ -91,6 +93,10 @@ def begin_visit(
     for entry in range(costs.starts[index], costs.starts[index + 1]):
         rival = node_as_seen(state, nodes_before, costs.columns[entry], first, stop)
         _charge_communities(state, costs.values[entry], rival, scratch.candidates)
+    for entry in range(rewards.starts[index], rewards.starts[index + 1]):
+        place = state.communities[rewards.columns[entry]]["place"]
+        if place >= 0:
+            scratch.candidates[place]["cost"] -= rewards.values[entry]
     if visit["width"]:
         _write_rows(state, node, scratch)
     for slot in range(node["known"]):

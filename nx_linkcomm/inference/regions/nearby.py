@@ -1,4 +1,4 @@
-"""One node's communities, from a region that grows until it holds them and their neighbours."""
+"""Some nodes' communities, from a region that grows until it holds them and their neighbours."""
 
 from itertools import starmap
 
@@ -13,28 +13,57 @@ from nx_linkcomm.inference.regions import constants
 from nx_linkcomm.inference.scale.finish import finish
 from nx_linkcomm.inference.search.schedule import settle
 from nx_linkcomm.inference.search.start import chain_from_links
-from nx_linkcomm.runtime.arrays import Ints, sums_by
+from nx_linkcomm.inference.seeded.picking import Picker
+from nx_linkcomm.runtime.arrays import Ints, Rows, starts_of, sums_by
+from nx_linkcomm.runtime.cautions import caution
 from nx_linkcomm.runtime.randomness import Generator
 
 
-def communities_of(reader: Reader, node: int, node_count: int, rng: Generator) -> list[Ints]:
-    """Return the members of each community of a node, as the reader numbers them."""
-    nodes, members = np.array([node], np.int32), np.zeros(1, np.int32)
-    volume = constants.FIRST_VOLUME
+def communities_of(reader: Reader, given: Ints, node_count: int, rng: Generator) -> list[Ints]:
+    """Return the members of each community that holds all of some nodes, in the reader's numbers.
+
+    If there is none, return one set: the nodes, with the communities that suit them best.
+    """
+    nodes, sources = given, np.arange(len(given), dtype=np.int32)
+    members, volume = sources, constants.FIRST_VOLUME
     # No fit could do without the neighbours, so do not try one.
     around = ties_of(reader, nodes, constants.MOST_LINKS_READ)[1]
-    if not len(around):
-        return [nodes]
     while volume < min(2 * _costs(reader, np.append(nodes, around)).sum(), constants.MOST_VOLUME):
         volume *= constants.GROWTH
     while True:
-        nodes = _grown(reader, nodes, members, volume)
+        nodes = _grown(reader, nodes, members, volume) if len(around) else nodes
         regions = Region.read(reader, nodes, constants.MOST_LINKS_READ).for_search()
-        found = [(region, places) for region in regions for places in _fit(region, node_count, rng)]
+        of_any = [
+            (region, places)
+            for region in regions
+            for places in _fit(region, len(given), node_count, rng)
+        ]
+        of_all = [(region, places) for region, places in of_any if np.isin(sources, places).all()]
+        found = of_all or of_any
         if volume >= constants.MOST_VOLUME or all(starmap(_encloses, found)):
-            return [nodes[places] for _, places in found] or [nodes[:1]]
-        members = np.unique(np.concatenate([places for _, places in found]))
+            break
+        members = np.unique(np.concatenate([sources, *(places for _, places in found)]))
         volume *= constants.GROWTH
+    if of_all:
+        return [nodes[places] for _, places in of_all]
+    if len(given) > 1:
+        caution(
+            "no community holds all of the nodes, so the result joins those that suit them best"
+        )
+    return [nodes[_picked([places for _, places in of_any], sources, len(nodes))]]
+
+
+def _picked(communities: list[Ints], sources: Ints, node_count: int) -> Ints:
+    if not communities:
+        return sources
+    listed, known = (_as_rows(each) for each in (communities, [sources]))
+    picks = algebra.to_rows(Picker(listed, node_count).picks(known))
+    return np.union1d(sources, listed.chosen(picks.columns).columns)
+
+
+def _as_rows(groups: list[Ints]) -> Rows:
+    members = np.concatenate(groups)
+    return Rows(starts_of(np.array([*map(len, groups)])), members, np.ones(len(members)))
 
 
 def _costs(reader: Reader, nodes: Ints) -> Ints:
@@ -67,9 +96,9 @@ def _grown(reader: Reader, nodes: Ints, sources: Ints, volume: int) -> Ints:
     return nodes
 
 
-def _fit(region: Region, node_count: int, rng: Generator) -> list[Ints]:
-    """Run the default method on a region. Return the communities of its first node, by place."""
-    if not region.observed.links.degrees[0]:
+def _fit(region: Region, source_count: int, node_count: int, rng: Generator) -> list[Ints]:
+    """Run the default method on a region. Return the communities of its first nodes, by place."""
+    if not region.observed.links.degrees[:source_count].any():
         return []
     evidence, degrees = region_evidence(region), np.maximum(region.degrees, 1)
     rest = node_count - len(degrees) if (evidence.ties.degrees < region.degrees).any() else 0
@@ -82,7 +111,7 @@ def _fit(region: Region, node_count: int, rng: Generator) -> list[Ints]:
     chain = Chain(network, start.matrix(), rng)
     settle(chain)
     found = algebra.to_rows(algebra.transposed(network.in_graph_order(finish(chain))))
-    labels = found.row_of_entries()[found.columns == 0]
+    labels = np.unique(found.row_of_entries()[found.columns < source_count])
     return [found.columns[found.starts[label] : found.starts[label + 1]] for label in labels]
 
 

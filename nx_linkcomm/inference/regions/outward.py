@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,41 +13,22 @@ from nx_linkcomm.engines.covers.mending import is_in_pieces, mended
 from nx_linkcomm.engines.covers.pieces import piece_labels
 from nx_linkcomm.inference.chain.chain import Chain
 from nx_linkcomm.inference.chain.network import Network, Outside, evidence_of, region_evidence
+from nx_linkcomm.inference.evidence.observed import Observed
 from nx_linkcomm.inference.evidence.readers import Reader, ties_of
 from nx_linkcomm.inference.evidence.region import Region
 from nx_linkcomm.inference.model.constants import QUICK_FITTING_STEPS
 from nx_linkcomm.inference.regions import constants
+from nx_linkcomm.inference.regions.pairs import Pairs, with_fixed_intact
 from nx_linkcomm.inference.scale.agreement import agreed_fit
 from nx_linkcomm.inference.scale.fitting import Fit
 from nx_linkcomm.inference.scale.revising.given_start import is_outdone, is_poor
 from nx_linkcomm.inference.scale.revising.revision import Revision
 from nx_linkcomm.inference.scale.samples import sampled_memberships
 from nx_linkcomm.inference.search.start import chain_from_cover, chain_from_links
+from nx_linkcomm.inference.seeded.search import seeded_cover
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, sums_by
 from nx_linkcomm.runtime.progress import Advance, silent
 from nx_linkcomm.runtime.randomness import Generator
-
-
-class Pairs(NamedTuple):
-    """Memberships, in any order."""
-
-    nodes: Ints
-    labels: Ints
-
-    def only(self, kept: Array) -> "Pairs":
-        return Pairs(self.nodes[kept], self.labels[kept])
-
-    def plus(self, other: "Pairs") -> "Pairs":
-        return Pairs(np.append(self.nodes, other.nodes), np.append(self.labels, other.labels))
-
-    def keys(self) -> Ints:
-        return self.nodes.astype(np.int64) << 32 | self.labels
-
-    def distinct(self) -> "Pairs":
-        return self.only(np.unique(self.keys(), return_index=True)[1])
-
-    def without(self, other: "Pairs") -> "Pairs":
-        return self.only(~np.isin(self.keys(), other.keys(), assume_unique=True))
 
 
 @dataclass
@@ -102,7 +82,10 @@ class Update:
             stirred, is_new = moves.labels, np.zeros(self.node_count, bool)
             is_changed = is_changed & self._marked(moves.nodes)
             is_free = self._affected_by(moves)
-        if share >= constants.SWEEPING_CHANGE and not len(self.fixed.nodes):
+        if len(self.fixed.nodes):
+            is_fixed = _marked(self.fixed.labels, self.label_count)
+            self.cover = with_fixed_intact(given, self.cover, is_fixed, self.node_count)
+        if share >= constants.SWEEPING_CHANGE:
             self._replace_if_poor(given, churn)
         if not self._joins_any_nodes:
             self._mend(touched)
@@ -147,13 +130,30 @@ class Update:
         else:
             is_replaced = not len(given.nodes) or is_poor(revised, fresh, churn.sum())
         if is_replaced:
-            fitted = fitted or search()
-            rows = with_loners(_nearest_scale(fitted, len(np.unique(given.labels))).memberships)
-            found = algebra.pattern(algebra.transposed(algebra.from_rows(rows, self.node_count)))
-            heirs = _heirs(algebra.from_entries(*given, 1.0, shape), found, 0)
-            heirs[heirs < 0] = self._new_labels(int((heirs < 0).sum()))
-            self.cover = Pairs(rows.columns, heirs[rows.row_of_entries()])
-            self.stirred += heirs.tolist()
+            default = _nearest_scale(fitted or search(), len(np.unique(given.labels)))
+            self._take_over(given, observed, default)
+
+    def _take_over(self, given: Pairs, observed: Observed, default: Fit) -> None:
+        """Take the whole search's result, with each label that one of its communities continues."""
+        names, columns = np.unique(self.fixed.labels, return_inverse=True)
+        found = default.memberships
+        if len(names):
+            shape = self.node_count, len(names)
+            known = algebra.from_entries(self.fixed.nodes, columns, 1.0, shape)
+            found = seeded_cover(observed, known, default, self.rng)
+        rows = with_loners(found)
+        found = algebra.pattern(algebra.transposed(algebra.from_rows(rows, self.node_count)))
+        labels = np.append(names, np.setdiff1d(np.arange(self.label_count), names))
+        shape = self.node_count, self.label_count
+        before = algebra.from_entries(given.nodes, np.argsort(labels)[given.labels], 1.0, shape)
+        heirs = self._lasting_labels(labels, _heirs(before, found, len(names)))
+        self.cover = Pairs(rows.columns, heirs[rows.row_of_entries()])
+        self.stirred += heirs.tolist()
+
+    def _lasting_labels(self, labels: Ints, heirs: Ints) -> Ints:
+        lasting, is_born = labels[heirs], heirs < 0
+        lasting[is_born] = self._new_labels(int(is_born.sum()))
+        return lasting
 
     def _affected_by(self, moves: Pairs) -> Array:
         """Mark the neighbours of nodes that moved, if those are a fair share of theirs."""
@@ -228,6 +228,7 @@ class Update:
                 places, own_labels[pairs.labels], 1.0, (len(nodes), len(labels))
             )
 
+        region.observed.known = matrix(fixed) if len(fixed.nodes) else None
         network = Network(region_evidence(region), np.arange(len(nodes)))
         volume = max(self.reader.volume() - region.degrees.sum(), 0)
         others = int(np.count_nonzero(is_cut & ~is_present))
@@ -238,13 +239,13 @@ class Update:
         is_unknown = (network.link_counts == 0) & (not network.joins_any_nodes)
         chain.pace.is_held = ~is_free[nodes] | is_unknown
         chain.fit_parameters(QUICK_FITTING_STEPS)
-        pinned = matrix(fixed) if len(fixed.nodes) else None
-        Revision(chain, churn[nodes], is_new[nodes], self.inertia, len(protected), pinned).run()
+        hosts = np.flatnonzero(~is_cut[protected])
+        Revision(chain, churn[nodes], is_new[nodes], self.inertia, len(protected), hosts).run()
         found = _sampled(chain, self.inertia)
         places, columns, _ = algebra.entries(found)
-        heirs = _heirs(given, algebra.pattern(found), len(protected))
-        lasting, is_born = labels[heirs], heirs < 0
-        lasting[is_born] = self._new_labels(int(is_born.sum()))
+        lasting = self._lasting_labels(
+            labels, _heirs(given, algebra.pattern(found), len(protected))
+        )
         after = Pairs(nodes[places], lasting[columns])
         after = after.plus(fixed.without(after))
         # The region knows too little of a community that it cuts to let a node in.

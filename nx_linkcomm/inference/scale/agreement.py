@@ -19,7 +19,7 @@ from nx_linkcomm.inference.scale.fitting import Fit, communities_of, fit, furthe
 from nx_linkcomm.inference.scale.layers import joined_fit
 from nx_linkcomm.inference.scale.revising.given_start import is_outdone
 from nx_linkcomm.inference.scale.themes import theme_fits
-from nx_linkcomm.inference.scale.tree.constants import FOUND, RECOGNISED
+from nx_linkcomm.inference.scale.tree.constants import FOUND, MISSED
 from nx_linkcomm.inference.scale.tree.hierarchy import upper_tree
 from nx_linkcomm.inference.scale.tree.modules import (
     is_mostly_tiles,
@@ -60,7 +60,7 @@ def _or_themes(agreed: Fit, runs: int) -> Fit:
         return agreed
     own, *others = (each.communities for each in fits)
     scores = _beyond_chance(agreed.chain.network, own, others, np.zeros(own.row_count, np.int32))
-    is_agreed = np.average(scores, weights=own.lengths()) >= RECOGNISED
+    is_agreed = np.average(scores, weights=own.lengths()) > MISSED
     return _pooled(fits[0], others) if is_agreed else agreed
 
 

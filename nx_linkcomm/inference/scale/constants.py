@@ -10,8 +10,8 @@ WIDEST_BRIDGE = 1 / 3
 JOINING_ROUNDS = 6
 #: The samples for probabilities are the first times the effort squared, or the second if more.
 SAMPLES, FEWEST_SAMPLES = 10, 7
-#: No themes are tried if the first share of the memberships is in communities that are found again.
-#: Under the second, the communities count as tiles.
+#: If the first share of the memberships is in communities that are found again, themes must score
+#: better. Under the second, the communities count as tiles.
 CLEAR_SHARE, UNCLEAR_SHARE = 0.95, 0.8
 #: Tiles lie within themes if their members share one this far from chance towards always.
 NESTED = 0.5

@@ -10,16 +10,21 @@ from nx_linkcomm.inference.chain.chain import Chain
 from nx_linkcomm.inference.scale.constants import CLEAR_SHARE, NESTED, UNCLEAR_SHARE
 from nx_linkcomm.inference.scale.fitting import Fit, as_it_stands
 from nx_linkcomm.inference.scale.tree.constants import FOUND
-from nx_linkcomm.inference.search.guided import guided_chain, link_saving, node_saving
+from nx_linkcomm.inference.search.guided import (
+    best_division,
+    guided_chain,
+    link_saving,
+    node_saving,
+)
 from nx_linkcomm.runtime.arrays import Rows
 
 
 def theme_fits(agreed: Fit, runs: int) -> list[Fit]:
     """Return each run's themes, if they may replace the communities that the runs agree on."""
-    chain, sizes = agreed.chain, agreed.communities.lengths()
+    chain = agreed.chain
     if agreed.agreement is None or not chain.network.joins_any_nodes:
         return []
-    found_share = np.average(agreed.agreement >= FOUND, weights=sizes)
+    found_share = np.average(agreed.agreement >= FOUND, weights=agreed.communities.lengths())
     if found_share >= CLEAR_SHARE and agreed.tiles is None:
         return []
     rngs = chain.rng.spawn(runs)
@@ -32,14 +37,14 @@ def theme_fits(agreed: Fit, runs: int) -> list[Fit]:
 
 
 def _may_replace(themes: Chain, agreed: Fit, found_share: float) -> bool:
-    """The less of the communities is found again, the less the themes have to show."""
+    """The score may prefer them; or they pay for themselves twice over; or they hold the tiles."""
     on_links, on_nodes, rival = link_saving(themes), node_saving(themes), agreed.chain
-    if on_links + on_nodes > max(link_saving(rival) + node_saving(rival), 0):
+    if best_division([rival, themes]) is themes:
         return True
     if found_share >= CLEAR_SHARE:
         return False
     if on_links > 0 and on_nodes - node_saving(rival) > _cost_of_naming(themes):
-        return True  # They pay for themselves twice over.
+        return True
     tiles = agreed.tiles or agreed.communities
     return (
         found_share < UNCLEAR_SHARE

@@ -45,10 +45,9 @@ def guided_chain(
 
 
 def best_division(chains: list[Chain]) -> Chain:
-    """The score chooses. If it prefers no communities to all, the links have nothing to say."""
-    undivided = totals.undivided_scores(chains[0]).sum()
+    """The score chooses. If its choice does not pay on the links, they have nothing to say."""
     best = max(chains, key=lambda chain: merits(chain).sum())
-    return best if merits(best).sum() > undivided else max(chains, key=node_saving)
+    return best if link_saving(best) > 0 else max(chains, key=node_saving)
 
 
 def node_saving(chain: Chain) -> float:

@@ -1,7 +1,8 @@
 """The terms' gains for one node, as the kernel of a sweep takes them.
 
-A term can charge a node for sharing a community with certain others. Or it can give each community
-a row of numbers, and score the node by the sum of its communities' rows.
+A term can charge a node for sharing a community with certain others, or reward it for being in
+certain ones. Or it can give each community a row of numbers, and score the node by the sum of its
+communities' rows.
 """
 
 from collections.abc import Iterable
@@ -22,13 +23,15 @@ class NodeTerms(NamedTuple):
 
     #: Nodes by nodes: the nats that a community pays for holding both.
     pair_costs: Rows
+    #: Nodes by communities: the nats that a membership earns.
+    rewards: Rows
     profiles: profiles.Profiles
     lookalikes: Ints
 
 
 def node_terms(terms: Iterable[Term], cover: Cover, lookalikes: Ints) -> NodeTerms:
-    no_costs = Rows(np.zeros(len(lookalikes) + 1, np.int64), np.empty(0, np.int32), np.empty(0))
-    result = NodeTerms(no_costs, _NO_PROFILES, lookalikes)
+    none = Rows(np.zeros(len(lookalikes) + 1, np.int64), np.empty(0, np.int32), np.empty(0))
+    result = NodeTerms(none, none, _NO_PROFILES, lookalikes)
     for term in terms:
         result = result._replace(**term.for_visits(cover))
     return result

@@ -99,6 +99,8 @@ def test_deaths(kind):
         after, others = Literal(twin), np.delete(Literal(chain).costs, label)
         after.costs[:], after.costs[: len(others)] = 0, others  # Other parameters are held.
         after.made[:], after.made[: len(others)] = 0, np.delete(Literal(chain).made, label, axis=0)
+        known = np.delete(Literal(chain).is_known, label, axis=1)
+        after.is_known[:], after.is_known[:, : len(others)] = False, known
         assert saved == near(Literal(chain).total() - after.total(), after)
 
 

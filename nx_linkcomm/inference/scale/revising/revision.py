@@ -1,25 +1,24 @@
 """Revising a cover that is at the reported scale, only where changed nodes call for it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
 
 from nx_linkcomm.core import algebra
-from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.inference.chain.chain import Chain
 from nx_linkcomm.inference.model.constants import FIRST_SMOOTHING, QUICK_FITTING_STEPS
 from nx_linkcomm.inference.moves.births import apply_births, proposed_births
 from nx_linkcomm.inference.moves.deaths import remove_losers, savings
-from nx_linkcomm.inference.moves.merges import apply_merges, scored_merges
+from nx_linkcomm.inference.moves.merges import apply_merges, new_merges, rescored
 from nx_linkcomm.inference.moves.partners import closest_pairs
 from nx_linkcomm.inference.moves.splits import Halves
 from nx_linkcomm.inference.moves.sweep import sweep
 from nx_linkcomm.inference.scale.parts import credited_gains
 from nx_linkcomm.inference.scale.revising import constants
 from nx_linkcomm.inference.search.driver import Round, run_rounds
-from nx_linkcomm.runtime.arrays import Array, Floats, sums_by
+from nx_linkcomm.runtime.arrays import Array, Floats, Ints, sums_by
 
 
 @dataclass
@@ -34,8 +33,8 @@ class Revision:
     inertia: float
     #: The first communities are neither merged, split nor removed. Each has a held or fixed member.
     protected: int = 0
-    #: Nodes by protected communities: memberships that stay.
-    fixed: Matrix | None = None
+    #: The protected communities that may take in one of new nodes, which is nobody's yet.
+    hosts: Ints = field(default_factory=lambda: np.empty(0, int))
 
     @property
     def is_changed(self) -> Array:
@@ -48,10 +47,10 @@ class Revision:
         pace = self.chain.pace
         if self.is_new.any():  # They find their places first, while all others are held.
             is_held, pace.is_held = pace.is_held, pace.is_held | ~self.is_new
-            yield Round(sweep=partial(self._sweep, inertia=0.0))
+            yield Round()
             pace.is_held = is_held
             pace.wake(slice(None))
-        with_inertia = partial(self._sweep, inertia=self.inertia)
+        with_inertia = partial(sweep, inertia=self.inertia)
         yield Round(sweep=with_inertia)
         for _ in range(constants.ROUNDS - 1):
             yield Round([self._move], if_idle="stop", sweep=with_inertia)
@@ -61,15 +60,6 @@ class Revision:
         """Try every move. So few that the cover is calm count as none."""
         made = self._merge(chain) + self._split(chain) + self._remove(chain) + self._found(chain)
         return bool(made > constants.CALM_SHARE * np.count_nonzero(self._count(self.is_changed)))
-
-    def _sweep(self, chain: Chain, inertia: float) -> None:
-        """Sweep, and put back any fixed membership that went."""
-        sweep(chain, inertia)
-        if self.fixed is not None:
-            fixed = algebra.from_rows(algebra.to_rows(self.fixed), chain.label_count)
-            both = algebra.evaluate(chain.matrix().ewise_add(fixed, algebra.binary.first))
-            if both.nvals > chain.matrix().nvals:
-                chain.assign(algebra.to_rows(both), chain.state.communities["rate"])
 
     def _count(self, is_counted: Array) -> Floats:
         """Count some nodes in each community that is not protected."""
@@ -93,8 +83,12 @@ class Revision:
     def _merge(self, chain: Chain) -> int:
         is_open = self._count(self.is_changed) > 0
         firsts, seconds = closest_pairs(chain, np.flatnonzero(is_open))
-        is_tried = is_open[seconds]
-        merges = scored_merges(chain, firsts[is_tried], seconds[is_tried])
+        is_guest = np.isin(seconds, self.hosts) & (self._count(~self.is_new)[firsts] == 0)
+        is_tried = is_open[seconds] | is_guest
+        merges = new_merges(chain, firsts[is_tried], seconds[is_tried])
+        is_turned = merges["small"] < self.protected  # The label that lasts must be the host's.
+        merges[["small", "large"]][is_turned] = merges[["large", "small"]][is_turned]
+        merges = rescored(chain, merges)
         gains = credited_gains(chain, merges) - self._margins()[merges["small"]]
         churn = self._count(self.churn)
         gains[merges["gain"] > self._most_gain(churn[merges["small"]] + churn[merges["large"]])] = 0

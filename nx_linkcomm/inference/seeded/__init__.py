@@ -1,0 +1,1 @@
+"""Communities by name, from some known members of each."""
