@@ -3,6 +3,7 @@
 import gzip
 import random
 import time
+import warnings
 from pathlib import Path
 
 import networkx as nx
@@ -39,29 +40,37 @@ def networks(data, family):
         yield G, known
 
 
-def scores(G, known):
+def scores(G, known, seed):
     count = len({frozenset(group) for group in known if len(group) >= 3})
     for options in ({}, {"attributes": "tags"}, {"attributes": "tags", "n_communities": count}):
-        yield labelled_f1(lc.overlapping_communities(G, seed=1, **options), known)
-    tags = [tags for _, tags in G.nodes(data="tags")]
+        yield labelled_f1(lc.overlapping_communities(G, seed=seed, **options), known)
+    shuffled, tags = G.copy(), [tags for _, tags in G.nodes(data="tags")]
     random.Random(1).shuffle(tags)
-    nx.set_node_attributes(G, dict(zip(G, tags)), "tags")
-    yield labelled_f1(lc.overlapping_communities(G, attributes="tags", seed=1), known)
+    nx.set_node_attributes(shuffled, dict(zip(G, tags)), "tags")
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "attributes ignored")
+        yield labelled_f1(lc.overlapping_communities(shuffled, attributes="tags", seed=seed), known)
 
 
 def accuracy(options):
+    def row(family, seed):
+        cases = networks(options.data, family)
+        return [family, seed, *np.mean([list(scores(*case, seed)) for case in cases], axis=0)]
+
     print_table(
         "Cover F1",
-        ["Family", "Links alone", "With tags", "Told the number", "Shuffled tags"],
+        ["Family", "Seed", "Links alone", "With tags", "Told the number", "Shuffled tags"],
         (
-            [family, *np.mean([list(scores(*case)) for case in networks(options.data, family)], 0)]
+            row(family, seed)
             for family in ("topics", "circles")
+            for seed in ([1] if options.quick else [1, 2, 3])
         ),
     )
 
 
 def speed(options):
     G, _ = with_tags_of_groups(500 if options.quick else 20_000, 10)
+    lc.overlapping_communities(with_tags_of_groups(500, 10)[0], attributes="tags")  # Loads kernels.
     seconds = []
     for attributes in (None, "tags"):
         began = time.perf_counter()

@@ -83,6 +83,9 @@ def rehearse(name):
         call(name, _with_kinds(G), relation="kind")
     if "relation" in wanted:  # Its relations are searched apart.
         call(name, work_and_family()[0], relation="kind")
+    if name == "update_communities":  # So much is new that the whole search takes over.
+        fixed = {0: {1, 2}, 1: {20, 21}}
+        lc.update_communities(plain, fixed, list(plain), fixed=fixed, seed=1)
     if name == "predict_links":
         call(name, work_and_family()[0], relation="kind", kind="work")
     if name == "overlapping_communities":  # Limits that no connected communities meet.

@@ -82,9 +82,12 @@ class Revision:
 
     def _merge(self, chain: Chain) -> int:
         is_open = self._count(self.is_changed) > 0
-        firsts, seconds = closest_pairs(chain, np.flatnonzero(is_open))
-        is_guest = np.isin(seconds, self.hosts) & (self._count(~self.is_new)[firsts] == 0)
-        is_tried = is_open[seconds] | is_guest
+        is_host = np.isin(np.arange(chain.label_count), self.hosts)
+        is_guest = is_open & (self._count(~self.is_new) == 0)
+        is_asking = is_open | is_host & is_guest.any()
+        firsts, seconds = closest_pairs(chain, np.flatnonzero(is_asking))
+        is_tried = is_open[firsts] & is_open[seconds]
+        is_tried |= is_host[firsts] & is_guest[seconds] | is_guest[firsts] & is_host[seconds]
         merges = new_merges(chain, firsts[is_tried], seconds[is_tried])
         is_turned = merges["small"] < self.protected  # The label that lasts must be the host's.
         merges[["small", "large"]][is_turned] = merges[["large", "small"]][is_turned]
