@@ -3,9 +3,9 @@
 #: A label goes on along a link with this chance.
 ONWARD = 0.9
 #: Spreading makes the first number of passes, or up to the second while it reaches more nodes.
-PASSES, MOST_PASSES = 10, 40
+PASSES, MOST_PASSES = 6, 40
 #: A node passes on this many labels.
-KEPT_LABELS = 4
+KEPT_LABELS = 2
 #: A name picks at most this many of the default's communities, unless it has one known member.
 MOST_PICKS = 4
 #: A community that is the whole graph still counts as if it were this many times smaller.
