@@ -26,6 +26,7 @@ nav:
       - methods.md
       - model.md
       - tree.md
+      - known.md
       - regions.md
       - cluster.md
       - files.md

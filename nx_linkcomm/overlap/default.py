@@ -64,8 +64,9 @@ def overlapping_communities(
         weights matters: the method learns how much more a heavy link says than a light one.
     attributes : name, list of names, DataFrame, array, sparse matrix or None
         What is known of the nodes: names of their attributes, or a table with a row for each. A
-        value is a category, a list of tags, a number or a vector, and may be missing. The data
-        decide how much each counts. Attributes may join components, and place a node without links.
+        value is a category, a list of tags, a number, a date or a vector, and may be missing;
+        `nx_linkcomm.attribute` states its kind. The data decide how much each counts, and a warning
+        names any that is ignored. Attributes may join components, and place a node without links.
     signed : bool
         Whether to take a negative weight as evidence against sharing a community.
     relation : str or None
@@ -115,6 +116,7 @@ def overlapping_communities(
     See Also
     --------
     overlapping_memberships : the same communities, with probabilities.
+    seeded_communities : groups by name, from a few known members of each.
     community_tree : finer and coarser ones too, one within the other.
 
     Examples

@@ -1,1 +1,1 @@
-"""From what users know about their nodes to arrays. `docs/limits.md` says how kinds are told."""
+"""From what users know about their nodes to arrays. `docs/known.md` says how kinds are told."""

@@ -1,4 +1,4 @@
-"""Every number that can change what known members lead to. See `docs/model.md`."""
+"""Every number that can change what known members lead to. See `docs/known.md`."""
 
 #: A label goes on along a link with this chance.
 ONWARD = 0.9
