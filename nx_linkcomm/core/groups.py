@@ -20,6 +20,7 @@ from nx_linkcomm.runtime.cautions import caution
 
 _USE_NODES = "; if these are communities of links, link_partition_to_communities converts them"
 _USE_GROUPS = "to pass a label for each node, make communities of them with cover_from_labels"
+_USE_INVERSE = "nx.utils.groups makes one of a dict from each node to its group's name"
 
 
 class InvalidCommunities(nx.NetworkXError, ValueError):
@@ -173,13 +174,15 @@ def read_named_members(labels: Labels, groups: Any, option: str) -> tuple[list[A
     names, positions = [], [np.empty(0, np.int32)]
     for name, nodes in groups.items():
         if isinstance(nodes, str | bytes) or not isinstance(nodes, Iterable):
-            raise TypeError(f"{expected}; {name!r} has {nodes!r}; {_USE_GROUPS}")
+            raise TypeError(f"{expected}; {name!r} has {nodes!r}. {_USE_INVERSE}")
         if not (nodes := list(nodes)):
             raise InvalidCommunities(f"{option} has no nodes for {name!r}")
         try:
             positions.append(known_positions(labels, nodes))
-        except (TypeError, UnknownNode) as error:
-            raise type(error)(f"in {option}[{name!r}], {error}") from None
+        except UnknownNode as error:
+            raise UnknownNode(f"in {option}[{name!r}], {error}") from None
+        except TypeError:
+            raise TypeError(f"{option}[{name!r}] holds something that cannot be a node") from None
         names.append(name)
     if len(set(names)) < len(names):
         raise InvalidCommunities(f"{option} has a name twice; list all its nodes in one collection")

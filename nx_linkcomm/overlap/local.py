@@ -83,7 +83,7 @@ def local_communities(
 
 def _listed(G: nx.Graph | Graph, given: Any) -> list[Node]:
     is_one = given in G or isinstance(given, str | bytes) or not isinstance(given, Iterable)
-    nodes = [given] if is_one else list(given)
+    nodes = [given] if is_one else given.tolist() if hasattr(given, "tolist") else list(given)
     if not nodes:
         raise ValueError("node is an empty collection; give at least one node")
     for node in nodes:

@@ -107,7 +107,7 @@ def update_communities(
     if isinstance(previous, nx.Graph | Graph):
         if _is_same_data(G, previous):
             caution(
-                "previous is G itself, or a view of it, so no link seems to have changed; pass a "
+                "previous is G itself, so no link seems to have changed; pass a "
                 "copy made before the change, or the nodes that changed"
             )
         churn = churn_between(options.edges_of(previous), reader.all_edges())

@@ -86,8 +86,37 @@ def test_dates_and_durations_are_amounts(convert):
 
 def test_dates_are_described_as_dates():
     dates = pd.Timestamp("2020-01-01") + pd.to_timedelta((300 * AMOUNTS).round(), "D")
-    values = lc.describe_communities(FAINT, GROUPS, column(dates))["value"]
+    values = lc.describe_communities(FAINT, GROUPS, dates)["value"]
     assert values.str.contains(r"20\d\d-\d\d-\d\d").all()
+
+
+def test_the_last_date_of_all_can_be_described():
+    dates = column([datetime.datetime.max] * 50 + [datetime.datetime(2020, 1, 1)] * 150)
+    assert "end of time" in lc.describe_communities(FAINT, GROUPS, dates)["value"][0]
+
+
+@pytest.mark.parametrize(
+    "convert", [np.asarray, pd.DataFrame, np.sign, lambda x: pd.DataFrame(np.where(x, x, -999))]
+)
+def test_columns_that_are_mostly_one_value_do_not_break_plain_groups(convert):
+    G, rng = nx.planted_partition_graph(4, 100, 0.1, 0.012, seed=0), np.random.default_rng(1)
+    is_spent = rng.random((400, 3)) < np.where(np.arange(3) == np.c_[:400] // 100, 0.4, 0.03)
+    found = lc.overlapping_communities(
+        G, attributes=convert(is_spent * rng.random((400, 3))), seed=1
+    )
+    assert lc.cover_f1(found, np.arange(400).reshape(4, 100).tolist()) > 0.95
+
+
+def test_vectors_with_many_gaps_get_a_warning():
+    vectors = np.where(np.random.default_rng(1).random((200, 8)) < 0.1, np.nan, np.c_[AMOUNTS])
+    with pytest.warns(UserWarning, match="vectors of 'attributes' have gaps"):
+        lc.describe_communities(FAINT, GROUPS, vectors)
+
+
+def test_an_ignored_column_is_named_with_how_it_was_read():
+    texts = column(f"{amount:.3f}".replace(".", ",") for amount in AMOUNTS)
+    with pytest.warns(UserWarning, match=r"ignored: 'given' \(categories: 1\d\d\)"):
+        f1_with(texts)
 
 
 def test_a_few_wild_values_do_no_harm():
@@ -134,7 +163,8 @@ def test_other_containers_are_read_alike():
     ones = np.eye(4)[np.arange(200) // 50]
     gappy = pd.DataFrame(np.where(ones, 1, np.nan)).astype(pd.SparseDtype(float, np.nan))
     codes = ones.argmax(axis=1)
-    for given in pd.Categorical(codes), pd.array(codes), scipy.sparse.dok_array(ones), gappy:
+    arrays = pd.Categorical(codes), pd.array(codes), pd.Series(pd.arrays.SparseArray(codes))
+    for given in *arrays, scipy.sparse.dok_array(ones), gappy:
         assert list(lc.describe_communities(FAINT, GROUPS, given)["value"]) == [0, 1, 2, 3]
 
 

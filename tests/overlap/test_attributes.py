@@ -52,7 +52,7 @@ def test_attributes_that_have_nothing_to_do_with_the_links_change_nothing():
     random.Random(1).shuffle(tags)
     nx.set_node_attributes(G, dict(zip(G, tags)), "tags")
     nx.set_node_attributes(G, "same", "constant")
-    with pytest.warns(UserWarning, match="ignored: 'tags', 'constant'"):
+    with pytest.warns(UserWarning, match=r"ignored: 'tags' \(tags: \d+\), 'constant' \(categ"):
         found = lc.overlapping_communities(G, attributes=["tags", "constant"], seed=1)
     assert found == lc.overlapping_communities(G, seed=1)
 

@@ -110,6 +110,24 @@ def test_a_stray_member_stays_and_brings_nobody():
     assert found == {"a": {*range(6), 21}}
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_known_members_that_are_neighbours_find_their_whole_group(seed):
+    G, groups = nx.planted_partition_graph(20, 50, 0.3, 0.005, seed=1), blocks(20, 50)
+    pairs = [random.Random(seed).choice(list(G.subgraph(group).edges)) for group in groups]
+    for count in 1, 8, 20:
+        known = {f"g{index}": pair for index, pair in enumerate(pairs[:count])}
+        assert named_f1(lc.seeded_communities(G, known, seed=seed), groups[:count]) > 0.97
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_members_that_lie_apart_do_not_claim_the_graph(seed):
+    G, groups = nx.planted_partition_graph(20, 50, 0.3, 0.005, seed=1), blocks(20, 50)
+    found = lc.seeded_communities(G, {"g0": [0, 500], "g1": [100, 101]}, seed=seed)
+    assert named_f1(found, [groups[0] | groups[10], groups[2]]) > 0.97
+    assert len(lc.seeded_communities(nx.ring_of_cliques(200, 6), {0: [2, 14]}, seed=seed)[0]) == 12
+    assert len(lc.seeded_communities(nx.karate_club_graph(), {0: [0, 5, 3]}, seed=seed)[0]) < 20
+
+
 def test_two_names_divide_a_community_that_is_the_whole_graph():
     G = nx.gnp_random_graph(60, 0.3, seed=1)
     assert len(lc.overlapping_communities(G, seed=1)) == 1
@@ -182,7 +200,7 @@ def test_a_series_of_lists_serves_as_a_dict():
         ({"a": [0], "b": [1, "x"]}, ValueError, r"known\['b'\], node 'x' is not in the graph"),
         ({"a": ["0"]}, ValueError, "read as text"),
         ({"a": [0], "b": set()}, ValueError, "no nodes for 'b'"),
-        ({0: "red", 1: "blue"}, TypeError, "0 has 'red'.*cover_from_labels"),
+        ({0: "red", 1: "blue"}, TypeError, "0 has 'red'.*nx.utils.groups"),
         ({"a": [[0, 1]]}, TypeError, r"known\['a'\].*cannot be a node"),
         ([{0, 1}], TypeError, "must be a dict.*got list"),
         (pd.Series([[0], [1]], ["a", "a"]), ValueError, "name twice"),
@@ -213,9 +231,10 @@ def test_new_nodes_join_the_fixed_members_of_their_group(size, density, count, s
 
 
 @pytest.mark.parametrize("fixed", [{0: [3], 1: [9]}, {0: [3]}, {1: [9]}])
+@pytest.mark.parametrize("count", [3, 10])
 @pytest.mark.parametrize("seed", range(3))
-def test_fixed_communities_do_not_merge_one_node_at_a_time(fixed, seed):
-    before, old = nx.ring_of_cliques(10, 8), dict(enumerate(blocks(10, 8)))
+def test_fixed_communities_do_not_merge_one_node_at_a_time(fixed, count, seed):
+    before, old = nx.ring_of_cliques(count, 8), dict(enumerate(blocks(count, 8)))
     G = nx.compose(before, nx.complete_bipartite_graph(8, 8))
     new = lc.update_communities(G, old, before, fixed=fixed, seed=seed)
     assert "merge" not in [kind for kind, *_ in lc.community_events(old, new)]

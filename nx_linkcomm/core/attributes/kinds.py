@@ -8,6 +8,7 @@ import numpy as np
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.labels import Labels
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows
+from nx_linkcomm.runtime.cautions import caution
 
 COLLECTIONS = list, tuple, Set, Mapping, np.ndarray
 #: The name of a matrix or an array, which has none of its own.
@@ -80,6 +81,12 @@ def vectors_of(labels: Labels, name: Hashable, values: Floats, unit: Unit = None
         raise ValueError(
             f"node {labels.nodes[int(is_infinite.argmax())]!r} has an infinite {name!r}"
         )
-    is_known = np.isnan(values).sum(axis=1) == 0
+    gaps = np.isnan(values).sum(axis=1)
+    is_known = gaps == 0
+    if (partial := np.count_nonzero(gaps % values.shape[1])) > max(len(values) / 10, 1):
+        caution(
+            f"{partial:,} of the vectors of {name!r} have gaps, and so count as missing; fill the "
+            "gaps, or pass a table with each number as a column"
+        )
     values[~is_known] = 0
     return Vectors(name, np.ascontiguousarray(values), is_known, unit)

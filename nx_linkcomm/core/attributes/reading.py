@@ -43,8 +43,9 @@ def read_attributes(G: Any, labels: Labels, attributes: Any) -> list[Attribute]:
 
 
 def _has_rows(values: Any) -> bool:
-    """The columns of a table, as an index, are a list of names."""
-    return hasattr(values, "shape") and not (np.isscalar(values) or is_pandas(values, "Index"))
+    """The columns of a table, as an index, are a list of names. An index of dates is not."""
+    is_of_names = is_pandas(values, "Index") and values.dtype.kind not in "mM"
+    return hasattr(values, "shape") and not (np.isscalar(values) or is_of_names)
 
 
 def _read(G: Any, labels: Labels, stated: Stated) -> list[Attribute]:
@@ -52,12 +53,15 @@ def _read(G: Any, labels: Labels, stated: Stated) -> list[Attribute]:
     refuse_dask(values, "attributes")
     if is_pandas(values, "Series"):
         name = next((each for each in (name, values.name) if each is not None), UNNAMED)
+        if hasattr(values, "sparse"):  # One column is no matrix of tags, whatever its storage.
+            values = values.sparse.to_dense()
         return read_table(labels, values.to_frame(name), stated)
     if is_pandas(values, "DataFrame"):
         return read_table(labels, values, stated)
     if not _has_rows(values):
         column = values_of(G, labels, values)
         return [read_column(labels, values if name is None else name, column, stated.kind)]
+    values = values.array if is_pandas(values, "Index") else values
     is_of_pandas = "pandas" in sys.modules and isinstance(
         values, sys.modules["pandas"].api.extensions.ExtensionArray
     )

@@ -116,7 +116,9 @@ def _order_of_rows(labels: Labels, count: int, stated: Stated) -> Ints:
 def _stated_order(labels: Labels, nodes: list[Any], count: int) -> Ints:
     if len(nodes) != count:
         raise ValueError(f"attributes has {count} rows, but its nodes lists {len(nodes)}")
-    return _row_of_each(labels, nodes, "attributes", "its nodes must list each node once")
+    return _row_of_each(
+        labels, nodes, "attributes", "its nodes must list each node of the graph, and no other"
+    )
 
 
 def _row_of_each(labels: Labels, index: list[Any], option: str, advice: str) -> Ints:

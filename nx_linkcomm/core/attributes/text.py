@@ -12,7 +12,7 @@ from nx_linkcomm.runtime.cautions import caution
 #: Integers with more distinct values than this are amounts, and not codes.
 MOST_CODES = 20
 
-_BLANKS = {"", "-", "?", "na", "n/a", "<na>", "nan", "nat", "none", "null"}
+_BLANKS = {"", "-", "?", "na", "n/a", "<na>", "nan", "nat", "none", "null", "unknown"}
 _NUMERAL = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _DECIMAL = re.compile(r"\d*\.\d")
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")

@@ -34,7 +34,9 @@ def seconds(value: Any) -> float:
 def in_words(amount: float, unit: Unit) -> str:
     if unit is None:
         return f"{amount:.6g}"
-    span = timedelta(seconds=round(amount, 0 if abs(amount) > 60 else 6))
-    if unit == "duration":
-        return str(span).removesuffix(", 0:00:00")
-    return str(_EPOCH + span).removesuffix(" 00:00:00")
+    try:
+        span = timedelta(seconds=round(amount, 0 if abs(amount) > 60 else 6))
+        text = str(span if unit == "duration" else _EPOCH + span)
+    except OverflowError:  # Such as `datetime.max`, rounded up.
+        return "the end of time" if amount > 0 else "the start of time"
+    return text.removesuffix(", 0:00:00").removesuffix(" 00:00:00")

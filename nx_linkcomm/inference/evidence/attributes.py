@@ -3,12 +3,12 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from itertools import islice
 
 import numpy as np
 
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.attributes.kinds import Attribute, Tags, Vectors
+from nx_linkcomm.core.attributes.times import in_words
 from nx_linkcomm.core.links import Links
 from nx_linkcomm.inference.model.constants import (
     CLEAR_AGREEMENT,
@@ -38,14 +38,25 @@ def telling(attributes: Sequence[Attribute], ties: Links) -> list[Attribute]:
 
 
 def warn_of_ignored(attributes: Sequence[Attribute], kept: Sequence[Attribute]) -> None:
-    ignored = Counter(each.name for each in attributes) - Counter(each.name for each in kept)
-    if ignored:
-        names = ", ".join(map(repr, islice(ignored, _NAMED)))
+    counts = Counter(each.name for each in attributes) - Counter(each.name for each in kept)
+    if ignored := list({each.name: each for each in attributes if each.name in counts}.values()):
+        names = ", ".join(f"{each.name!r} ({_as_read(each)})" for each in ignored[:_NAMED])
         more = f" and {len(ignored) - _NAMED:,} more" * (len(ignored) > _NAMED)
         caution(
             f"attributes ignored: {names}{more}. Linked nodes are no more or less alike in them "
-            "than other nodes are. If that surprises you, check their kind and the order of rows"
+            "than other nodes are. If that surprises you, check how they were read, which "
+            "nx_linkcomm.attribute can state, and the order of rows"
         )
+
+
+def _as_read(attribute: Attribute) -> str:
+    if isinstance(attribute, Tags):
+        return f"{'categories' if attribute.is_single else 'tags'}: {len(attribute.values):,}"
+    known = attribute.values[attribute.is_known]
+    if known.shape[1] > 1 or not len(known):
+        return f"complete vectors: {len(known):,}"
+    low, high = (in_words(amount, attribute.unit) for amount in (known.min(), known.max()))
+    return f"amounts from {low} to {high}"
 
 
 def _as_evidence(attribute: Attribute, ties: Links) -> Attribute:

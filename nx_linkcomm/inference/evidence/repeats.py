@@ -16,6 +16,9 @@ from nx_linkcomm.inference.model.constants import (
     BUNCHED,
     COMPARED_PAIRS,
     COMPARED_TAGS,
+    FEW_LINKS,
+    LEAST_INSIDE,
+    LEAST_NOISE,
     SAMPLED_LINKS,
 )
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, sums_by
@@ -27,6 +30,8 @@ class Novelty(NamedTuple):
     whole: float
     #: By tag, beside the attribute's other tags.
     of_tags: Floats | float = 1.0
+    #: By dimension: the share of its variance that no community of this graph can account for.
+    least_noise: Floats | float = LEAST_NOISE
 
 
 class _Differences(NamedTuple):
@@ -38,6 +43,27 @@ class _Differences(NamedTuple):
 
 
 def novelties(attributes: Sequence[Attribute], ties: Links) -> list[Novelty]:
+    return [
+        novelty._replace(least_noise=_least_noise(each, ties))
+        if isinstance(each, Vectors)
+        else novelty
+        for each, novelty in zip(attributes, _beside_each_other(attributes, ties))
+    ]
+
+
+def _least_noise(vectors: Vectors, ties: Links) -> Floats | float:
+    """Else any tight clump of values, such as many zeros, would pay for a community of its own."""
+    chosen = np.flatnonzero(vectors.is_known[ties.tails] & vectors.is_known[ties.heads])
+    if len(chosen) < FEW_LINKS:
+        return LEAST_NOISE
+    chosen = np.random.default_rng(0).permutation(chosen)[:SAMPLED_LINKS]
+    ends = vectors.values[np.array([ties.tails[chosen], ties.heads[chosen]])]
+    spreads = np.maximum(ends.var(axis=(0, 1)), 1e-300)
+    likeness = np.abs(1 - np.square(ends[0] - ends[1]).mean(axis=0) / (2 * spreads))
+    return np.maximum(1 - likeness / LEAST_INSIDE, LEAST_NOISE)
+
+
+def _beside_each_other(attributes: Sequence[Attribute], ties: Links) -> list[Novelty]:
     if len(attributes) == 1 and not _may_bunch(attributes[0]):
         return [Novelty(1.0)]
     pairs, result, first = _disjoint_pairs(ties), [], 0

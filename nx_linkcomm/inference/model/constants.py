@@ -28,6 +28,8 @@ MOST_DIMENSIONS = 64
 WILD = 8
 #: No community is taken to fix a number more closely than this share of its variance.
 LEAST_NOISE = 0.01
+#: Nor more closely than linked nodes are alike in it, if only this share of the links were inside.
+LEAST_INSIDE = 0.5
 #: An attribute counts if linked nodes differ from others in it by this many standard errors, or if
 #: it is known at both ends of fewer than `FEW_LINKS` links.
 CLEAR_AGREEMENT, FEW_LINKS = 3, 30

@@ -82,11 +82,11 @@ class Update:
             stirred, is_new = moves.labels, np.zeros(self.node_count, bool)
             is_changed = is_changed & self._marked(moves.nodes)
             is_free = self._affected_by(moves)
+        if share >= constants.SWEEPING_CHANGE:
+            self._replace_if_poor(given, churn)
         if len(self.fixed.nodes):
             is_fixed = _marked(self.fixed.labels, self.label_count)
             self.cover = with_fixed_intact(given, self.cover, is_fixed, self.node_count)
-        if share >= constants.SWEEPING_CHANGE:
-            self._replace_if_poor(given, churn)
         if not self._joins_any_nodes:
             self._mend(touched)
 

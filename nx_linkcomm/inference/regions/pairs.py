@@ -40,15 +40,16 @@ def with_fixed_intact(before: Pairs, after: Pairs, is_fixed: Array, node_count: 
     """Mend each fixed community that nodes have merged with another by moving one at a time.
 
     That shows as most of one community's former members being new to the other. A fixed community
-    takes over a newborn one. Between two old ones, the moves are undone.
+    takes over a larger newborn one. Between two old ones, the moves are undone.
     """
     joined, shape = after.without(before), (node_count, len(is_fixed))
     former, newcomers = (algebra.from_entries(*pairs, 1.0, shape) for pairs in (before, joined))
     origins, goals, counts = algebra.entries(algebra.product(former.T, newcomers))
     sizes = np.bincount(before.labels, minlength=len(is_fixed))
     is_merger = (2 * counts > sizes[origins]) & (is_fixed[origins] | is_fixed[goals])
-    is_taken_over = is_merger & (sizes[goals] == 0)
-    is_undone = is_merger & ~is_taken_over & (counts > 1)
+    is_born, sizes_now = sizes[goals] == 0, np.bincount(after.labels, minlength=len(sizes))
+    is_taken_over = is_merger & is_born & (sizes_now[goals] > sizes_now[origins])
+    is_undone = is_merger & ~is_born & (counts > 1)
     mergers = algebra.from_entries(origins[is_undone], goals[is_undone], 1.0, (len(sizes),) * 2)
     undone = algebra.product(former, mergers, mask=newcomers.S)
     restored = algebra.product(undone, mergers.T, mask=former.S)

@@ -14,6 +14,8 @@ WHOLE_DISCOUNT = 4
 FOLDS = 3
 #: A name's own held-back members count beside this many that do as those of all names do.
 BORROWED_MEMBERS = 10
+#: A way clearly finds held-back members if they exceed chance by this many standard deviations.
+CLEAR_SURPLUS = 2
 #: Spreading stops short if the first share of the held-back members that it finds are within the
 #: second share of its nodes, which chance must bring about less often than the third number.
 CUT_RECALL, CUT_SHARE, CUT_CHANCE = 0.9, 0.5, 0.001

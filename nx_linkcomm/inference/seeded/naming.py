@@ -26,14 +26,15 @@ def named_members(default: Fit, known: Rows, rng: Generator) -> tuple[Rows, Arra
     picker = Picker(distinct(stacked(scales)), len(network))
     seeds = [known, *(fold.given for fold in folds)]
     spread, *spreads = on_all_threads(Spreader(network.holding_arcs()).spread, seeds)
-    share = claimed_share(folds, spreads)
+    share = claimed_share(folds, spreads, network.arcs)
     classifiers = [each for term in network.terms for each in term.classifiers(network.arcs, rng)]
+    picked = [picker.trial(*fold) for fold in folds]
     trials = [
-        [picker.trial(*fold) for fold in folds],
-        [fold.trial(each.strongest(share)) for fold, each in zip(folds, spreads)],
+        picked,
+        [fold.cut_trial(each, share, pick) for fold, each, pick in zip(folds, spreads, picked)],
         *([fold.trial(classify(fold.given)) for fold in folds] for classify in classifiers),
     ]
-    way_of = best_ways(known, trials) if folds else np.full(known.row_count, _PICKING)
+    way_of = best_ways(known, trials, len(network)) if folds else np.full(known.row_count, _PICKING)
     picks, is_picked = algebra.to_rows(picker.picks(known)), way_of == _PICKING
     pairs = [picker.members(picks.only(is_picked[picks.row_of_entries()]), spread.name_of)]
     divisions = [spread.strongest(share), *(classify(known) for classify in classifiers)]

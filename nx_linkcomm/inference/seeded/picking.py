@@ -6,7 +6,8 @@ from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.engines.covers.matching import cover_of, entry_keys
 from nx_linkcomm.inference.seeded.constants import MOST_PICKS, WHOLE_DISCOUNT
-from nx_linkcomm.runtime.arrays import Floats, Ints, Rows, sums_by
+from nx_linkcomm.inference.seeded.trials import Trial
+from nx_linkcomm.runtime.arrays import Ints, Rows, sums_by
 
 
 class Picker:
@@ -43,11 +44,11 @@ class Picker:
             left = algebra.evaluate(left.apply(algebra.unary.identity), mask=~held.S)
         return picks
 
-    def trial(self, given: Rows, held_back: Rows) -> tuple[Floats, Floats]:
-        """Return, by name, the held-back members that its picks have, and the picks' size."""
+    def trial(self, given: Rows, held_back: Rows) -> Trial:
         picks = self.picks(given)
         found = self._members_among(picks, algebra.from_rows(held_back, self._cover.nrows))
-        return algebra.row_sums(algebra.pattern(found)), algebra.times_vector(picks, self._sizes)
+        hits = algebra.row_sums(algebra.pattern(found))
+        return Trial(hits, algebra.times_vector(picks, self._sizes), held_back.lengths())
 
     def members(self, picks: Rows, spread_name_of: Ints) -> tuple[Ints, Ints]:
         """Return the names and nodes of the memberships that some picks give, with repeats.

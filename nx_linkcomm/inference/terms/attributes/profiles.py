@@ -27,7 +27,7 @@ class Profiles(NamedTuple):
 
 def new_profiles(attributes: Sequence[tuple[Attribute, Novelty]], order: Ints) -> Profiles:
     of_tags = [(each, novelty) for each, novelty in attributes if isinstance(each, Tags)]
-    of_vectors = [(each, whole) for each, (whole, _) in attributes if isinstance(each, Vectors)]
+    of_vectors = [(each, novelty) for each, novelty in attributes if isinstance(each, Vectors)]
     return Profiles(tags.tag_term(of_tags, order), vectors.vector_term(of_vectors, order))
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nx_linkcomm.core.attributes.kinds import Vectors
-from nx_linkcomm.inference.model.constants import LEAST_NOISE
+from nx_linkcomm.inference.evidence.repeats import Novelty
 from nx_linkcomm.runtime.arrays import Floats, Ints, Rows, sums_by
 from nx_linkcomm.runtime.compiling.kernels import helper, kernel
 from nx_linkcomm.runtime.fast_math import fast_log
@@ -22,9 +22,10 @@ _IMAGINED_NODES = 4
 class VectorTerm(NamedTuple):
     #: Nodes by dimensions, each with mean 0 and variance 1. A missing value is NaN.
     values: Floats
-    #: By dimension: what it counts for, the variance of the noise, and the members that the prior
-    #: is worth.
+    #: By dimension: what it counts for, the least and the fitted variance of the noise, and the
+    #: members that the prior is worth.
     powers: Floats
+    least_noise: Floats
     noise: Floats
     prior_strength: Floats
     #: Communities by dimensions: the sums of the members' shares times values, and squared shares.
@@ -32,16 +33,17 @@ class VectorTerm(NamedTuple):
     masses: Floats
 
 
-def vector_term(attributes: list[tuple[Vectors, float]], order: Ints) -> VectorTerm:
-    """Return the term for the nodes in `order`, from principal components with their powers."""
-    columns, powers = [np.empty((len(order), 0))], list[float]()
-    for vectors, power in attributes:
-        powers += [power] * vectors.values.shape[1]
+def vector_term(attributes: list[tuple[Vectors, Novelty]], order: Ints) -> VectorTerm:
+    """Return the term for the nodes in `order`, from principal components."""
+    columns, powers, least = [np.empty((len(order), 0))], list[float](), np.empty(0)
+    for vectors, novelty in attributes:
+        powers += [novelty.whole] * vectors.values.shape[1]
+        least = np.append(least, novelty.least_noise * np.ones(vectors.values.shape[1]))
         standard = vectors.values / vectors.values[vectors.is_known].std(axis=0)
         columns.append(np.where(vectors.is_known[:, None], standard, np.nan)[order])
     values = np.ascontiguousarray(np.hstack(columns))
     ones, none = np.ones(values.shape[1]), np.empty((0, values.shape[1]))
-    return VectorTerm(values, np.array(powers), ones / 2, ones, none, none)
+    return VectorTerm(values, np.array(powers), least, ones / 2, ones, none, none)
 
 
 def counted(term: VectorTerm, memberships: Rows, label_count: int) -> VectorTerm:
@@ -57,8 +59,9 @@ def with_fitted_priors(term: VectorTerm) -> VectorTerm:
     count, groups = (~np.isnan(term.values)).sum(axis=0), (term.masses > 0).sum(axis=0)
     between = (term.sums**2 / np.maximum(term.masses, 1e-9)).sum(axis=0)
     within = np.maximum(count - between, 0) + _IMAGINED_NODES
-    noise = np.clip(within / (np.maximum(count - groups, 0) + _IMAGINED_NODES), LEAST_NOISE, 1)
-    of_centres = np.maximum((between - groups * noise) / term.masses.sum(axis=0), 1 - noise + 1e-6)
+    noise = np.clip(within / (np.maximum(count - groups, 0) + _IMAGINED_NODES), term.least_noise, 1)
+    of_centres = (between - groups * noise) / term.masses.sum(axis=0)
+    of_centres = np.clip(of_centres, 1 - noise + 1e-6, 1 - term.least_noise + 1e-6)
     return term._replace(noise=noise, prior_strength=noise / of_centres)
 
 
