@@ -21,7 +21,7 @@ COVER_METHODS = [
     name
     for name in GRAPH_FUNCTIONS
     if name.endswith("_communities")
-    and not {"link_partition", "communities", "node"} & set(parameters(name))
+    and not {"link_partition", "communities", "node", "known"} & set(parameters(name))
 ]
 LINK_METHODS = [
     name for name in GRAPH_FUNCTIONS if name.endswith("_partition") and name[:3] != "is_"

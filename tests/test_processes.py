@@ -58,10 +58,12 @@ def test_hash_seed_does_not_matter():
         def in_order(value):
             if isinstance(value, set | frozenset):
                 return sorted(value)
+            if isinstance(value, dict):
+                return {key: in_order(each) for key, each in value.items()}
             return list(map(in_order, value)) if isinstance(value, list | tuple) else value
 
         print(in_order(all_results(nx.les_miserables_graph(), NAMES)))
-    """.replace("NAMES", repr(METHODS + RANDOMISED))
+    """.replace("NAMES", repr([*METHODS, *RANDOMISED, "seeded_communities"]))
     all_results(karate())  # Compile here, once.
     first, second = (run_python(code, PYTHONHASHSEED=seed, PYTHONPATH=ROOT) for seed in "12")
     assert first == second
