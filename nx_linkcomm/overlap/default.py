@@ -247,7 +247,8 @@ def _probabilities(
         if observed.is_empty():
             found = no_memberships(observed)
         elif limiter and limits.n_communities is not None:
-            found = _at_count(observed, search(), limits.n_communities, limiter, cover is None)
+            theme_runs = runs if cover is None else 0
+            found = _at_count(observed, search(), limits.n_communities, limiter, theme_runs)
         elif factor != 1:
             found = at_resolution(search(), factor)
         else:
@@ -259,14 +260,15 @@ def _probabilities(
 
 
 def _at_count(
-    observed: Observed, fitted: Fit, count: int, limiter: Limiter, tries_themes: bool
+    observed: Observed, fitted: Fit, count: int, limiter: Limiter, theme_runs: int
 ) -> Matrix:
-    """Return a cut of the tree, or as many themes if those are better."""
-    chain, found = fitted.chain, at_count(fitted, count, limiter.is_stray)
-    guided = guided_chain(chain.network, chain.rng, chain.advance, count) if tries_themes else None
-    if guided is None:
-        return found
-    covers = [found, as_it_stands(guided).memberships]
+    """Return a cut of the tree, or as many themes if those of some run are better."""
+    chain, covers = fitted.chain, [at_count(fitted, count, limiter.is_stray)]
+    for _ in range(theme_runs):
+        if guided := guided_chain(chain.network, chain.rng, chain.advance, count):
+            covers.append(as_it_stands(guided).memberships)
+    if len(covers) == 1:
+        return covers[0]
     chains = [fit_cover(observed, cover) for cover in covers]
     return covers[chains.index(best_division(chains))]
 
