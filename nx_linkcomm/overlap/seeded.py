@@ -36,7 +36,7 @@ def seeded_communities(
 
     A group may be one of the communities of `overlapping_communities`, or a large class that holds
     many of them. The method tells which by holding some known members back, and seeing what finds
-    them again. So give at least two for each name, from different parts of the group if you can.
+    them again. So give at least two for each name, and a dozen or more for a large class.
     A name with one gets that node's communities, unless the other names show the groups to be
     classes.
 

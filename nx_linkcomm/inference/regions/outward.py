@@ -243,9 +243,8 @@ class Update:
         Revision(chain, churn[nodes], is_new[nodes], self.inertia, len(protected), hosts).run()
         found = _sampled(chain, self.inertia)
         places, columns, _ = algebra.entries(found)
-        lasting = self._lasting_labels(
-            labels, _heirs(given, algebra.pattern(found), len(protected))
-        )
+        heirs = _heirs(given, algebra.pattern(found), len(protected))
+        lasting = self._lasting_labels(labels, heirs)
         after = Pairs(nodes[places], lasting[columns])
         after = after.plus(fixed.without(after))
         # The region knows too little of a community that it cuts to let a node in.

@@ -15,10 +15,8 @@ class Picker:
 
     def __init__(self, communities: Rows, node_count: int) -> None:
         self._communities = communities._replace(values=np.ones(len(communities.columns)))
-        self._cover, self._sizes = (
-            cover_of(self._communities, node_count),
-            communities.lengths().astype(float),
-        )
+        self._cover = cover_of(self._communities, node_count)
+        self._sizes = communities.lengths().astype(float)
 
     def picks(self, known: Rows) -> Matrix:
         """Pick the community in which a name's members are least likely to meet by chance.

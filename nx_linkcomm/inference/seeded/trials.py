@@ -73,9 +73,7 @@ def claimed_share(folds: list[Fold], spreads: list[Spread], arcs: Rows) -> float
     If the names cover the graph, held-back members are reached as strongly as any other nodes are.
     If they are all among the strongest, the others belong to groups that nobody named.
     """
-    ranks = np.sort(
-        np.concatenate([np.empty(0), *map(partial(_ranks_of_hits, arcs), folds, spreads)])
-    )
+    ranks = np.concatenate([np.empty(0), *map(partial(_ranks_of_hits, arcs), folds, spreads)])
     recall = constants.CUT_RECALL
     if len(ranks) < round(1 / (1 - recall)):  # Too few to tell where that many of them end.
         return 1.0
