@@ -35,7 +35,7 @@ SECTIONS = {
     "Structure": r"weighted_line_graph|neighborhood_overlap|community_graph|cover_from_labels",
     "Quality of one result": (
         r".*modularity.*|.*_density|is_.*|.*_summary|membership_.*|description_length"
-        r"|community_significance|predict_links"
+        r"|.*_significance|community_stability|predict_links"
     ),
     "Agreement of two covers": r".*_nmi|omega_index|overlapping_node_scores|cover_f1|match_.*",
     "Graphs, clusters and scripts": (

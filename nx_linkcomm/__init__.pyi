@@ -58,6 +58,8 @@ from nx_linkcomm.measures.cover_quality import overlap_summary as overlap_summar
 from nx_linkcomm.measures.cover_quality import overlapping_modularity as overlapping_modularity
 from nx_linkcomm.measures.description import community_significance as community_significance
 from nx_linkcomm.measures.description import description_length as description_length
+from nx_linkcomm.measures.description import membership_significance as membership_significance
+from nx_linkcomm.measures.description import overlap_significance as overlap_significance
 from nx_linkcomm.measures.events import community_events as community_events
 from nx_linkcomm.measures.link_quality import is_link_partition as is_link_partition
 from nx_linkcomm.measures.link_quality import line_graph_modularity as line_graph_modularity
@@ -100,6 +102,7 @@ from nx_linkcomm.overlap.fuzzy.spectral_belonging.method import (
 from nx_linkcomm.overlap.local import local_communities as local_communities
 from nx_linkcomm.overlap.seeded import seeded_communities as seeded_communities
 from nx_linkcomm.overlap.sharded import sharded_communities as sharded_communities
+from nx_linkcomm.overlap.stability import community_stability as community_stability
 from nx_linkcomm.overlap.tree import community_tree as community_tree
 from nx_linkcomm.overlap.tree_cuts import cut_tree as cut_tree
 from nx_linkcomm.overlap.tree_cuts import salient_communities as salient_communities

@@ -26,6 +26,7 @@ COMMUNITY_NAMES = _module_of_each(
         "overlap.expansion.ueoc": "ueoc_communities",
         "overlap.fuzzy.nmf": "nmf_communities",
         "overlap.consensus": "consensus_communities consensus_memberships",
+        "overlap.stability": "community_stability",
         "overlap.agents.copra": "copra_communities",
         "overlap.expansion.cluster_one": "cluster_one_communities",
         "overlap.expansion.oslom.method": "oslom_communities",
@@ -43,7 +44,9 @@ COMMUNITY_NAMES = _module_of_each(
         "overlap.updates": "track_communities update_communities",
         "export.labelled": "cover_from_labels",
         "export.overview": "community_graph",
-        "measures.description": "community_significance description_length",
+        "measures.description": (
+            "community_significance description_length membership_significance overlap_significance"
+        ),
         "measures.missing_links": "predict_links",
         "measures.events": "community_events",
         "measures.matching": "match_communities",

@@ -16,7 +16,7 @@ from nx_linkcomm.core.graph import Graph, labels_of
 from nx_linkcomm.core.groups import flatten, read_cover
 from nx_linkcomm.core.relations import Edges, positive_edges
 from nx_linkcomm.core.types import Groups, Weight
-from nx_linkcomm.measures.memberships import shared_memberships
+from nx_linkcomm.engines.covers.matching import shared_memberships
 from nx_linkcomm.runtime.arrays import Floats, Ints, Rows, starts_of
 from nx_linkcomm.runtime.checks import check_number, import_extra
 
@@ -159,7 +159,7 @@ def relation_traits(
     if not len(links):
         return []
     by_kind = algebra.indicator(edges.kinds, len(edges.names))
-    holders = shared_memberships(links, members)
+    holders = shared_memberships(links.tails, links.heads, members)
     communities, kinds, counts = algebra.entries(algebra.product(holders.T, by_kind))
     by_community, degrees = algebra.transposed(members), links.degrees
     shares = [

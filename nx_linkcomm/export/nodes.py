@@ -13,8 +13,10 @@ from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.groups import Flattened, flatten, read_cover
 from nx_linkcomm.core.links import Links, positive_links
-from nx_linkcomm.core.types import Groups, Weight
+from nx_linkcomm.core.types import Groups, Memberships, Weight
 from nx_linkcomm.export.columns import column_type, id_column
+from nx_linkcomm.export.significance import bits_of, read_significance
+from nx_linkcomm.inference.evidence.observed import Options
 from nx_linkcomm.measures.memberships import community_of_links, link_shares, read_memberships
 from nx_linkcomm.runtime.arrays import Floats, Ints, Rows, sums_by
 from nx_linkcomm.runtime.checks import import_extra
@@ -25,7 +27,12 @@ if TYPE_CHECKING:
 
 @dispatchable
 def node_table(
-    G: nx.Graph | Graph, communities: Groups, *, weight: Weight = "weight", signed: bool = False
+    G: nx.Graph | Graph,
+    communities: Groups,
+    *,
+    weight: Weight = "weight",
+    signed: bool = False,
+    significance: bool | Memberships = False,
 ) -> "pandas.DataFrame":
     """Say in a row of a table why each node is where it is, and how much it joins communities.
 
@@ -40,6 +47,8 @@ def node_table(
         node's communities and enter "bridging". The other columns count links.
     signed : bool
         Whether negative weights are allowed. Such links tie nothing together, and are left out.
+    significance : bool, or a result of `membership_significance`
+        Whether to add the column of that name. Pass a result to judge with further options.
 
     Returns
     -------
@@ -59,6 +68,8 @@ def node_table(
           community that both ends are in most strongly, or else to the far end's main one. Links
           to nodes that stand alone do not count. It is 0 if all lead to one community, and 0.5 if
           they divide evenly between two.
+        - "significance", if asked for: a dict from each of its communities to the bits that this
+          membership saves. Above 0, its links bear the membership out.
 
     Examples
     --------
@@ -88,6 +99,10 @@ def node_table(
         "closest_links": closest_links,
         "bridging": bridging(links, strengths),
     }
+    saved = read_significance(G, cover, significance, Options(weight, signed=signed))
+    if saved is not None:
+        bits = bits_of(saved, links.labels, own)
+        columns["significance"] = [dict(zip(ids[span], bits[span])) for span in spans]
     nodes = list(links.labels.nodes)
     return pd.DataFrame(
         columns, pd.Index(nodes, column_type(nodes), name="node", tupleize_cols=False)

@@ -7,14 +7,24 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from nx_linkcomm.core import algebra
+from nx_linkcomm.core import algebra, results
+from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.groups import flatten, read_cover
-from nx_linkcomm.core.types import Groups, Weight
-from nx_linkcomm.inference.evidence.observed import Options, observe
-from nx_linkcomm.inference.judging.description import bits, fit_cover
-from nx_linkcomm.inference.judging.significance import saved_nats
+from nx_linkcomm.core.types import Groups, Memberships, Weight
+from nx_linkcomm.inference.chain.chain import Chain
+from nx_linkcomm.inference.evidence.observed import Observed, Options, observe
+from nx_linkcomm.inference.judging.description import (
+    bits,
+    fit_cover,
+    fitted,
+    groups_of,
+    network_for,
+)
+from nx_linkcomm.inference.judging.disjoint import overlap_savings
+from nx_linkcomm.inference.judging.significance import community_savings, membership_savings
+from nx_linkcomm.runtime.arrays import Ints
 
 
 @dispatchable
@@ -39,14 +49,15 @@ def description_length(
     G : graph
         Undirected or directed.
     communities : iterable of sets of nodes
-        They may overlap. A node that they leave out stands alone.
+        They may overlap. A node that they leave out, or that is alone, is explained by chance.
     weight, attributes, signed, relation
         As for `overlapping_communities`.
 
     Returns
     -------
     float
-        Only lengths of one graph can be compared. ``[set(G)]`` gives that without communities.
+        Only lengths of one graph can be compared. ``[]`` gives that without communities: of links
+        laid at random by the nodes' degrees, within each component.
 
     Raises
     ------
@@ -57,12 +68,10 @@ def description_length(
     --------
     >>> G = nx.ring_of_cliques(8, 6)
     >>> cliques = [set(range(first, first + 6)) for first in range(0, 48, 6)]
-    >>> nx.community.description_length(G, cliques) < nx.community.description_length(G, [set(G)])
+    >>> nx.community.description_length(G, cliques) < nx.community.description_length(G, [])
     True
     """
-    observed = observe(G, Options(weight, attributes, signed, relation))
-    links = observed.links
-    cover = read_cover(links.labels, flatten(communities))
+    observed, cover = _read(G, communities, Options(weight, attributes, signed, relation))
     return bits(fit_cover(observed, cover)) if not observed.is_empty() else 0.0
 
 
@@ -78,20 +87,29 @@ def community_significance(
 ) -> list[float]:
     """Return the bits that each community saves in `description_length`.
 
-    That is how much longer the description would be without it, if members that are in no other
-    community stood alone. One that saves nothing is no more than chance would make. Each is judged
-    against the whole graph, with the other communities held still. If
-    the cover as a whole is longer than none, the savings are cut, by size, to add up to that loss.
+    That is how much longer the description is without it. One that saves nothing is no more than
+    chance would make, where chance links nodes at random by their degrees, within each component.
+    Graphs of nearest neighbours, projections and correlations beat that chance without having
+    groups; check those with `community_stability`.
+
+    Most savings are estimates, as a rule within a quarter or a few bits. If the cover as a whole is
+    no shorter than none, one of under about 1.4 bits a member counts as 0: noise has those too.
 
     Parameters
     ----------
     G, communities, weight, attributes, signed, relation
-        As for `description_length`.
+        As for `description_length`. One community may be given alone.
 
     Returns
     -------
     list of floats
-        In the order of `communities`. A single node saves 0, and so does the whole graph.
+        In the order of `communities`. A single node saves 0, and so does a whole component of 30
+        nodes or more that is not divided further. Of two copies, neither saves anything.
+
+    Raises
+    ------
+    ValueError
+        If a community has a node that `G` has not.
 
     Examples
     --------
@@ -101,14 +119,123 @@ def community_significance(
     >>> [bits > 0 for bits in saved]
     [True, True, True, True, True, True, True, True, False]
     """
-    observed = observe(G, Options(weight, attributes, signed, relation))
-    links = observed.links
-    cover = read_cover(links.labels, flatten(communities))
-    if observed.is_empty():
-        return [0.0] * cover.ncols
-    chain = fit_cover(observed, cover, np.zeros(links.node_count, np.int32))
-    is_described = algebra.column_sums(chain.network.in_own_order(cover)) > 0
-    saved = np.zeros(cover.ncols)
-    if is_described.any():
-        saved[is_described] = saved_nats(chain, int(is_described.sum())) / math.log(2)
+    observed, cover = _read(G, communities, Options(weight, attributes, signed, relation))
+    (chain, groups), saved = _fit_groups(observed, cover), np.zeros(cover.ncols)
+    if chain:
+        saved[groups] = community_savings(chain) / math.log(2)
     return saved.tolist()
+
+
+@dispatchable
+def membership_significance(
+    G: nx.Graph | Graph,
+    communities: Groups,
+    *,
+    weight: Weight = "weight",
+    attributes: Any = None,
+    signed: bool = False,
+    relation: Hashable = None,
+) -> Memberships:
+    """Return the bits that each membership saves in `description_length`.
+
+    That is how much longer the description would be if the node left that community, and all else
+    stayed. Above 0, the node's links bear the membership out, beyond what its other communities
+    and chance explain. Chance is that of `community_significance`, which tells whether the
+    community itself is real: in a piece of noise, too, members have links to each other.
+
+    Parameters
+    ----------
+    G, communities, weight, attributes, signed, relation
+        As for `description_length`.
+
+    Returns
+    -------
+    list of dicts
+        For each community, in the order given, ``{node: bits}``. `node_table` and `write_html`
+        show this as their `significance`. A node of which nothing is known saves 0, as do the
+        members of a single node or a whole component.
+
+    Raises
+    ------
+    ValueError
+        If a community has a node that `G` has not.
+
+    Examples
+    --------
+    >>> G = nx.ring_of_cliques(8, 6)
+    >>> cliques = [set(range(first, first + 6)) for first in range(0, 48, 6)]
+    >>> cliques[0].add(20)
+    >>> saved = nx.community.membership_significance(G, cliques)
+    >>> saved[3][20] > 0 > saved[0][20]
+    True
+    """
+    observed, cover = _read(G, communities, Options(weight, attributes, signed, relation))
+    chain, groups = _fit_groups(observed, cover)
+    nodes, columns, _ = algebra.entries(cover)
+    saved = np.zeros(len(nodes))
+    if chain:
+        held = chain.memberships()
+        nodes = np.append(nodes, chain.network.order[held.row_of_entries()])
+        columns = np.append(columns, groups[held.columns])
+        saved = np.append(saved, membership_savings(chain) / math.log(2))
+    by_node = algebra.from_entries(nodes, columns, saved, cover.shape)
+    return results.memberships(observed.links.labels, by_node)
+
+
+@dispatchable
+def overlap_significance(
+    G: nx.Graph | Graph,
+    communities: Groups,
+    *,
+    weight: Weight = "weight",
+    attributes: Any = None,
+    signed: bool = False,
+    relation: Hashable = None,
+) -> float:
+    """Return the bits that a cover saves against the best cover without overlap.
+
+    That rival is found by the search of `overlapping_communities`, which starts with each node in
+    its main community and allows it only one. Nodes that `communities` leave out stay out.
+    Above 0, the overlap says something that disjoint groups and chance do not. Chance is that of
+    `community_significance`. The tiles into which a graph of nearest neighbours falls overlap in
+    this sense too, so check such graphs with `community_stability`.
+
+    Parameters
+    ----------
+    G, communities, weight, attributes, signed, relation
+        As for `description_length`.
+
+    Returns
+    -------
+    float
+        The same each time. A cover without overlap gets 0, or less if a better one is found.
+
+    Raises
+    ------
+    ValueError
+        If a community has a node that `G` has not.
+
+    Examples
+    --------
+    >>> groups = [set(range(first, first + 12)) for first in range(0, 54, 9)]
+    >>> G = nx.compose_all(nx.complete_graph(group) for group in groups)
+    >>> nx.community.overlap_significance(G, groups) > 0
+    True
+    """
+    observed, cover = _read(G, communities, Options(weight, attributes, signed, relation))
+    chain, _ = _fit_groups(observed, cover)
+    return float(overlap_savings(chain).sum() / math.log(2)) if chain else 0.0
+
+
+def _read(G: nx.Graph | Graph, communities: Groups, options: Options) -> tuple[Observed, Matrix]:
+    observed = observe(G, options)
+    return observed, read_cover(observed.links.labels, flatten(communities))
+
+
+def _fit_groups(observed: Observed, cover: Matrix) -> tuple[Chain | None, Ints]:
+    """Return the fit, unless there is nothing to judge, and the community of each of its labels."""
+    if observed.is_empty():
+        return None, np.empty(0, np.int64)
+    network = network_for(observed, cover)
+    groups = groups_of(own := network.in_own_order(cover))
+    return fitted(network, own) if len(groups) else None, groups

@@ -19,6 +19,7 @@ from nx_linkcomm.core.groups import (
 from nx_linkcomm.core.labels import Labels
 from nx_linkcomm.core.links import Links, positive_links
 from nx_linkcomm.core.types import Groups, Memberships, Weight
+from nx_linkcomm.engines.covers.matching import shared_memberships
 from nx_linkcomm.runtime.arrays import Ints
 from nx_linkcomm.runtime.checks import as_float, check_flag
 
@@ -105,18 +106,6 @@ def read_memberships(labels: Labels, cover: Flattened) -> Matrix:
 
 def community_of_links(links: Links, strengths: Matrix) -> Ints:
     """Return, for each link, the community that both ends are in most strongly, or -1."""
-    return algebra.to_rows(shared_memberships(links, strengths)).largest_columns()
-
-
-def shared_memberships(links: Links, strengths: Matrix) -> Matrix:
-    """Return, links by communities, the product of both ends' strengths."""
-    # Only the end with fewer communities is listed in full, as a hub may be in thousands.
-    counts = algebra.row_sums(algebra.pattern(strengths))
-    tail_has_fewer = counts[links.tails] <= counts[links.heads]
-    fewer, more = (
-        algebra.indicator(np.where(tail_has_fewer, one, other), links.node_count)
-        for one, other in ((links.tails, links.heads), (links.heads, links.tails))
-    )
-    at_fewer = algebra.product(fewer, strengths)
-    at_more = algebra.product(more, strengths, mask=at_fewer.S)
-    return algebra.elementwise(at_fewer, at_more)
+    return algebra.to_rows(
+        shared_memberships(links.tails, links.heads, strengths)
+    ).largest_columns()

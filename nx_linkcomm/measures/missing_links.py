@@ -6,6 +6,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
+from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.core.attributes.reading import read_attributes
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
@@ -13,11 +14,12 @@ from nx_linkcomm.core.groups import flatten, known_positions, read_cover
 from nx_linkcomm.core.labels import Labels
 from nx_linkcomm.core.types import Groups, Node, Weight
 from nx_linkcomm.inference.evidence.observed import Observed, Options
+from nx_linkcomm.inference.judging.calibration import calibrated
 from nx_linkcomm.inference.judging.description import fit_cover
 from nx_linkcomm.inference.judging.prediction import Predictor
 from nx_linkcomm.inference.terms.relations.term import relations_of
 from nx_linkcomm.runtime.arrays import Ints
-from nx_linkcomm.runtime.checks import check_integer
+from nx_linkcomm.runtime.checks import check_integer, check_number
 
 
 @dispatchable
@@ -32,18 +34,23 @@ def predict_links(
     signed: bool = False,
     relation: Hashable = None,
     kind: Hashable = None,
+    missing: float = 0.1,
 ) -> list[tuple[Node, Node, float]]:
     """Return how likely pairs of nodes are to be linked, given some communities.
 
     A link may come from the default method's model, fitted to the communities; from a common
     neighbour; or from communities that neighbours of both nodes are in. These count alike.
 
+    The probabilities are calibrated on `G`, by hiding a tenth of its pairs at a time: of the pairs
+    that get 0.7 while nothing is known of them, about 70% are linked. A pair that was looked at and
+    found unlinked is less likely than that to be a missing link, though the order holds.
+
     Parameters
     ----------
     G : graph
         Undirected or directed. A probability is that of a link in either direction.
     communities : iterable of sets of nodes
-        They may overlap. A node that they leave out stands alone.
+        They may overlap. A node that they leave out is explained by chance.
     ebunch : iterable of pairs of nodes, or None
         The pairs to judge, linked or not. None asks for the likeliest pairs that are not linked.
         In a two-mode graph, pass the pairs that could be linked.
@@ -57,6 +64,9 @@ def predict_links(
         One value of the attribute `relation`: asks for links of that kind. Pairs that have only
         other kinds are offered too, and count for more where the kinds go together. For a kind
         that joins two sorts of node, such as actors and films, pass the pairs that could have it.
+    missing : float
+        The share of the true links that `G` is taken to lack, from 0 to 0.9. If you have hidden
+        some, give that share. It changes the probabilities, and never their order.
 
     Returns
     -------
@@ -78,6 +88,7 @@ def predict_links(
     """
     edges = Options(weight, None, signed, relation).edges_of(G)
     labels, top = edges.links.labels, check_integer("top", top, 0)
+    missing = check_number("missing", missing, 0, 0.9)
     positive = edges.only(edges.links.weights > 0).by_size()
     observed = Observed.of(positive, read_attributes(G, labels, attributes))
     cover = read_cover(labels, flatten(communities))
@@ -88,16 +99,28 @@ def predict_links(
     firsts, seconds = np.empty((2, 0), np.int32) if pairs is None else pairs
     chances = np.zeros(len(firsts))
     if len(observed.links):
-        chain = fit_cover(observed, cover, np.zeros(len(labels), np.int32))
-        state, is_own = chain.state, np.ones(chain.network.arc_count, bool)
-        if wanted and (term := relations_of(chain.terms())):
-            state, is_own = term.of_one_mark(state, term.marks_of(wanted)[0])
-        negative = edges.links.only(edges.links.weights < 0)
-        predictor = Predictor(chain, state, is_own, np.array([negative.tails, negative.heads]))
+        predictor = _predictor(observed, cover, wanted)
         if pairs is None:
-            firsts, seconds = predictor.likeliest_absent(top)
-        chances = predictor.probabilities(firsts, seconds)
+            negative = edges.links.only(edges.links.weights < 0)
+            firsts, seconds = predictor.likeliest_absent(top, negative)
+        kinds = positive.names.index(wanted[0]) if wanted else positive.kinds
+        curve = calibrated(
+            lambda kept: _predictor(Observed.of(kept), cover, wanted),
+            positive,
+            positive.kinds == kinds,
+            cover,
+            missing,
+        )
+        chances = curve.probabilities(predictor.rates(firsts, seconds))
     return list(zip(labels.at(firsts), labels.at(seconds), chances.tolist()))
+
+
+def _predictor(observed: Observed, cover: Matrix, wanted: list[Hashable]) -> Predictor:
+    """`wanted` has the name of the one kind of link to predict, or is empty for any."""
+    chain = fit_cover(observed, cover, np.zeros(cover.nrows, np.int32))
+    if wanted and (term := relations_of(chain.terms())):
+        return Predictor(chain, *term.of_one_mark(chain.state, term.marks_of(wanted)[0]))
+    return Predictor(chain, chain.state, np.ones(chain.network.arc_count, bool))
 
 
 def _read_pairs(labels: Labels, ebunch: Iterable[tuple[Node, Node]]) -> tuple[Ints, Ints]:

@@ -1,6 +1,5 @@
 """One stable cover from many seeded runs of a method."""
 
-import inspect
 from collections.abc import Callable, Hashable
 from functools import partial
 from typing import Any
@@ -12,7 +11,7 @@ from nx_linkcomm.core import algebra, results
 from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph, labels_of
-from nx_linkcomm.core.groups import flatten, known_positions, read_known_part
+from nx_linkcomm.core.groups import read_known_part
 from nx_linkcomm.core.labels import Labels
 from nx_linkcomm.core.types import Communities, Groups, Memberships, Seed, Weight
 from nx_linkcomm.engines.covers.limits import Limits, checked_limits
@@ -24,11 +23,11 @@ from nx_linkcomm.overlap.default import (
     overlapping_communities,
     overlapping_memberships,
 )
+from nx_linkcomm.overlap.repeated import covers_of_runs, option_names, with_evidence
 from nx_linkcomm.runtime.arrays import Floats, Ints, Rows, stacked
-from nx_linkcomm.runtime.checks import check_callable, check_integer
+from nx_linkcomm.runtime.checks import check_integer
 from nx_linkcomm.runtime.progress import progress_bar
 from nx_linkcomm.runtime.randomness import generator
-from nx_linkcomm.runtime.runs import independent_runs
 
 #: A run's community and a consensus community are the same only above this F1 score.
 _LEAST_LIKENESS = 0.3
@@ -152,10 +151,7 @@ def _consensus(
     n_jobs: int | None,
     progress: bool | None,
 ) -> tuple[Labels, Matrix]:
-    check_callable("method", method)
-    evidence.refuse_all_but(_option_names(method), "method")
-    if given := evidence.given():
-        method = partial(method, **given)
+    method = with_evidence(method, evidence)
     runs, labels = check_integer("runs", runs, 1, 10**6), labels_of(G)
     method, checked = _with_limits(method, limits)
     rng, limiter, start = generator(seed), None, None
@@ -165,19 +161,13 @@ def _consensus(
     if checked != Limits():
         limiter = limiter_for(observe(G, evidence), checked, rng)
     if initial is not None:
-        if "initial" not in _option_names(method):
+        if "initial" not in option_names(method):
             raise ValueError("initial conflicts with method, which has no option of that name")
         start = algebra.to_rows(algebra.transposed(read_known_part(labels, initial, "initial")))
-    if isinstance(G, nx.Graph) and nx.is_frozen(G):
-        # A view can list its nodes in another order in another process.
-        edges = G.edges(data=True, keys=True) if G.is_multigraph() else G.edges(data=True)
-        G = nx.create_empty_copy(G)
-        G.add_edges_from(edges)
     covers = []
     with progress_bar(progress, "Consensus", "runs", runs) as advance:
-        outcomes = independent_runs(partial(_one_run, method, start), G, runs, rng, n_jobs)
-        for nodes, communities, count in outcomes:
-            covers.append(algebra.from_entries(nodes, communities, 1.0, (len(labels), count)))
+        for cover in covers_of_runs(G, method, runs, rng, n_jobs, start):
+            covers.append(cover)
             advance()
     support = _supported(*_pool(covers), runs)
     if limiter:
@@ -194,29 +184,11 @@ def _with_limits(
     """Return the method with those of the limits that it takes, and the consensus's own."""
     given = {name: value for name, value in limits.items() if value is not None}
     if given:
-        taken = given.keys() & _option_names(method)
+        taken = given.keys() & option_names(method)
         method = partial(method, **{name: given[name] for name in taken})
     if isinstance(method, partial) and method.func in _DEFAULT_METHOD:
         limits = {name: method.keywords.get(name) for name in limits}
     return method, checked_limits(**limits)
-
-
-def _option_names(method: Callable[..., Groups]) -> set[str]:
-    try:
-        return set(inspect.signature(method).parameters)
-    except ValueError:  # Some compiled functions do not tell.
-        return set()
-
-
-def _one_run(
-    method: Callable[..., Groups], start: Rows | None, G: nx.Graph | Graph, seed: int
-) -> tuple[Ints, Ints, int]:
-    """Nodes travel as positions, as a worker's are copies that need not equal the user's."""
-    labels = labels_of(G)
-    if start is not None:
-        method = partial(method, initial=results.sets_of(labels.at(start.columns), start.starts))
-    cover = flatten(method(G, seed=seed), "the method's result")
-    return known_positions(labels, cover.members), cover.group_of, cover.group_count
 
 
 def _pool(covers: list[Matrix]) -> tuple[Matrix, Floats]:

@@ -113,12 +113,7 @@ def test_bad_pairs_are_refused():
         lc.predict_links(nx.path_graph(4), [], [0, 1])
 
 
-CREDITS_NOISE = pytest.mark.xfail(
-    strict=True, raises=AssertionError, reason="one of Louvain's pieces is said to save 6 bits"
-)
-
-
-@pytest.mark.parametrize("seed", [0, 1, 2, pytest.param(9, marks=CREDITS_NOISE)])
+@pytest.mark.parametrize("seed", range(12))
 def test_large_pieces_of_a_random_graph_save_nothing(seed):
     G = nx.gnm_random_graph(200, 800, seed=seed)
     # NetworkX's own Louvain gives other pieces in each version.

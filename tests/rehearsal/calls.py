@@ -20,7 +20,8 @@ from tests.overlap.planted import work_and_family
 #: A plain install builds the kernels of these.
 MAIN_FUNCTIONS = [
     *("overlapping_communities", "overlapping_memberships", "overlapping_levels", "community_tree"),
-    *("description_length", "community_significance", "link_partition_to_communities"),
+    *("description_length", "link_partition_to_communities"),
+    *("community_significance", "membership_significance", "overlap_significance"),
     *("specdiv_communities", "leiden_link_communities", "meme_link_communities"),
     *("louvain_communities", "leiden_communities", "modularity"),
     *("betweenness_centrality", "closeness_centrality", "diameter", "core_number", "accelerate"),

@@ -22,6 +22,7 @@ from nx_linkcomm.drawing.palette import community_colors
 from nx_linkcomm.export.description import Trait
 from nx_linkcomm.export.nodes import ranked_memberships
 from nx_linkcomm.export.overview import Overview
+from nx_linkcomm.export.significance import bits_of, read_significance
 from nx_linkcomm.inference.evidence.observed import Options
 from nx_linkcomm.measures.memberships import read_memberships
 from nx_linkcomm.runtime.arrays import Array, Ints, Rows, starts_of
@@ -37,6 +38,7 @@ def page_contents(
     hover: Any,
     options: Options,
     names: Any,
+    significance: Any,
     max_nodes: int,
     rng: Generator,
 ) -> dict[str, Any]:
@@ -70,6 +72,7 @@ def page_contents(
 
     own = ranked_memberships(arcs, leanings(links, members))
     own = own.only(place[own.columns] != TOP)
+    bits = _significance(G, family, significance, options, links.labels, own)
     own = own._replace(columns=place[own.columns])
     nodes = _main_members(own, shown.sizes, links.degrees, max_nodes)
     ends = _links_among(links, nodes, _LINKS_PER_NODE * max_nodes, rng)
@@ -112,6 +115,7 @@ def page_contents(
             "y": _rounded(points[nodes, 1]),
             "degree": arcs.degrees[nodes].tolist(),
             "memberships": [pairs[own.starts[at] : own.starts[at + 1]].tolist() for at in nodes],
+            "bits": bits and [bits[own.starts[at] : own.starts[at + 1]] for at in nodes],
         },
         "attributes": [
             [str(name), [_as_text(column[at]) for at in nodes]] for name, column in columns
@@ -119,6 +123,16 @@ def page_contents(
         "links": ends.ravel().tolist(),
         "relations": relation_contents(G, options, shown.members, nodes, ends),
     }
+
+
+def _significance(
+    G: Any, family: Family, given: Any, options: Options, labels: Labels, own: Rows
+) -> list[float] | None:
+    if family.parents is not None and given is not False:
+        raise ValueError("significance is for a cover; cut_tree makes one of a tree")
+    # The page's attributes only name the communities.
+    saved = read_significance(G, family.cover, given, options._replace(attributes=None))
+    return None if saved is None else [round(bits, 1) for bits in bits_of(saved, labels, own)]
 
 
 def _rounded(values: Array) -> list[float]:

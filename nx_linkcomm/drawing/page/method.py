@@ -14,7 +14,7 @@ import networkx as nx
 
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
-from nx_linkcomm.core.types import Groups, Seed, Weight
+from nx_linkcomm.core.types import Groups, Memberships, Seed, Weight
 from nx_linkcomm.drawing.page.contents import page_contents
 from nx_linkcomm.drawing.page.figure import bokeh_scripts, empty_figure
 from nx_linkcomm.export.whole_files import write_whole
@@ -37,6 +37,7 @@ def write_html(
     weight: Weight = "weight",
     signed: bool = False,
     relation: Hashable = None,
+    significance: bool | Memberships = False,
     seed: Seed = 0,
 ) -> "InlinePage | None":
     """Write a web page on which a result can be explored. It is one file, and works offline.
@@ -73,6 +74,8 @@ def write_html(
     relation : str or None
         The edge attribute that holds each link's kind. The page then says in which relations each
         community lives, and a reader can choose the relation whose links are drawn.
+    significance : bool, or a result of `membership_significance`
+        Whether a node's panel says how many bits each of its memberships saves. Not for a tree.
     seed : int, random generator or None
         For the layout, which is `community_layout`'s.
 
@@ -96,6 +99,7 @@ def write_html(
         hover,
         Options(weight, attributes, signed, relation),
         names,
+        significance,
         max_nodes,
         generator(seed),
     )

@@ -100,6 +100,12 @@ function aboutCommunity(c, isBrief) {
   ];
 }
 
+function verdict(node, c) {
+  const bits = N.bits?.[node][N.memberships[node].findIndex(([other]) => other === c)];
+  if (bits === undefined) return "";
+  return bits > 0 ? `; saves ${bits} bits` : `; not borne out (${bits} bits)`;
+}
+
 function aboutNode(node, isBrief) {
   const own = data.isTree ? [...N.memberships[node]].sort((a, b) => a[0] - b[0]) : N.memberships[node];
   const shown = own.slice(0, isBrief ? 6 : undefined),
@@ -109,8 +115,9 @@ function aboutNode(node, isBrief) {
     note(`Node with ${count(N.degree[node], "link")}${own.length ? "" : ", in no community"}.`),
     element("ul", {}, ...known.map(([name, values]) => row(name, values[node]))),
     section(`In ${count(own.length, "community", "communities")}`, shown, ([c, links]) =>
-      row(communityLink(c), `${count(links, "link")} into it`),
+      row(communityLink(c), `${count(links, "link")} into it${verdict(node, c)}`),
     ),
+    N.bits && !isBrief ? note("A membership saves bits if the links bear it out, beyond chance.") : "",
     section("Its links", isBrief ? [] : (R?.ofNodes[node] ?? []), relationRow, 6),
   ];
 }

@@ -74,6 +74,20 @@ def cover_of(members: Rows, node_count: int) -> Matrix:
     return algebra.transposed(algebra.from_rows(members, node_count))
 
 
+def shared_memberships(firsts: Ints, seconds: Ints, strengths: Matrix) -> Matrix:
+    """Return, pairs of nodes by communities, the product of both nodes' strengths."""
+    # Only the end with fewer communities is listed in full, as a hub may be in thousands.
+    counts = algebra.row_sums(algebra.pattern(strengths))
+    first_has_fewer = counts[firsts] <= counts[seconds]
+    fewer, more = (
+        algebra.indicator(np.where(first_has_fewer, one, other), strengths.nrows)
+        for one, other in ((firsts, seconds), (seconds, firsts))
+    )
+    at_fewer = algebra.product(fewer, strengths)
+    at_more = algebra.product(more, strengths, mask=at_fewer.S)
+    return algebra.elementwise(at_fewer, at_more)
+
+
 def best_matches(
     first: Rows, second: Rows, node_count: int, containment: float = 0.0
 ) -> tuple[Ints, Floats]:

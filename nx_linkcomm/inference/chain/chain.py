@@ -43,7 +43,8 @@ _NO_RATES = np.empty(0)
 class Chain(CoverView):
     """A cover of the nodes of `network`, from the links of each node in each community.
 
-    Every node is in a community at all times, and no community spans two realms.
+    No community spans two realms. Moves and sweeps need every node to be in a community, but a
+    cover that is only fitted and scored may leave some to chance.
     """
 
     network: Network
@@ -136,7 +137,7 @@ def _first_state(network: Network, rows: Rows) -> State:
     """Return one that suits these memberships, but does not hold them yet."""
     arcs = network.arcs
     nodes, realms = np.zeros(len(network), NODE), network.new_realms()
-    nodes["activity"], nodes["lean"] = network.degrees / rows.lengths(), network.lean
+    nodes["activity"], nodes["lean"] = network.degrees / np.maximum(rows.lengths(), 1), network.lean
     realms["most"] = np.maximum(
         np.minimum(realms["stop"] - realms["first"], MOST_MEMBERSHIPS),
         np.minimum(np.maximum.reduceat(rows.lengths(), realms["first"]), np.iinfo(np.uint16).max),

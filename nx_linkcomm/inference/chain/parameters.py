@@ -12,7 +12,7 @@ from nx_linkcomm.inference.model.constants import (
     IMAGINED_PAIRS,
     SAMPLED_LINKS,
 )
-from nx_linkcomm.inference.model.state import State, count_member
+from nx_linkcomm.inference.model.state import State, count_member, first_shared, next_shared
 from nx_linkcomm.inference.terms.lifts import chance_lift, has_lifts, lift, shared_lift
 from nx_linkcomm.inference.terms.links import (
     best_rate,
@@ -24,6 +24,7 @@ from nx_linkcomm.inference.terms.links import (
     pair_rate,
     usual_rate,
 )
+from nx_linkcomm.inference.terms.memberships import cost_of_number
 from nx_linkcomm.inference.terms.weights import GRADE_COUNT, learn_grades
 from nx_linkcomm.runtime.arrays import Array, Floats
 from nx_linkcomm.runtime.compiling.kernels import helper, kernel, prefetch
@@ -49,17 +50,14 @@ def _learn_realms(state: State, smoothing: float, is_first: bool, counts: Array)
         _learn_mixing(state, realm, counts, is_first)
         pools = learn_grades(counts, grades)
         if not is_first:
-            realm["usual_exposure"] = (
-                2 * realm["expected_links"] / _learn_specialisation(state, realm)
-            )
+            activity = _learn_specialisation(state, realm) if realm["memberships"] else 1.0
+            realm["usual_exposure"] = 2 * realm["expected_links"] / activity
         sizes = _learn_sizes(state, realm, smoothing)
         most = realm["stop"] - realm["first"] + realm["other_memberships"]
         realm["concentration"] = best_concentration(
-            realm["communities"], realm["memberships"], most
+            max(realm["communities"], 1.0), max(realm["memberships"], 1.0), most
         )
-        # Each number takes half a logarithm to state. Chance alone has only a mixing.
-        arcs = state.starts[realm["stop"]] - state.starts[realm["first"]]
-        realm["cost"] = realm["price"] * (pools + sizes) * math.log(arcs + 1) / 2
+        realm["cost"] = (pools + sizes) * cost_of_number(state, realm)  # Chance has only a mixing.
 
 
 @kernel
@@ -89,8 +87,8 @@ def _learn_mixing(state: State, realm: Array, counts: Array, is_first: bool) -> 
     for grade in range(len(counts)):
         counts[grade]["links"] = counts[grade]["inside"] = 0.0
     first_arc, stop_arc = state.starts[realm["first"]], state.starts[realm["stop"]]
-    stride, mixing = 1 + (stop_arc - first_arc) // (2 * SAMPLED_LINKS), realm["mixing"]
-    links = inside = by_chance = closed = 0.0
+    stride, mixing = _stride(realm, (stop_arc - first_arc) // 2), realm["mixing"]
+    links = of_members = inside = by_chance = closed = 0.0
     index = realm["first"]
     for arc in range(first_arc, stop_arc, stride):
         while state.starts[index + 1] <= arc:
@@ -98,6 +96,9 @@ def _learn_mixing(state: State, realm: Array, counts: Array, is_first: bool) -> 
         other, count = state.neighbors[arc], counts[state.grades[arc]]
         if other < index:
             links, count["links"] = links + 1, count["links"] + 1
+            of_members += (
+                min(state.nodes[index]["size"], 1) + min(state.nodes[other]["size"], 1)
+            ) / 2
             rate = pair_rate(state, state.nodes[index], state.nodes[other])
             made = 1.0 if rate > 0 else 0.0
             if not is_first:
@@ -113,7 +114,14 @@ def _learn_mixing(state: State, realm: Array, counts: Array, is_first: bool) -> 
     arcs_each = (stop_arc - first_arc) / max(links, 1.0)
     open_pairs = max(realm["chance_links"] - closed * arcs_each, by_chance * arcs_each / 4)
     mixing = (mixing * by_chance * arcs_each + 1) / (open_pairs + IMAGINED_PAIRS)
-    realm["mixing"], realm["inside"] = min(mixing, _MOST_MIXING), (inside + 1) / (links + 1)
+    realm["mixing"], realm["inside"] = min(mixing, _MOST_MIXING), (inside + 1) / (of_members + 1)
+
+
+@helper
+def _stride(realm: Array, count: int) -> int:
+    """Return the step of a sample of links or nodes. It is finer where a cover leaves many out."""
+    covered_share = min(realm["memberships"] / (realm["stop"] - realm["first"]), 1.0)
+    return 1 + int(count * covered_share) // SAMPLED_LINKS
 
 
 @helper
@@ -125,11 +133,11 @@ def _learn_sizes(state: State, realm: Array, smoothing: float) -> int:
     per_node = 1 / (realm["stop"] - realm["first"])
     for index in range(realm["first"], realm["stop"]):
         sizes[state.nodes[index]["size"]]["score"] += per_node
-    occurring, log_orders = 0, 0.0
+    occurring, log_orders, of_prior = 0, 0.0, smoothing * max(1 - sizes[0]["score"], per_node)
     for size in range(1, len(sizes)):
         terms, log_size, broad = sizes[size], math.log(size), 6 / (math.pi * size) ** 2
         occurring, log_orders = occurring + (terms["score"] > 0), log_orders + log_size
-        terms["score"] = math.log((1 - smoothing) * terms["score"] + smoothing * broad) + log_orders
+        terms["score"] = math.log((1 - smoothing) * terms["score"] + of_prior * broad) + log_orders
         terms["log_divisor"] = realm["specialisation"] * log_size
         terms["divisor"] = math.exp(terms["log_divisor"])
     return occurring
@@ -143,13 +151,17 @@ def _learn_specialisation(state: State, realm: Array) -> float:
     """
     first, stop, count = realm["first"], realm["stop"], 0
     sizes = degrees = size_squares = degree_squares = products = surplus = 0.0
-    for index in range(first, stop, 1 + (stop - first) // SAMPLED_LINKS):
+    for index in range(first, stop, _stride(realm, stop - first)):
         node = state.nodes[index]
+        if not node["size"]:
+            continue
         size, degree = fast_log(node["size"]), fast_log(state.degrees[index])
         sizes, degrees, products = sizes + size, degrees + degree, products + size * degree
         size_squares, degree_squares = size_squares + size**2, degree_squares + degree**2
         surplus += node["activity"] * fast_exp(realm["specialisation"] * (size - degree))
         count += 1
+    if not count:
+        return 1.0
     spreads = (size_squares - sizes**2 / count) * (degree_squares - degrees**2 / count)
     covariance = max(products - sizes * degrees / count, 0.0)
     specialisation = max(1 - covariance**2 / (abs(spreads) + 1e-9 * count**2), 0.0)
@@ -158,7 +170,7 @@ def _learn_specialisation(state: State, realm: Array) -> float:
     for index in range(np.uint64(first), np.uint64(stop)):
         node = state.nodes[index]
         node["activity"] *= common * fast_exp(
-            change * fast_log(state.degrees[index] / node["size"])
+            change * fast_log(state.degrees[index] / max(node["size"], 1))
         )
         activity += node["activity"] * node["known"]
     realm["specialisation"] = specialisation
@@ -183,6 +195,8 @@ def refit_nodes(state: State, fits_activity: bool) -> None:
     for index in range(len(state.nodes)):
         node, realm = state.nodes[index], state.realms[state.realm_of[index]]
         first, stop = int(node["start"]), int(node["start"]) + int(node["known"])
+        if first == stop:
+            continue
         for slot in range(first, stop):
             state.slots[slot]["expected_links"] = 0.0
         for arc in range(state.starts[index], state.starts[index + 1]):
@@ -209,15 +223,13 @@ def refit_nodes(state: State, fits_activity: bool) -> None:
 @helper
 def _share_out(state: State, arc: int, node: Array, links_per_rate: float) -> None:
     other = state.nodes[state.neighbors[arc]]
-    slot, stop = int(node["start"]), int(node["start"]) + int(node["known"])
-    for other_slot in range(int(other["start"]), int(other["start"]) + int(other["known"])):
-        label = state.slots[other_slot]["community"]
-        while slot < stop - 1 and state.slots[slot]["community"] < label:
-            slot += 1
-        if state.slots[slot]["community"] == label:
-            rate = state.communities[label]["rate"]
-            rate *= lift(state, arc, label) if has_lifts(state) else 1.0
-            state.slots[slot]["expected_links"] += links_per_rate * rate
+    shared = first_shared(state, node, other)
+    while shared[0] >= 0:
+        slot = state.slots[shared[0]]
+        rate = state.communities[slot["community"]]["rate"]
+        rate *= lift(state, arc, slot["community"]) if has_lifts(state) else 1.0
+        slot["expected_links"] += links_per_rate * rate
+        shared = next_shared(state, node, other, shared)
 
 
 @kernel
@@ -239,7 +251,7 @@ def recount(state: State, packed: Array, given_rates: Floats) -> None:
     for index in range(len(state.nodes)):
         node = state.nodes[index]
         start, node["start"] = int(node["start"]), count
-        share = state.degrees[index] / node["size"]
+        share = state.degrees[index] / max(node["size"], 1)
         for slot in range(start, start + int(node["known"])):
             label = state.slots[slot]["community"]
             expected_links = state.slots[slot]["expected_links"]

@@ -37,7 +37,8 @@ def add_cover_scores(state: State, result: Floats) -> None:
         realm, score = state.realms[number], 0.0
         for index in range(realm["first"], realm["stop"]):
             node = state.nodes[index]
-            score += node_score(state, index, int(node["size"]), int(node["known"]), 1.0)
+            if node["size"]:
+                score += node_score(state, index, int(node["size"]), int(node["known"]), 1.0)
         result[number] += score - picks_score(realm, -realm["memberships"]) - realm["cost"]
 
 

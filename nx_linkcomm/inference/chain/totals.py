@@ -5,15 +5,25 @@ import numpy as np
 from nx_linkcomm.inference.chain import score
 from nx_linkcomm.inference.chain.chain import Chain
 from nx_linkcomm.inference.chain.view import CoverView, reads_links
-from nx_linkcomm.runtime.arrays import Floats
+from nx_linkcomm.runtime.arrays import Array, Floats
 
 
 def scores(chain: Chain, refund: float = 0.0) -> Floats:
     """Return each realm's score in nats, with a `refund` of that share of memberships' cost."""
-    is_divided = chain.state.realms["communities"] > 1
-    if is_divided.all():
-        return divided_scores(chain, refund)
-    return np.where(is_divided, divided_scores(chain, refund), undivided_scores(chain))
+    result = divided_scores(chain, refund)
+    if (is_undivided := is_whole(chain)).any():
+        result = np.where(is_undivided, undivided_scores(chain), result)
+    if (is_left_out := chain.state.realms["communities"] == 0).any():
+        result = np.where(is_left_out, chance_scores(chain), result)
+    return result
+
+
+def is_whole(chain: Chain) -> Array:
+    """Mark the realms whose nodes are all in one community, and in no other."""
+    realms = chain.state.realms
+    return (realms["communities"] == 1) & (
+        realms["memberships"] >= realms["stop"] - realms["first"]
+    )
 
 
 def divided_scores(chain: Chain, refund: float = 0.0) -> Floats:
@@ -27,10 +37,14 @@ def divided_scores(chain: Chain, refund: float = 0.0) -> Floats:
 
 def undivided_scores(chain: Chain) -> Floats:
     """Return `scores` for the cover in which each component is one community."""
+    return chance_scores(chain) + sum(term.undivided_total() for term in chain.network.terms)
+
+
+def chance_scores(chain: Chain) -> Floats:
+    """Return `scores` for a cover that leaves every node out."""
     mixings = np.empty(len(chain.state.realms))
     score.fit_mixings_alone(chain.state, mixings)
-    result = _scores_of_pairs(chain, mixings, False)
-    return result + sum(term.undivided_total() for term in chain.network.terms)
+    return _scores_of_pairs(chain, mixings, False)
 
 
 def _scores_of_pairs(chain: Chain, mixings: Floats, with_communities: bool) -> Floats:

@@ -11,26 +11,38 @@ from nx_linkcomm.inference.chain import totals
 from nx_linkcomm.inference.chain.chain import Chain
 from nx_linkcomm.inference.chain.network import Network, evidence_of
 from nx_linkcomm.inference.evidence.observed import Observed
-from nx_linkcomm.inference.model.constants import FITTING_STEPS
-from nx_linkcomm.inference.search.start import chain_from_cover
 from nx_linkcomm.runtime.arrays import Ints
 from nx_linkcomm.runtime.containers.union_find import components
 
 
-def fit_cover(
-    observed: Observed, cover: Matrix, realm_of: Ints | None = None, *, steps: int = FITTING_STEPS
-) -> Chain:
-    """Fit the parameters to a matrix of nodes by communities. The graph must have a link.
+def fit_cover(observed: Observed, cover: Matrix, realm_of: Ints | None = None) -> Chain:
+    """Fit the parameters to a matrix of nodes by communities. `observed` must not be empty."""
+    network = network_for(observed, cover, realm_of)
+    return fitted(network, network.in_own_order(cover))
 
-    By default, components that the cover joins are one realm.
-    """
+
+def network_for(observed: Observed, cover: Matrix, realm_of: Ints | None = None) -> Network:
+    """By default, components that the cover joins are one realm."""
     if realm_of is None:
         realm_of = _joined_by(cover, observed.all_links())
     evidence = evidence_of(observed, realm_of)
-    network = Network(evidence, evidence.described)
-    chain = chain_from_cover(network, network.in_own_order(cover), np.random.default_rng(0))
-    chain.fit_parameters(steps)
+    return Network(evidence, evidence.described)
+
+
+def fitted(network: Network, cover: Matrix) -> Chain:
+    """Take a cover in the network's order. Only `groups_of` it count, and become the labels.
+
+    The nodes that those leave out are explained by chance, so the chain is not for searching.
+    """
+    groups = algebra.evaluate(cover[:, groups_of(cover)], order_free=True)
+    chain = Chain(network, network.expected_links_in(groups), np.random.default_rng(0))
+    chain.fit_parameters()
     return chain
+
+
+def groups_of(cover: Matrix) -> Ints:
+    """Return the communities that have two members or more."""
+    return np.flatnonzero(algebra.column_sums(algebra.pattern(cover)) > 1)
 
 
 def bits(chain: Chain) -> float:

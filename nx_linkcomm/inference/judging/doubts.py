@@ -1,20 +1,37 @@
 """Warnings about a result of the default method that the data do not bear out."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 import numpy as np
 
+from nx_linkcomm.engines.covers.agreement import FOUND
 from nx_linkcomm.inference.chain import totals
 from nx_linkcomm.inference.evidence.observed import Observed
 from nx_linkcomm.inference.judging.description import fit_cover
 from nx_linkcomm.inference.scale.fitting import Fit
-from nx_linkcomm.inference.scale.tree.constants import FOUND
 from nx_linkcomm.inference.search.large_groups import is_faint
 from nx_linkcomm.runtime.cautions import caution
+
+_are_wanted = ContextVar("doubts_are_wanted", default=True)
+
+
+@contextmanager
+def without_doubts() -> Iterator[None]:
+    """For runs whose results the user never sees. A filter of warnings would affect all threads."""
+    token = _are_wanted.set(False)
+    try:
+        yield
+    finally:
+        _are_wanted.reset(token)
 
 
 def warn_of_doubts(observed: Observed, fitted: Fit) -> None:
     """Give at most one warning. The communities stand: faint real groups look like this too."""
+    if not _are_wanted.get():
+        return
     if (excess := _excess_bits(observed, fitted)) > 0:
         caution(
             f"doubtful communities: they describe the graph in {math.ceil(excess):,} bits more "
@@ -26,8 +43,8 @@ def warn_of_doubts(observed: Observed, fitted: Fit) -> None:
             caution(
                 f"doubtful communities: only {math.floor(100 * share)}% of the memberships{where} "
                 "are in communities that another run finds again. The others may be faint groups, "
-                "or arbitrary tiles of a region without borders; community_tree gives each one's "
-                "stability"
+                "or arbitrary tiles of a region without borders; community_stability tells "
+                "which"
             )
             return
 

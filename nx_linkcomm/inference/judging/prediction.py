@@ -1,4 +1,4 @@
-"""The chance of a link between two nodes: from the model, and from their common neighbours."""
+"""The rate of links between two nodes: from the model, and from their common neighbours."""
 
 import math
 from typing import NamedTuple
@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nx_linkcomm.core import algebra
+from nx_linkcomm.core.links import Links
 from nx_linkcomm.engines.covers.matching import entry_keys
 from nx_linkcomm.inference.chain.chain import Chain
 from nx_linkcomm.inference.model.state import State, copied
@@ -29,21 +30,17 @@ class _Reach(NamedTuple):
 class Predictor:
     """Takes and returns nodes by their numbers in the graph. The chain has one realm."""
 
-    def __init__(self, chain: Chain, state: State, is_own: Array, barred: Ints) -> None:
-        """Predict links like the arcs that `is_own` marks, whose rates `state` has.
-
-        `barred` has two rows, of pairs of nodes that are not to be offered.
-        """
+    def __init__(self, chain: Chain, state: State, is_own: Array) -> None:
+        """Predict links like the arcs that `is_own` marks, whose rates `state` has."""
         network, members = chain.network, chain.members()
         self._chain, self._place = chain, network.places()
         self._arcs, others = network.arcs.only(is_own), network.arcs.only(~is_own)
         state = state._replace(starts=self._arcs.starts, neighbors=self._arcs.columns)
         if not is_own.all():
-            shares = (self._arcs.lengths() / state.nodes["size"])[members.columns]
+            shares = (self._arcs.lengths() / np.maximum(state.nodes["size"], 1))[members.columns]
             state = state._replace(accounts=copied(state.accounts))
             state.accounts["volume"] = sums_by(members.row_of_entries(), shares, members.row_count)
         self._state, self._share = state, is_own.mean() if len(is_own) else 1.0
-        self._barred = _keys(*self._place[barred])
         # Where marks go together, a pair that has another is likely to have this one too.
         self._linked_otherwise = entry_keys(others.only(others.row_of_entries() < others.columns))
         with_both = (
@@ -53,7 +50,7 @@ class Predictor:
         )
         self._echo = math.log1p(with_both / max(len(others.columns), 1))
 
-    def probabilities(self, firsts: Ints, seconds: Ints) -> Floats:
+    def rates(self, firsts: Ints, seconds: Ints) -> Floats:
         is_other, network = firsts != seconds, self._chain.network
         firsts, seconds = self._place[firsts], self._place[seconds]
         is_pair = is_other & (firsts >= 0) & (seconds >= 0)
@@ -61,10 +58,11 @@ class Predictor:
         degrees = np.append(network.degrees, 1)
         rates = self._share * is_other * degrees[firsts] * degrees[seconds] / network.degrees.sum()
         rates[is_pair] = self._rates(firsts[is_pair], seconds[is_pair])
-        return -np.expm1(-rates)
+        return rates
 
-    def likeliest_absent(self, count: int) -> tuple[Ints, Ints]:
+    def likeliest_absent(self, count: int, barred: Links) -> tuple[Ints, Ints]:
         """Look among pairs that share a community, a neighbour or another link, or high degrees."""
+        barred_keys = _keys(self._place[barred.tails], self._place[barred.heads])
         network, activities = self._chain.network, self._state.nodes["activity"]
         everyone = Rows(np.array([0, len(network)]), np.arange(len(network)), network.degrees)
         most = _MOST_ACTIVE + int(2 * count**0.5)
@@ -73,15 +71,15 @@ class Predictor:
             _most_active(self._arcs, network.degrees, _MOST_ACTIVE),
             _most_active(everyone, network.degrees, most),
         ]
-        others = self._linked_otherwise[~np.isin(self._linked_otherwise, self._barred)]
+        others = self._linked_otherwise[~np.isin(self._linked_otherwise, barred_keys)]
         best = [(others, self._rates(*np.array([others >> 32, others & 0xFFFFFFFF], np.int32)))]
-        best += [self._best_within(rows, count) for rows in groups]
+        best += [self._best_within(rows, count, barred_keys) for rows in groups]
         keys, firsts = np.unique(np.concatenate([keys for keys, _ in best]), return_index=True)
         rates = np.concatenate([rates for _, rates in best])[firsts]
         keys = keys[np.argsort(-rates, kind="stable")[:count]]
         return network.order[keys >> 32], network.order[keys & 0xFFFFFFFF]
 
-    def _best_within(self, groups: Rows, count: int) -> tuple[Ints, Floats]:
+    def _best_within(self, groups: Rows, count: int, barred: Ints) -> tuple[Ints, Floats]:
         """Return the likeliest absent pairs that share a group, as keys, with their rates."""
         network = self._chain.network
         by_group = algebra.from_rows(groups, len(network))
@@ -98,7 +96,7 @@ class Predictor:
             rates = np.empty(len(firsts))
             _rates_of(self._state, firsts, seconds, True, self._reach(), rates)
             keys = _keys(firsts, seconds)
-            rates[np.isin(keys, self._barred)] = 0
+            rates[np.isin(keys, barred)] = 0
             chosen = np.flatnonzero(rates >= _cutoff(rates, count))
             chosen = chosen[np.lexsort((keys[chosen], -rates[chosen]))[:count]]
             return keys[chosen], rates[chosen]

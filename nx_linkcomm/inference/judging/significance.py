@@ -1,45 +1,90 @@
-"""What each community of a given cover saves."""
+"""What each community of a fitted cover saves, and each membership.
 
-import math
+A saving is the score less that of the cover without it. Fitting every such cover afresh would take
+too long, so `removal.py` refits what lies near, and `realm_refits.py` what a whole realm shares.
+"""
+
+from collections.abc import Iterator
 
 import numpy as np
 
+from nx_linkcomm.core import algebra
 from nx_linkcomm.inference.chain import totals
 from nx_linkcomm.inference.chain.chain import Chain
-from nx_linkcomm.inference.chain.parameters import best_concentration
-from nx_linkcomm.inference.moves.deaths import savings
-from nx_linkcomm.runtime.arrays import Floats, sums_by
-
-_log_gamma = np.vectorize(math.lgamma, otypes=[float])
-
-
-def saved_nats(chain: Chain, count: int) -> Floats:
-    """Return the savings of the first `count` communities of a chain of one realm."""
-    state, labels = chain.state, np.arange(count)
-    sizes, realm = state.communities["members"][labels], state.realms[0]
-    saved = savings(chain, labels) - _gains_of_refitting(chain, count)
-    by_all = totals.divided_scores(chain).sum() - totals.undivided_scores(chain).sum()
-    if by_all < 0:  # Standing alone is costly too, so even pieces of noise beat that.
-        saved -= (np.maximum(saved[sizes > 1], 0).sum() - by_all) * sizes / realm["memberships"]
-    return np.where((sizes > 1) & (sizes < len(chain.network)), saved, 0)
+from nx_linkcomm.inference.judging import realm_refits
+from nx_linkcomm.inference.judging.constants import REFITS, REFITTED_ARCS, REFITTED_SHARE
+from nx_linkcomm.inference.judging.description import fitted
+from nx_linkcomm.inference.judging.removal import Losses, Removals, Remover
+from nx_linkcomm.runtime.arrays import Array, Floats, Ints, sums_by
 
 
-def _gains_of_refitting(chain: Chain, count: int) -> Floats:
-    """Without a large community, chance would make more links, and more would stand alone."""
-    state, rows, realm = chain.state, chain.memberships(), chain.state.realms[0]
-    is_sole = (rows.lengths() == 1)[rows.row_of_entries()]
-    stranded, sizes = sums_by(rows.columns, is_sole)[:count], state.communities["members"][:count]
-    freed = sums_by(rows.columns, rows.values * is_sole)[:count] / 2
-    by_chance = (1 - realm["inside"]) * chain.network.arc_count / 2 + 1
-    of_mixing = (by_chance + freed) * np.log1p(freed / by_chance) - freed
+def community_savings(chain: Chain) -> Floats:
+    """Return the nats that each community saves."""
+    saved, scores = _estimates_for_communities(Remover(chain)), totals.scores(chain)
+    for labels in _rounds_of_refits(chain, saved):
+        kept = np.delete(np.arange(len(saved)), labels)
+        without = fitted(chain.network, algebra.evaluate(chain.matrix()[:, kept], order_free=True))
+        saved[labels] = (scores - totals.scores(without))[chain.state.accounts["realm"][labels]]
+    return np.where(_is_luck(chain, scores, saved), 0, saved)
 
-    communities = realm["communities"] - 1 + stranded
-    memberships = realm["memberships"] - sizes + stranded
-    fit_concentration = getattr(best_concentration, "py_func", best_concentration)
-    fitted = fit_concentration(communities, memberships, len(chain.network))
 
-    def picks(concentration: Floats) -> Floats:
-        choices = _log_gamma(memberships + concentration) - _log_gamma(concentration)
-        return communities * np.log(concentration) - choices
+def membership_savings(chain: Chain) -> Floats:
+    """Return the nats that each entry of `chain.memberships` saves."""
+    remover = Remover(chain)
+    each = remover.of_memberships()
+    saved = _of_links_and_cover(remover, each, remover.losses(each))
+    saved += sum(term.membership_savings(chain) for term in chain.terms())
+    if (ends_a_pair := chain.state.communities["members"][each.labels] == 2).any():
+        saved[ends_a_pair] = _estimates_for_communities(remover)[each.labels[ends_a_pair]]
+    return np.where(totals.is_whole(chain)[each.realms], 0, saved)
 
-    return of_mixing + realm["price"] * np.maximum(picks(fitted) - picks(realm["concentration"]), 0)
+
+def _estimates_for_communities(remover: Remover) -> Floats:
+    chain, each = remover.chain, remover.of_communities()
+    lost = remover.losses(each)
+    saved = _of_links_and_cover(remover, each, lost)
+    saved -= realm_refits.regained_by_specialisation(chain.state, each, lost)
+    freed = each.links._replace(values=lost.to_chance)
+    for term in chain.terms():
+        saved += term.savings(chain) - term.regained(chain.state, remover.shares, freed)
+    return saved
+
+
+def _of_links_and_cover(remover: Remover, removals: Removals, lost: Losses) -> Floats:
+    state = remover.chain.state
+    regained = realm_refits.regained_by_mixing(state, removals.realms, lost, remover.made_by_chance)
+    return lost.nats - regained - realm_refits.cost_of_stating(state, removals)
+
+
+def _rounds_of_refits(chain: Chain, estimates: Floats) -> Iterator[Ints]:
+    """Yield the communities whose estimates are least sure, at most one of a realm at a time.
+
+    An estimate errs by what it holds still, which grows with the community's share of its realm.
+    """
+    volumes, realm_of = chain.volumes(), chain.state.accounts["realm"]
+    shares = volumes / chain.state.realms["volume"][realm_of]
+    waiting = np.argsort(np.abs(estimates) / (shares * volumes + 1), kind="stable")
+    waiting = waiting[shares[waiting] >= REFITTED_SHARE]
+    for _ in range(np.clip(REFITTED_ARCS // (chain.network.arc_count + 1), *REFITS)):
+        if len(waiting):
+            firsts = np.unique(realm_of[waiting], return_index=True)[1]
+            yield waiting[firsts]
+            waiting = np.delete(waiting, firsts)
+
+
+def _is_luck(chain: Chain, scores: Floats, saved: Floats) -> Array:
+    """Mark the savings that a search could find in noise.
+
+    The score lets off the nodes that a cover leaves out, though it takes about a nat a member to
+    tell a community from them. A saving counts if it pays that too, or if its whole cover does.
+    """
+    state, realm_of = chain.state, chain.state.accounts["realm"]
+    node_counts, prices = state.realms["stop"] - state.realms["first"], state.realms["price"]
+
+    def let_off(left_out: Array, realms: Ints | slice) -> Floats:
+        return prices[realms] * left_out * np.log(node_counts[realms] / np.maximum(left_out, 1))
+
+    by_cover = let_off(sums_by(state.realm_of, state.nodes["size"] == 0), slice(None))
+    is_noise = scores - by_cover <= totals.undivided_scores(chain)
+    alone = let_off(node_counts[realm_of] - state.communities["members"], realm_of)
+    return is_noise[realm_of] & (saved > 0) & (saved < alone)

@@ -53,6 +53,7 @@ GRADE = record(float64="odds of_chance of_all")
 MARK = record(float64="prior per_share chance_lift")
 
 NO_MARK = -1
+SlotPair = tuple[int, int]
 
 
 class Marks(NamedTuple):
@@ -102,16 +103,47 @@ def count_member(node: Array, community: Array, times: int) -> None:
 
 
 @helper
+def first_shared(state: State, node: Array, other: Array) -> SlotPair:
+    """Return both nodes' slots of their first common community. Both are -1 if there is none."""
+    return next_shared(
+        state, node, other, (np.int64(node["start"]) - 1, np.int64(other["start"]) - 1)
+    )
+
+
+@helper
+def next_shared(state: State, node: Array, other: Array, last: SlotPair) -> SlotPair:
+    """Slots are in order, so each side leaps to the other's, and a hub's thousands cost little."""
+    slot, stop = last[0] + 1, np.int64(node["start"] + node["known"])
+    other_slot, other_stop = last[1] + 1, np.int64(other["start"] + other["known"])
+    while slot < stop and other_slot < other_stop:
+        label, other_label = state.slots[slot]["community"], state.slots[other_slot]["community"]
+        if label == other_label:
+            return slot, other_slot
+        if label < other_label:
+            slot = _seek(state, slot + 1, stop, other_label)
+        else:
+            other_slot = _seek(state, other_slot + 1, other_stop, label)
+    return -1, -1
+
+
+@helper
+def _seek(state: State, low: int, high: int, label: int) -> int:
+    while low < high:
+        middle = (low + high) >> 1
+        if state.slots[middle]["community"] < label:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@helper
 def shared_rate(state: State, node: Array, other: Array) -> float:
-    """Add up the rates of the communities of both nodes, whose slots are in order."""
-    slot, stop = int(node["start"]), int(node["start"]) + int(node["known"])
-    rate = 0.0
-    for other_slot in range(int(other["start"]), int(other["start"]) + int(other["known"])):
-        community = state.slots[other_slot]["community"]
-        while slot < stop - 1 and state.slots[slot]["community"] < community:
-            slot += 1
-        if state.slots[slot]["community"] == community:
-            rate += state.communities[community]["rate"]
+    """Add up the rates of the communities of both nodes."""
+    rate, shared = 0.0, first_shared(state, node, other)
+    while shared[0] >= 0:
+        rate += state.communities[state.slots[shared[0]]["community"]]["rate"]
+        shared = next_shared(state, node, other, shared)
     return rate
 
 

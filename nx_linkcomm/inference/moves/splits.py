@@ -34,7 +34,8 @@ class Halves:
         is_full = (
             state.nodes["size"] + state.nodes["known"] > state.realms["most"][state.realm_of]
         )[members.columns]
-        self._shares[:, is_full] = [[1], [0]]
+        is_second = (self._shares[1] > self._shares[0])[is_full]
+        self._shares[:, is_full] = ~is_second, is_second
         sizes = members.lengths()
         self._halved = np.flatnonzero(half_sizes(members, self._shares).max(axis=0) < sizes)
         self.trial = chain.fork(chain.rng)

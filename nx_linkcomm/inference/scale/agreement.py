@@ -8,6 +8,7 @@ import numpy as np
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.core.trees import ROOT
+from nx_linkcomm.engines.covers.agreement import FOUND, MISSED, agreement, beyond_chance
 from nx_linkcomm.engines.covers.matching import (
     best_matches,
     places_in_matches,
@@ -19,7 +20,6 @@ from nx_linkcomm.inference.scale.fitting import Fit, communities_of, fit, furthe
 from nx_linkcomm.inference.scale.layers import joined_fit
 from nx_linkcomm.inference.scale.revising.given_start import is_outdone
 from nx_linkcomm.inference.scale.themes import theme_fits
-from nx_linkcomm.inference.scale.tree.constants import FOUND, MISSED
 from nx_linkcomm.inference.scale.tree.hierarchy import upper_tree
 from nx_linkcomm.inference.scale.tree.modules import (
     is_mostly_tiles,
@@ -101,11 +101,6 @@ def at_agreed_scale(lead: Fit, others: list[Rows]) -> Fit:
     return _pooled(lead, [run.all_scales() for run in runs[1:]])
 
 
-def agreement(cover: Rows, others: Iterable[Rows], node_count: int) -> Floats:
-    """Return each community's F1 score with its best match, as a mean over the other covers."""
-    return np.mean([best_matches(cover, other, node_count)[1] for other in others], axis=0)
-
-
 class _Run:
     """One run's communities, which are the leaves of its tree, and what lies above them."""
 
@@ -178,10 +173,8 @@ def _components(network: Network, members: Rows) -> Ints:
 def _beyond_chance(
     network: Network, members: Rows, others: Iterable[Rows], component_of: Ints
 ) -> Floats:
-    """Return `agreement`, less the F1 score that two random sets of each size would have."""
-    scores = agreement(members, others, len(network))
-    chance = members.lengths() / np.bincount(network.component_of)[component_of]
-    return np.divide(scores - chance, 1 - chance, out=scores, where=chance < 1)
+    shares = members.lengths() / np.bincount(network.component_of)[component_of]
+    return beyond_chance(agreement(members, others, len(network)), shares)
 
 
 def _pooled(lead: Fit, others: list[Rows]) -> Fit:

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from nx_linkcomm.core import algebra
+from nx_linkcomm.engines.covers.agreement import FOUND
 from nx_linkcomm.engines.covers.matching import cover_of
 from nx_linkcomm.inference.chain.chain import Chain
 from nx_linkcomm.inference.scale.constants import CLEAR_SHARE, NESTED, UNCLEAR_SHARE
 from nx_linkcomm.inference.scale.fitting import Fit, as_it_stands
-from nx_linkcomm.inference.scale.tree.constants import FOUND
 from nx_linkcomm.inference.search.guided import (
     best_division,
     guided_chain,

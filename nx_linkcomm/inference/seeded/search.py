@@ -8,11 +8,12 @@ from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.engines.covers.matching import best_matches, cover_of, members_of
 from nx_linkcomm.inference.evidence.observed import Observed
-from nx_linkcomm.inference.judging.description import fit_cover
+from nx_linkcomm.inference.judging.description import network_for
 from nx_linkcomm.inference.model.constants import QUICK_FITTING_STEPS
 from nx_linkcomm.inference.scale.fitting import Fit
 from nx_linkcomm.inference.scale.revising.constants import MARGIN
 from nx_linkcomm.inference.scale.samples import sampled_memberships
+from nx_linkcomm.inference.search.start import chain_from_cover
 from nx_linkcomm.inference.seeded.naming import named_members
 from nx_linkcomm.runtime.arrays import Array, Rows, stacked, sums_by
 from nx_linkcomm.runtime.randomness import Generator
@@ -36,8 +37,11 @@ def seeded_cover(observed: Observed, known: Matrix, default: Fit, rng: Generator
     named, is_picked = named_members(default, described, rng)
     start = stacked([named, _unnamed(default.communities, named, is_picked, len(network))])
     pinned = replace(observed, known=in_graph_order(described))
-    chain = fit_cover(pinned, in_graph_order(start), steps=QUICK_FITTING_STEPS)
-    chain.rng, chain.advance = rng, default.chain.advance
+    cover = in_graph_order(start)
+    joined = network_for(pinned, cover)
+    chain = chain_from_cover(joined, joined.in_own_order(cover), rng)
+    chain.fit_parameters(QUICK_FITTING_STEPS)
+    chain.advance = default.chain.advance
     swept = chain.network.in_graph_order(sampled_memberships(chain, brief=True, inertia=MARGIN))
     # Two names may pick one community. The model needs it once, and would let the copies wither.
     picked = in_graph_order(named.only(is_picked[named.row_of_entries()]))

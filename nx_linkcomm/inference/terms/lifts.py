@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from nx_linkcomm.inference.model.constants import IMAGINED_LINKS
-from nx_linkcomm.inference.model.state import NO_MARK, Marks, State
+from nx_linkcomm.inference.model.state import NO_MARK, Marks, State, first_shared, next_shared
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows
 from nx_linkcomm.runtime.compiling.kernels import helper
 from nx_linkcomm.runtime.containers import tally
@@ -172,15 +172,12 @@ def shared_lift(state: State, arc: int, node: Array, other: Array) -> float:
     """Return the mean lift of the communities of both ends of an arc. Without marks it is 1."""
     if not has_lifts(state):
         return 1.0
-    slot, stop = int(node["start"]), int(node["start"]) + int(node["known"])
-    rate = lifted = 0.0
-    for other_slot in range(int(other["start"]), int(other["start"]) + int(other["known"])):
-        label = state.slots[other_slot]["community"]
-        while slot < stop - 1 and state.slots[slot]["community"] < label:
-            slot += 1
-        if state.slots[slot]["community"] == label:
-            rate += state.communities[label]["rate"]
-            lifted += state.communities[label]["rate"] * lift(state, arc, label)
+    rate, lifted, shared = 0.0, 0.0, first_shared(state, node, other)
+    while shared[0] >= 0:
+        label = state.slots[shared[0]]["community"]
+        rate += state.communities[label]["rate"]
+        lifted += state.communities[label]["rate"] * lift(state, arc, label)
+        shared = next_shared(state, node, other, shared)
     return mean_lift(lifted, rate)
 
 

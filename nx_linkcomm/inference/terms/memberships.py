@@ -60,6 +60,13 @@ def present_score(state: State, label: int) -> float:
 
 
 @helper
+def cost_of_number(state: State, realm: Array) -> float:
+    """Return the nats that it takes to state one of a realm's parameters."""
+    arcs = state.starts[realm["stop"]] - state.starts[realm["first"]]
+    return realm["price"] * math.log(arcs + 1) / 2
+
+
+@helper
 def picks_score(realm: Array, added: float) -> float:
     """Return the change in the score of all picks' denominators, with `added` memberships more."""
     choices = realm["memberships"] + realm["concentration"]

@@ -67,6 +67,12 @@ class Signs(Term):
     def savings(self, cover: Cover) -> Floats:
         return -self._paid(cover.matrix())
 
+    def membership_savings(self, cover: Cover) -> Floats:
+        members = algebra.pattern(cover.matrix())
+        paid = algebra.product(self.costs, members, mask=members.S)
+        with_zeros = algebra.evaluate(paid.ewise_union(members, algebra.binary.first, 0, 0))
+        return -algebra.to_rows(with_zeros).values
+
     def holding(self, arcs: Rows) -> Rows:
         every = algebra.from_rows(arcs, arcs.row_count).apply(algebra.unary.identity)
         return algebra.to_rows(algebra.evaluate(every, mask=~self.costs.S))

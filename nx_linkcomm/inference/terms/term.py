@@ -7,7 +7,7 @@ the methods here. Every method but `of` has a default that does nothing.
 """
 
 from collections.abc import Callable, Iterator
-from typing import Any, Protocol, Self
+from typing import Any, NamedTuple, Protocol, Self
 
 from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.inference.evidence.observed import Observed
@@ -44,6 +44,14 @@ class Cover(Protocol):
     def matrix(self) -> Matrix: ...
 
     def volumes(self) -> Ints: ...
+
+
+class LinkShares(NamedTuple):
+    """Each link once: an arc of it, its realm, and the probability that chance made it."""
+
+    arcs: Ints
+    realms: Ints
+    by_chance: Floats
 
 
 class Term:
@@ -113,6 +121,17 @@ class Term:
 
     def savings(self, cover: Cover) -> Floats | float:
         """Return what it would lose without each community."""
+        return 0.0
+
+    def membership_savings(self, cover: Cover) -> Floats | float:
+        """Return what it would lose without each entry of `cover.memberships`."""
+        return 0.0
+
+    def regained(self, state: State, links: LinkShares, freed: Rows) -> Floats | float:
+        """Return what refitting wins back if communities lose links to chance.
+
+        `freed` has, by community, the shares of `links` that it would lose.
+        """
         return 0.0
 
     # What it tells the search and the report.

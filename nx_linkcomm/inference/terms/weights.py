@@ -10,11 +10,12 @@ import numpy as np
 
 from nx_linkcomm.inference.evidence.observed import Observed
 from nx_linkcomm.inference.model.constants import GRADES_PER_HALVING, IMAGINED_LINKS
-from nx_linkcomm.inference.model.state import State, record
+from nx_linkcomm.inference.model.state import GRADE, State, record
 from nx_linkcomm.inference.terms.links import chance_of_link, pair_rate
-from nx_linkcomm.inference.terms.term import Layout, Term
-from nx_linkcomm.runtime.arrays import Array, Floats
-from nx_linkcomm.runtime.compiling.kernels import helper, kernel
+from nx_linkcomm.inference.terms.memberships import cost_of_number
+from nx_linkcomm.inference.terms.term import Layout, LinkShares, Term
+from nx_linkcomm.runtime.arrays import Array, Floats, Rows, sums_by
+from nx_linkcomm.runtime.compiling.kernels import helper, kernel, slices
 from nx_linkcomm.runtime.fast_math import fast_expm1
 
 #: By grade: its links, and those that communities made. The rest is for pooling neighbours.
@@ -30,6 +31,19 @@ class Weights(Term):
         self, state: State, nodes: tuple[int, int], with_communities: bool, result: Floats
     ) -> None:
         _add_scores(state, *nodes, with_communities, result)
+
+    def regained(self, state: State, links: LinkShares, freed: Rows) -> Floats:
+        """Chance may have made no heavy links so far, and would learn to."""
+        counts = np.zeros(state.grade_table.shape, GRADE_COUNT)
+        places = links.realms * counts.shape[1] + state.grades[links.arcs]
+        for field, values in ("links", np.ones(len(places))), ("inside", 1 - links.by_chance):
+            counts[field] = sums_by(places, values, counts.size).reshape(counts.shape)
+        by_grade = freed._replace(columns=state.grades[links.arcs[freed.columns]].astype(np.int32))
+        scratch = np.empty(counts.shape[1], GRADE_COUNT), np.empty((2, counts.shape[1]), GRADE)
+        gains = np.empty(freed.row_count)
+        for block in slices(len(gains), 1 << 14):
+            _regain(state, counts, (block.start, block.stop), by_grade, *scratch, gains)
+        return gains
 
 
 def grades_of(ranks: Floats) -> Array:
@@ -77,6 +91,33 @@ def learn_grades(counts: Array, grades: Array) -> int:
             grades[grade]["of_chance"] = of_all * (1 - share) * (inside + outside) / outside
         stop = counts[pool]["first"]
     return pools
+
+
+@kernel
+def _regain(
+    state: State,
+    all_counts: Array,
+    labels: tuple[int, int],
+    freed: Rows,
+    counts: Array,
+    grades: Array,
+    gains: Floats,
+) -> None:
+    before, after = grades[0], grades[1]
+    for label in range(*labels):
+        number = state.accounts[label]["realm"]
+        for grade in range(len(counts)):
+            counts[grade] = all_counts[number, grade]
+        pools = learn_grades(counts, before)
+        for entry in range(freed.starts[label], freed.starts[label + 1]):
+            counts[freed.columns[entry]]["inside"] -= freed.values[entry]
+        gain = (pools - learn_grades(counts, after)) * cost_of_number(state, state.realms[number])
+        for grade in range(len(counts)):
+            count, old, new = counts[grade], before[grade], after[grade]
+            if count["links"]:
+                gain += count["links"] * math.log(new["of_chance"] / old["of_chance"])
+                gain += count["inside"] * math.log(new["odds"] / old["odds"])
+        gains[label] = gain
 
 
 @kernel

@@ -4,6 +4,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
+from nx_linkcomm.engines.covers.agreement import FOUND, RECOGNISED
 from nx_linkcomm.inference.scale.tree import constants
 from nx_linkcomm.inference.scale.tree.hierarchy import Hierarchy
 from nx_linkcomm.inference.scale.tree.stable_cut import stable_cut
@@ -18,7 +19,7 @@ def literal_cut(children, sizes, agreement, node_counts, component_of):
         return sum(sizes[leaf] for leaf in leaves(key))
 
     def unfound_per_node(keys):
-        missed = [leaf for key in keys for leaf in leaves(key) if agreement[leaf] < constants.FOUND]
+        missed = [leaf for key in keys for leaf in leaves(key) if agreement[leaf] < FOUND]
         return sizes[missed].sum() / node_counts[keys].sum()
 
     def best(key, is_tiled, is_whole=False):
@@ -30,7 +31,7 @@ def literal_cut(children, sizes, agreement, node_counts, component_of):
         below = np.average(values, weights=list(map(size, children[key])))
         if is_whole:
             is_tiled = unfound_per_node([key]) > constants.TILED_WHOLE
-        if is_tiled and own >= constants.RECOGNISED and own > below + constants.LEAD:
+        if is_tiled and own >= RECOGNISED and own > below + constants.LEAD:
             return own, [key]
         return below, [chosen for cut in cuts for chosen in cut]
 

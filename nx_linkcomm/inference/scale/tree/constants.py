@@ -30,13 +30,11 @@ FARTHEST_REST = 10
 
 #: The runs that judge the stability of a tree's communities.
 OTHER_RUNS = 2
-#: Another run finds a community not at all up to the first F1 score, and fully from the second on.
-MISSED, FOUND = 0.5, 0.9
 #: A parent is tiled if its leaves that are not fully found have these memberships for each node.
 #: Every run holds a whole component, which shows nothing, so that needs the second number.
 TILED_SHARE, TILED_WHOLE = 0.5, 0.75
 #: It then replaces them if its F1 score is `RECOGNISED`, and `LEAD` above theirs.
-RECOGNISED, LEAD = 0.7, 0.02
+LEAD = 0.02
 #: Modules replace a component's stable cut if their agreement is the first number or more, and the
 #: root of what it lacks to 1 is less than the second number above the cut's.
 MODULES_RECOGNISED, MODULES_TOLERANCE = 0.85, 0.1

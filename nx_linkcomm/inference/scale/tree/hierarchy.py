@@ -7,12 +7,13 @@ import numpy as np
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.core.trees import ROOT
+from nx_linkcomm.engines.covers.agreement import FOUND
 from nx_linkcomm.engines.covers.membership_graph import membership_graph
 from nx_linkcomm.engines.covers.pieces import pieces_of, rows_of
 from nx_linkcomm.inference.chain.network import Network
 from nx_linkcomm.inference.scale.fitting import Fit, communities_of
 from nx_linkcomm.inference.scale.samples import likely_memberships
-from nx_linkcomm.inference.scale.tree.constants import DWARFING, FOUND
+from nx_linkcomm.inference.scale.tree.constants import DWARFING
 from nx_linkcomm.inference.scale.tree.inside import groups_inside
 from nx_linkcomm.inference.scale.tree.joins import dendrogram
 from nx_linkcomm.inference.scale.tree.parents import worthy_branches

@@ -8,11 +8,11 @@ swallow small real groups, so it is tried only where those are rare.
 import numpy as np
 
 from nx_linkcomm.core import algebra
+from nx_linkcomm.engines.covers.agreement import FOUND
 from nx_linkcomm.engines.covers.matching import cover_of, members_of
 from nx_linkcomm.engines.modularity.leiden import leiden
 from nx_linkcomm.inference.chain.network import Network
 from nx_linkcomm.inference.scale.tree.constants import (
-    FOUND,
     MODULES_RECOGNISED,
     MODULES_TOLERANCE,
     TILED_SHARE,

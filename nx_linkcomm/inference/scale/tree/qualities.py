@@ -1,9 +1,7 @@
-"""How well the communities of a tree stand apart, and how often other runs find them."""
+"""How well the communities of a tree stand apart."""
 
 import numpy as np
 
-from nx_linkcomm.engines.covers.matching import best_matches
-from nx_linkcomm.inference.scale.tree.constants import FOUND, MISSED
 from nx_linkcomm.runtime.arrays import Floats, Ints, Rows, sums_by
 from nx_linkcomm.runtime.compiling.kernels import kernel
 
@@ -21,12 +19,6 @@ def separations(arcs: Rows, members: Rows) -> Floats:
     return 1 - np.divide(
         leaving, by_chance, out=np.ones(len(inside)), where=by_chance > 1e-9 * volumes
     )
-
-
-def found_again(members: Rows, others: Rows, node_count: int) -> Floats:
-    """Return how far, from 0 to 1, each community is among those of another run."""
-    _, scores = best_matches(members, others, node_count)
-    return np.clip((scores - MISSED) / (FOUND - MISSED), 0, 1)
 
 
 @kernel

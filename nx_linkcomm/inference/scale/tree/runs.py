@@ -6,10 +6,11 @@ import numpy as np
 
 from nx_linkcomm.core import results
 from nx_linkcomm.core.trees import ROOT
+from nx_linkcomm.engines.covers.agreement import MISSED, agreement, found_again
 from nx_linkcomm.engines.covers.pieces import rows_of
 from nx_linkcomm.inference.chain.network import Network
 from nx_linkcomm.inference.evidence.observed import Observed
-from nx_linkcomm.inference.scale.agreement import agreed_fit, agreement
+from nx_linkcomm.inference.scale.agreement import agreed_fit
 from nx_linkcomm.inference.scale.fitting import Fit
 from nx_linkcomm.inference.scale.tree.constants import OTHER_RUNS
 from nx_linkcomm.inference.scale.tree.hierarchy import (
@@ -19,7 +20,7 @@ from nx_linkcomm.inference.scale.tree.hierarchy import (
     with_small_leaves,
 )
 from nx_linkcomm.inference.scale.tree.modules import is_mostly_tiles, main_communities, modules_of
-from nx_linkcomm.inference.scale.tree.qualities import found_again, separations
+from nx_linkcomm.inference.scale.tree.qualities import separations
 from nx_linkcomm.runtime.arrays import Floats, Rows, stacked
 from nx_linkcomm.runtime.progress import Advance
 from nx_linkcomm.runtime.randomness import Generator
@@ -54,7 +55,7 @@ def judged_tree(
             others = _tree_of(judge, max_size, other_rng)[0].members
             others = stacked([others, *_modules(judge, count)])
             del judge
-            stability += found_again(tree.members, others, count) / OTHER_RUNS
+            stability += found_again(agreement(tree.members, [others], count), MISSED) / OTHER_RUNS
         stability[ROOT] = separation[ROOT] = 1
     tree = _with_loners(tree, count)
     ones = np.ones(len(tree.parents) - len(stability))

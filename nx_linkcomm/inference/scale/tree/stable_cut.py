@@ -2,10 +2,9 @@
 
 import numpy as np
 
+from nx_linkcomm.engines.covers.agreement import FOUND, RECOGNISED
 from nx_linkcomm.inference.scale.tree.constants import (
-    FOUND,
     LEAD,
-    RECOGNISED,
     TILED_SHARE,
     TILED_WHOLE,
 )

@@ -38,10 +38,11 @@ def counted(profiles: Profiles, memberships: Rows, label_count: int) -> Profiles
     )
 
 
-def with_fitted_priors(profiles: Profiles) -> Profiles:
+def with_fitted_priors(profiles: Profiles, is_left_out: Array) -> Profiles:
     """Learn how much each attribute counts."""
     return Profiles(
-        tags.with_fitted_priors(profiles.tags), vectors.with_fitted_priors(profiles.vectors)
+        tags.with_fitted_priors(profiles.tags),
+        vectors.with_fitted_priors(profiles.vectors, is_left_out),
     )
 
 
@@ -139,6 +140,8 @@ def _score_memberships(
     for node in range(len(memberships.starts) - 1):
         first, cut = memberships.starts[node], tags.width(profiles.tags, node)
         known, dealt = memberships.starts[node + 1] - first, 0.0
+        if not known:
+            continue
         for column in range(width(profiles, node)):
             held[column] = 0.0
         for place in range(known):

@@ -66,8 +66,9 @@ def counted(term: TagTerm, memberships: Rows, label_count: int) -> TagTerm:
     """Deal out each node's tags among its communities, and add them up."""
     if not len(term.shares):
         return term
+    further = np.maximum(memberships.lengths() - 1, 0)
     room = len(term.held.columns) + int(
-        (memberships.lengths() - 1) @ np.minimum(term.held.lengths(), term.attribute_of[-1] + 1)
+        further @ np.minimum(term.held.lengths(), term.attribute_of[-1] + 1)
     )
     dealt = Rows(
         np.zeros(len(memberships.columns) + 1, np.int64), np.empty(room, np.int32), np.empty(room)

@@ -47,7 +47,8 @@ class Attributes(Term):
         return self.learnt(cover).learnt(cover).learnt(cover)
 
     def learnt(self, cover: Cover) -> Self:
-        return replace(self, profiles=profiles.with_fitted_priors(self.profiles))
+        is_left_out = cover.state.nodes["known"] == 0
+        return replace(self, profiles=profiles.with_fitted_priors(self.profiles, is_left_out))
 
     def counted(self, cover: Cover) -> Self:
         counted = profiles.counted(self.profiles, cover.memberships(), cover.label_count)
@@ -67,6 +68,9 @@ class Attributes(Term):
 
     def savings(self, cover: Cover) -> Floats:
         return profiles.savings(self.profiles, cover.memberships(), cover.label_count)
+
+    def membership_savings(self, cover: Cover) -> Floats:
+        return profiles.by_membership(self.profiles, cover.memberships()).staying
 
     def lookalikes(self, rng: Generator) -> Ints:
         return likeness.lookalikes(self.profiles, self.holders, rng)

@@ -51,5 +51,5 @@ def _saving(profiles: Profiles, labels: Ints) -> float:
     memberships = Rows(np.arange(len(labels) + 1), labels, np.ones(len(labels)))
     profiles = counted(profiles, memberships, int(labels.max()) + 1)
     for _ in range(3):
-        profiles = with_fitted_priors(profiles)
+        profiles = with_fitted_priors(profiles, np.zeros(len(labels), bool))
     return total(profiles, memberships, int(labels.max()) + 1)

@@ -11,7 +11,7 @@ import numpy as np
 
 from nx_linkcomm.core.attributes.kinds import Vectors
 from nx_linkcomm.inference.evidence.repeats import Novelty
-from nx_linkcomm.runtime.arrays import Floats, Ints, Rows, sums_by
+from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, sums_by
 from nx_linkcomm.runtime.compiling.kernels import helper, kernel
 from nx_linkcomm.runtime.fast_math import fast_log
 
@@ -54,13 +54,15 @@ def counted(term: VectorTerm, memberships: Rows, label_count: int) -> VectorTerm
     return term
 
 
-def with_fitted_priors(term: VectorTerm) -> VectorTerm:
-    """Share out each dimension's variance between the centres and the noise."""
-    count, groups = (~np.isnan(term.values)).sum(axis=0), (term.masses > 0).sum(axis=0)
+def with_fitted_priors(term: VectorTerm, is_left_out: Array) -> VectorTerm:
+    """Share out each dimension's variance among members between the centres and the noise."""
+    is_known, groups = ~np.isnan(term.values), (term.masses > 0).sum(axis=0)
+    count = is_known[~is_left_out].sum(axis=0)
+    squares = is_known.sum(axis=0) - np.nansum(term.values[is_left_out] ** 2, axis=0)
     between = (term.sums**2 / np.maximum(term.masses, 1e-9)).sum(axis=0)
-    within = np.maximum(count - between, 0) + _IMAGINED_NODES
+    within = np.maximum(squares - between, 0) + _IMAGINED_NODES
     noise = np.clip(within / (np.maximum(count - groups, 0) + _IMAGINED_NODES), term.least_noise, 1)
-    of_centres = (between - groups * noise) / term.masses.sum(axis=0)
+    of_centres = (between - groups * noise) / np.maximum(term.masses.sum(axis=0), 1e-9)
     of_centres = np.clip(of_centres, 1 - noise + 1e-6, 1 - term.least_noise + 1e-6)
     return term._replace(noise=noise, prior_strength=noise / of_centres)
 
@@ -70,7 +72,7 @@ def community_totals(term: VectorTerm, memberships: Rows) -> Floats:
     of_centres = term.sums**2 / (term.noise * (term.masses + term.prior_strength))
     of_centres -= np.log1p(term.masses / term.prior_strength)
     of_noise = (term.values**2 * (1 - 1 / term.noise)) - np.log(term.noise)
-    by_node = np.nansum(of_noise * term.powers, axis=1) / memberships.lengths()
+    by_node = np.nansum(of_noise * term.powers, axis=1) / np.maximum(memberships.lengths(), 1)
     by_members = sums_by(memberships.columns, by_node[memberships.row_of_entries()], len(term.sums))
     return ((of_centres * term.powers).sum(axis=1) + by_members) / 2
 
