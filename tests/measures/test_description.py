@@ -38,11 +38,12 @@ def test_the_truth_is_shortest(kind):
 
 
 @pytest.mark.parametrize(("count", "density"), [(30, 0.2), (300, 0.012), (100, 0.4)])
-def test_nothing_beats_one_community_in_a_random_graph(count, density):
+def test_nothing_beats_chance_in_a_random_graph(count, density):
     G = nx.gnp_random_graph(count, density, seed=1)
-    whole = lc.description_length(G, [set(G)])
-    for rival in ([], nx.community.louvain_communities(G, seed=1), [set(G), {1, 2, 3}]):
-        assert lc.description_length(G, rival) > whole
+    none = lc.description_length(G, [])
+    assert lc.description_length(G, nx.connected_components(G)) == pytest.approx(none, rel=0.01)
+    for rival in (nx.community.louvain_communities(G, seed=1), [set(G), {1, 2, 3}], [{1, 2, 3}]):
+        assert lc.description_length(G, rival) > none
 
 
 def test_separate_groups_are_shorter_apart_than_together():
