@@ -167,3 +167,20 @@ def test_relations_are_listed_and_one_can_be_chosen(reader):
     assert reader.page.evaluate(drawn) == 28
     reader.follows("Around Zoë")
     assert reader.reads("#panel li")[0].startswith("games 45 links; by chance")
+
+
+def test_a_reader_sees_which_memberships_the_links_bear_out(reader):
+    G = nx.ring_of_cliques(6, 6)
+    cover = [set(range(first, first + 6)) for first in range(0, 36, 6)]
+    cover[0].add(20)
+    saved = lc.membership_significance(G, cover)
+    reader.open(G, cover, significance=True)
+    reader.reads("#panel")
+    reader.page.fill("#search", "20")
+    reader.page.press("#search", "Enter")
+    assert reader.reads("#panel small") == [
+        f"5 links into it; saves {round(saved[3][20], 1):g} bits",
+        f"0 links into it; not borne out ({round(saved[0][20], 1):g} bits)",
+    ]
+    with pytest.raises(ValueError, match="cut_tree"):
+        reader.open(G, lc.community_tree(G, seed=1), significance=True)

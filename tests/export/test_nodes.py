@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 
+import nx_linkcomm as lc
 from nx_linkcomm.export.nodes import node_table
 from tests.export.test_overview import covered_graphs, simple
 
@@ -56,3 +57,28 @@ def test_only_the_shared_node_bridges_and_ids_and_nodes_stay_as_they_are():
 def test_given_memberships_choose_the_main_community():
     table = node_table(nx.path_graph(3), [{0: 1, 1: 0.2}, {1: 0.8, 2: 1}])
     assert table["community"].tolist() == [0, 1, 1]
+
+
+def test_significance_is_shown_by_community_id():
+    G = nx.ring_of_cliques(6, 6)
+    cover = {name: set(range(6 * place, 6 * place + 6)) for place, name in enumerate("abcde")}
+    cover["a"].add(20)
+    saved = lc.membership_significance(G, cover)
+    for asked in (True, saved):
+        column = node_table(G, cover, significance=asked)["significance"]
+        assert list(column[20].items()) == [("d", saved[3][20]), ("a", saved[0][20])]
+        assert column[35] == {}
+    assert "significance" not in node_table(G, cover)
+
+
+@pytest.mark.parametrize(
+    ("asked", "message"),
+    [
+        ([1.0], "must be True, False or a result of membership_significance"),
+        ([{0: 1.0}, {}], "has 2 communities, and the cover 1"),
+        ([{0: 1.0}], "no number for node 1"),
+    ],
+)
+def test_significance_of_another_cover_is_refused(asked, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        node_table(nx.path_graph(3), [{0, 1}], significance=asked)

@@ -1,7 +1,6 @@
 """The effect of a removal on what a whole realm shares, by formula. All are in nats."""
 
 import numpy as np
-from scipy.special import gammaln
 
 from nx_linkcomm.core import algebra
 from nx_linkcomm.inference.chain.parameters import best_concentration
@@ -66,6 +65,8 @@ def _specialisation(moments: Floats) -> Floats:
 
 def _score_of_picks(state: State, removals: Removals) -> Floats:
     """Return what the memberships add to the score of which community each one is in."""
+    from scipy.special import gammaln  # Slow to load, and tables import this module.
+
     fit_concentration = getattr(best_concentration, "py_func", best_concentration)
     communities, memberships, first, stop = (
         state.realms[field][removals.realms]
@@ -84,6 +85,8 @@ def _score_of_picks(state: State, removals: Removals) -> Floats:
 
 def _score_of_sizes(state: State, removals: Removals) -> Floats:
     """Return what they add to that of how many each node has. Only the counts that change count."""
+    from scipy.special import gammaln
+
     realms, leavers = state.realms, removals.leavers
     places = realms["sizes"][state.realm_of] + state.nodes["size"]
     counts, left = np.bincount(places, minlength=len(state.sizes)), places[leavers.columns]

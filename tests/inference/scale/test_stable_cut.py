@@ -4,7 +4,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from nx_linkcomm.engines.covers.agreement import FOUND, RECOGNISED
+from nx_linkcomm.engines.covers.agreement import FOUND, MISSED, RECOGNISED
 from nx_linkcomm.inference.scale.tree import constants
 from nx_linkcomm.inference.scale.tree.hierarchy import Hierarchy
 from nx_linkcomm.inference.scale.tree.stable_cut import stable_cut
@@ -23,7 +23,7 @@ def literal_cut(children, sizes, agreement, node_counts, component_of):
         return sizes[missed].sum() / node_counts[keys].sum()
 
     def best(key, is_tiled, is_whole=False):
-        own = max(agreement[key], constants.MISSED)
+        own = max(agreement[key], MISSED)
         if not children[key]:
             return own, [key]
         is_tiled = is_tiled or unfound_per_node([key]) > constants.TILED_SHARE

@@ -29,7 +29,7 @@ from nx_linkcomm.inference.model.state import MARK, NO_MARK, Marks, State, copie
 from nx_linkcomm.inference.terms import lifts
 from nx_linkcomm.inference.terms.links import pair_rate
 from nx_linkcomm.inference.terms.relations.counts import counted, no_counts
-from nx_linkcomm.inference.terms.term import Cover, Layout, Term
+from nx_linkcomm.inference.terms.term import Cover, Layout, LinkShares, Term
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, stacked, sums_by
 from nx_linkcomm.runtime.compiling.kernels import kernel
 from nx_linkcomm.runtime.fast_math import fast_expm1
@@ -118,6 +118,24 @@ class Relations(Term):
         costs = np.empty(cover.label_count)
         _price_shares(self.marks, costs)
         return -costs
+
+    def regained(self, state: State, links: LinkShares, freed: Rows) -> Floats:
+        """Chance may have made few links of a community's kinds so far, and would learn to."""
+        marks, count = self.marks, len(self.link_counts)
+        own = Rows(marks.starts, marks.of_arcs, marks.of_arcs).chosen(links.arcs)
+        own = own._replace(values=1 / own.lengths()[own.row_of_entries()])
+        made = sums_by(own.columns, own.values * links.by_chance[own.row_of_entries()], count)
+        by_link = algebra.from_rows(freed, len(links.arcs))
+        by_mark = algebra.product_rows(by_link, algebra.from_rows(own, count))
+        added = by_mark._replace(values=np.maximum(by_mark.values, 0))
+        labels, of_all = added.row_of_entries(), self._in_realm(made) + 1
+        present = of_all * marks.table["chance_lift"] / marks.table["per_share"]
+        gains = (made[added.columns] + added.values) * np.log1p(
+            added.values / present[added.columns]
+        )
+        totals = sums_by(labels, added.values, freed.row_count)
+        before = (sums_by(self.realm_of, made, len(state.realms)) + 1)[state.accounts["realm"]]
+        return sums_by(labels, gains, len(totals)) - (before + totals) * np.log1p(totals / before)
 
     def marks_of(self, names: Sequence[Hashable]) -> Ints:
         """Return the marks of some kinds, or `NO_MARK`. The network must have one realm."""
