@@ -22,9 +22,11 @@ nav:
       - tutorials/11-attributes-and-signs.md
       - tutorials/12-from-vectors.md
       - tutorials/13-several-relations.md
+      - tutorials/14-making-a-case.md
   - Manual:
       - methods.md
       - model.md
+      - judging.md
       - tree.md
       - known.md
       - regions.md

@@ -64,6 +64,10 @@ def load(data, name):
         return nx.star_graph(int(name.removeprefix("star-")))
     if name.startswith("cliques-"):
         return nx.ring_of_cliques(int(name.removeprefix("cliques-")), 5)
+    if name.startswith("windmill-"):  # Cliques that share one hub.
+        G = nx.windmill_graph(int(name.removeprefix("windmill-")), 6)
+        G.graph["communities"] = [{0, *range(first, first + 5)} for first in range(1, len(G), 5)]
+        return G
     if name.startswith("generated-"):
         n = int(name.removeprefix("generated-"))
         return lfr(n, 0.3, 10, 50, 20, 100, n // 10, 2)
