@@ -65,25 +65,21 @@ def learn_grades(counts: Array, grades: Array) -> int:
     for grade in range(len(counts)):
         links, inside = links + counts[grade]["links"], inside + counts[grade]["inside"]
     imagined, pools = IMAGINED_LINKS / max(links, 1.0), 0  # Of both kinds, spread alike.
+    stop, inside, outside = len(counts), inside + IMAGINED_LINKS, links - inside + IMAGINED_LINKS
+    usual = inside / (inside + outside)
     for grade in range(len(counts)):
         count = counts[grade]["links"]
         made, first = counts[grade]["inside"] + imagined * count, grade
         count *= 1 + 2 * imagined
-        while pools and (
-            made * counts[pools - 1]["pooled_links"] <= counts[pools - 1]["pooled_inside"] * count
-        ):
+        while pools and not _says_more(made, count, counts[pools - 1], usual):
             pools -= 1
             made, first = made + counts[pools]["pooled_inside"], counts[pools]["first"]
             count += counts[pools]["pooled_links"]
         counts[pools]["pooled_inside"], counts[pools]["pooled_links"] = made, count
         counts[pools]["first"] = first
         pools += 1
-    stop, inside, outside = len(counts), inside + IMAGINED_LINKS, links - inside + IMAGINED_LINKS
-    share = 1.0
     for pool in range(pools - 1, -1, -1):
-        # A pool of few links says little, and never more than a heavier one.
-        made = counts[pool]["pooled_inside"] + inside / (inside + outside)
-        share = min(made / (counts[pool]["pooled_links"] + 1), share)
+        share = _share(counts[pool]["pooled_inside"], counts[pool]["pooled_links"], usual)
         for grade in range(counts[pool]["first"], stop):
             of_all = max(counts[grade]["links"], 0.5) / max(links, 1.0)
             grades[grade]["odds"] = share / (1 - share) * outside / inside
@@ -91,6 +87,20 @@ def learn_grades(counts: Array, grades: Array) -> int:
             grades[grade]["of_chance"] = of_all * (1 - share) * (inside + outside) / outside
         stop = counts[pool]["first"]
     return pools
+
+
+@helper
+def _share(inside: float, links: float, usual: float) -> float:
+    """Return the share of a pool's links that communities make. One of few links says little."""
+    return (inside + usual) / (links + 1)
+
+
+@helper
+def _says_more(inside: float, links: float, lighter: Array, usual: float) -> bool:
+    if not (links and lighter["pooled_links"]):
+        return False
+    of_lighter = _share(lighter["pooled_inside"], lighter["pooled_links"], usual)
+    return _share(inside, links, usual) > of_lighter
 
 
 @kernel
