@@ -25,8 +25,8 @@ def read_significance(
         return membership_significance(G, cover.groups, **options.given()) if given else None
     if not (isinstance(given, Sequence) and all(isinstance(each, Mapping) for each in given)):
         raise TypeError(
-            "significance must be True, False or a result of membership_significance; "
-            f"got {type(given).__name__}"
+            "significance must be True, False or a result of membership_significance, which is a "
+            "list with a dict for each community"
         )
     if len(given) != cover.group_count:
         raise ValueError(

@@ -16,15 +16,17 @@ from nx_linkcomm.core.types import Groups, Memberships, Weight
 from nx_linkcomm.inference.chain.chain import Chain
 from nx_linkcomm.inference.evidence.observed import Observed, Options, observe
 from nx_linkcomm.inference.judging.description import (
-    bits,
-    fit_cover,
+    Pieces,
     fitted,
-    groups_of,
-    network_for,
+    network_of,
+    pieces_of,
+    total_nats,
 )
 from nx_linkcomm.inference.judging.disjoint import overlap_savings
 from nx_linkcomm.inference.judging.significance import community_savings, membership_savings
-from nx_linkcomm.runtime.arrays import Ints
+from nx_linkcomm.runtime.arrays import sums_by
+
+_NATS_PER_BIT = math.log(2)
 
 
 @dispatchable
@@ -50,6 +52,8 @@ def description_length(
         Undirected or directed.
     communities : iterable of sets of nodes
         They may overlap. A node that they leave out, or that is alone, is explained by chance.
+        One that spans components is judged in each, and pays a few bits for each further one.
+        Components of under 30 nodes are too small for that, and are judged together.
     weight, attributes, signed, relation
         As for `overlapping_communities`.
 
@@ -72,7 +76,10 @@ def description_length(
     True
     """
     observed, cover = _read(G, communities, Options(weight, attributes, signed, relation))
-    return bits(fit_cover(observed, cover)) if not observed.is_empty() else 0.0
+    if observed.is_empty():
+        return 0.0
+    chain, pieces = _fit(observed, cover)
+    return float((total_nats(chain) + pieces.spanning_costs.sum()) / _NATS_PER_BIT)
 
 
 @dispatchable
@@ -92,8 +99,8 @@ def community_significance(
     Graphs of nearest neighbours, projections and correlations beat that chance without having
     groups; check those with `community_stability`.
 
-    Most savings are estimates, as a rule within a quarter or a few bits. If the cover as a whole is
-    no shorter than none, one of under about 1.4 bits a member counts as 0: noise has those too.
+    Most savings are estimates, as a rule within a quarter or a few bits. A search finds savings of
+    up to about 1.4 bits a member in noise too. Those count as 0, unless they pay off together.
 
     Parameters
     ----------
@@ -103,8 +110,9 @@ def community_significance(
     Returns
     -------
     list of floats
-        In the order of `communities`. A single node saves 0, and so does a whole component of 30
-        nodes or more that is not divided further. Of two copies, neither saves anything.
+        In the order of `communities`. Below 0, the cover is better without it, as it is without
+        either of two copies. A single node saves 0, and so does the only community of a component,
+        if it is all of that. Components of under 30 nodes are judged together, as if they were one.
 
     Raises
     ------
@@ -120,10 +128,13 @@ def community_significance(
     [True, True, True, True, True, True, True, True, False]
     """
     observed, cover = _read(G, communities, Options(weight, attributes, signed, relation))
-    (chain, groups), saved = _fit_groups(observed, cover), np.zeros(cover.ncols)
-    if chain:
-        saved[groups] = community_savings(chain) / math.log(2)
-    return saved.tolist()
+    if observed.is_empty():
+        return [0.0] * cover.ncols
+    chain, pieces = _fit(observed, cover)
+    saved = 0 - pieces.spanning_costs
+    if chain.label_count:
+        saved += sums_by(pieces.communities, community_savings(chain), cover.ncols)
+    return (saved / _NATS_PER_BIT).tolist()
 
 
 @dispatchable
@@ -138,10 +149,10 @@ def membership_significance(
 ) -> Memberships:
     """Return the bits that each membership saves in `description_length`.
 
-    That is how much longer the description would be if the node left that community, and all else
-    stayed. Above 0, the node's links bear the membership out, beyond what its other communities
-    and chance explain. Chance is that of `community_significance`, which tells whether the
-    community itself is real: in a piece of noise, too, members have links to each other.
+    That is an estimate, good to a few bits, of how much longer the description would be if the
+    node left that community. Above 0, the node's links bear the membership out, beyond what its
+    other communities and chance explain. Chance is that of `community_significance`, which tells
+    whether the community itself is real: in a piece of noise, too, members link to each other.
 
     Parameters
     ----------
@@ -152,8 +163,8 @@ def membership_significance(
     -------
     list of dicts
         For each community, in the order given, ``{node: bits}``. `node_table` and `write_html`
-        show this as their `significance`. A node of which nothing is known saves 0, as do the
-        members of a single node or a whole component.
+        show this as their `significance`. It is 0 for a node of which nothing is known, for one
+        that no other member can reach, and in a community that is a whole large component.
 
     Raises
     ------
@@ -170,14 +181,14 @@ def membership_significance(
     True
     """
     observed, cover = _read(G, communities, Options(weight, attributes, signed, relation))
-    chain, groups = _fit_groups(observed, cover)
     nodes, columns, _ = algebra.entries(cover)
     saved = np.zeros(len(nodes))
-    if chain:
+    if not observed.is_empty():
+        chain, pieces = _fit(observed, cover)
         held = chain.memberships()
         nodes = np.append(nodes, chain.network.order[held.row_of_entries()])
-        columns = np.append(columns, groups[held.columns])
-        saved = np.append(saved, membership_savings(chain) / math.log(2))
+        columns = np.append(columns, pieces.communities[held.columns])
+        saved = np.append(saved, membership_savings(chain) / _NATS_PER_BIT if chain.count else [])
     by_node = algebra.from_entries(nodes, columns, saved, cover.shape)
     return results.memberships(observed.links.labels, by_node)
 
@@ -223,8 +234,11 @@ def overlap_significance(
     True
     """
     observed, cover = _read(G, communities, Options(weight, attributes, signed, relation))
-    chain, _ = _fit_groups(observed, cover)
-    return float(overlap_savings(chain).sum() / math.log(2)) if chain else 0.0
+    if observed.is_empty():
+        return 0.0
+    chain, pieces = _fit(observed, cover)
+    saved = overlap_savings(chain).sum() if chain.label_count else 0.0
+    return float((saved - pieces.spanning_costs.sum()) / _NATS_PER_BIT)
 
 
 def _read(G: nx.Graph | Graph, communities: Groups, options: Options) -> tuple[Observed, Matrix]:
@@ -232,10 +246,7 @@ def _read(G: nx.Graph | Graph, communities: Groups, options: Options) -> tuple[O
     return observed, read_cover(observed.links.labels, flatten(communities))
 
 
-def _fit_groups(observed: Observed, cover: Matrix) -> tuple[Chain | None, Ints]:
-    """Return the fit, unless there is nothing to judge, and the community of each of its labels."""
-    if observed.is_empty():
-        return None, np.empty(0, np.int64)
-    network = network_for(observed, cover)
-    groups = groups_of(own := network.in_own_order(cover))
-    return fitted(network, own) if len(groups) else None, groups
+def _fit(observed: Observed, cover: Matrix) -> tuple[Chain, Pieces]:
+    network = network_of(observed)
+    pieces = pieces_of(network, network.in_own_order(cover))
+    return fitted(network, pieces.cover), pieces

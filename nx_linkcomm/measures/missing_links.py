@@ -43,7 +43,8 @@ def predict_links(
 
     The probabilities are calibrated on `G`, by hiding a tenth of its pairs at a time: of the pairs
     that get 0.7 while nothing is known of them, about 70% are linked. A pair that was looked at and
-    found unlinked is less likely than that to be a missing link, though the order holds.
+    found unlinked is less likely than that to be a missing link, though the order holds. The
+    communities have seen the hidden links, so tiny ones, such as triangles, get too much credit.
 
     Parameters
     ----------

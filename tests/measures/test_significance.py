@@ -10,7 +10,13 @@ import nx_linkcomm as lc
 from nx_linkcomm.inference.judging import significance
 from tests.helpers import ALL_CLASSES, covers, graphs
 from tests.inference.literal import GROUPS, KINDS, planted
-from tests.overlap.planted import cliques, graph_of_groups, overlapping_groups, two_levels
+from tests.overlap.planted import (
+    cliques,
+    graph_of_groups,
+    overlapping_groups,
+    ring_of_groups,
+    two_levels,
+)
 
 each_kind = pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "known"])
 
@@ -108,6 +114,47 @@ def test_components_do_not_affect_each_other():
     assert max(alone[:2]) < 0 < min(alone[2:])
     together = lc.membership_significance(G, cover)[0]
     assert together == pytest.approx(lc.membership_significance(noise, halves)[0], abs=0.01)
+
+
+def test_a_community_that_spans_components_is_judged_in_each():
+    G = nx.disjoint_union(*[nx.gnp_random_graph(200, 0.05, seed=seed) for seed in (1, 2)])
+    G.add_edges_from(cliques(range(200, 212)).edges)
+    cover = [set(range(200)), {0, 300}, {*range(200, 212), 7}]
+    saved = lc.community_significance(G, cover[:2])
+    assert saved == pytest.approx([0, -np.log2(400)])
+    check_differences(G, cover, 0.01)
+    assert lc.description_length(G, [G]) == pytest.approx(lc.description_length(G, []) - saved[1])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_real_group_does_not_vouch_for_pieces_of_noise(seed):
+    G = nx.gnm_random_graph(600, 2100, seed=seed)
+    pieces = nx.community.louvain_communities(G, seed=1, backend="linkcomm")
+    G.add_edges_from([(0, 600), *cliques(range(600, 640)).edges])
+    *of_noise, of_clique = lc.community_significance(G, [*pieces, range(600, 640)])
+    assert max(of_noise) <= 0 < of_clique
+
+
+def test_junk_lengthens_the_description_when_weights_are_sharp():
+    groups, rng = ring_of_groups(40, 20, 4), np.random.default_rng(1)
+    G = graph_of_groups(groups, 0.5, rng, noise=0.004)
+    for u, v, data in G.edges(data=True):
+        data["weight"] = 2 + rng.random() if any({u, v} <= group for group in groups) else 1
+    length = lc.description_length(G, groups)
+    for junk in rng.choice(len(G), (10, 8), replace=False).tolist():
+        exact = length - lc.description_length(G, [*groups, junk])
+        assert lc.community_significance(G, [*groups, junk])[-1] == pytest.approx(exact, rel=0.1)
+        assert exact < -50
+
+
+@each_kind
+def test_no_community_or_one_is_judged_with_each_kind_of_evidence(kind):
+    G = planted(kind)
+    options = G.graph["options"]
+    check_differences(G, [GROUPS[3]], 0.01, **options)
+    assert differences(G, [GROUPS[3]], **options)[0] > 0
+    assert lc.overlap_significance(G, [], **options) == 0
+    assert len(lc.predict_links(G, [], top=3, **options)) == 3
 
 
 def test_what_explains_nothing_saves_nothing():

@@ -1,6 +1,6 @@
 """Every number that steers the judges. `docs/judging.md` says how they are used."""
 
-#: The cover is fitted afresh without a community that has this share of its realm's link ends.
+#: The cover is fitted afresh without a community that has this share of its realm's covered arcs.
 REFITTED_SHARE = 0.02
 #: That is done for as many as fit into this number of arcs, and for between so many of a realm.
 REFITTED_ARCS, REFITS = 120_000, (2, 10)

@@ -9,7 +9,7 @@ from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.inference.chain import totals
 from nx_linkcomm.inference.chain.chain import Chain
 from nx_linkcomm.inference.judging.constants import DISJOINT_SPLITS
-from nx_linkcomm.inference.judging.description import fitted
+from nx_linkcomm.inference.judging.description import fitted, pieces_of
 from nx_linkcomm.inference.model.constants import TRIAL_SPLIT
 from nx_linkcomm.inference.moves.deaths import remove_worthless
 from nx_linkcomm.inference.moves.merges import merge
@@ -32,15 +32,18 @@ def overlap_savings(given: Chain) -> Floats:
         nodes = np.flatnonzero(main >= 0)
         return algebra.from_entries(nodes, label_of[nodes], 1.0, (len(main), label_of.max() + 1))
 
+    def scores_of(label_of: Ints) -> Floats:
+        return totals.scores(fitted(network, pieces_of(network, partition(label_of)).cover))
+
     chain = chain_from_cover(network, partition(main), np.random.default_rng(0))
     chain.state.realms["most"] = 1
     run_rounds(chain, _policy(chain))
     found = algebra.to_rows(sampled_memberships(chain, brief=True)).largest_columns()
     own = totals.scores(given)
     overlaps = (given.state.nodes["known"] > 1).any()
-    rivals = [totals.scores(fitted(network, partition(main))) if overlaps else own]
+    rivals = [scores_of(main) if overlaps else own]
     if not np.array_equal(found, main):
-        rivals.append(totals.scores(fitted(network, partition(found))))
+        rivals.append(scores_of(found))
     return own - np.max([*rivals, totals.chance_scores(given)], axis=0)
 
 

@@ -22,8 +22,7 @@ def community_savings(chain: Chain) -> Floats:
     """Return the nats that each community saves."""
     saved, scores = _estimates_for_communities(Remover(chain)), totals.scores(chain)
     for labels in _rounds_of_refits(chain, saved):
-        kept = np.delete(np.arange(len(saved)), labels)
-        without = fitted(chain.network, algebra.evaluate(chain.matrix()[:, kept], order_free=True))
+        without = _without(chain, labels)
         saved[labels] = (scores - totals.scores(without))[chain.state.accounts["realm"][labels]]
     return np.where(_is_luck(chain, scores, saved), 0, saved)
 
@@ -37,6 +36,11 @@ def membership_savings(chain: Chain) -> Floats:
     if (ends_a_pair := chain.state.communities["members"][each.labels] == 2).any():
         saved[ends_a_pair] = _estimates_for_communities(remover)[each.labels[ends_a_pair]]
     return np.where(totals.is_whole(chain)[each.realms], 0, saved)
+
+
+def _without(chain: Chain, labels: Ints) -> Chain:
+    kept = np.delete(np.arange(chain.label_count), labels)
+    return fitted(chain.network, algebra.evaluate(chain.matrix()[:, kept], order_free=True))
 
 
 def _estimates_for_communities(remover: Remover) -> Floats:
@@ -59,10 +63,11 @@ def _of_links_and_cover(remover: Remover, removals: Removals, lost: Losses) -> F
 def _rounds_of_refits(chain: Chain, estimates: Floats) -> Iterator[Ints]:
     """Yield the communities whose estimates are least sure, at most one of a realm at a time.
 
-    An estimate errs by what it holds still, which grows with the community's share of its realm.
+    An estimate errs by what it holds still, which grows with the community's share of its cover.
     """
     volumes, realm_of = chain.volumes(), chain.state.accounts["realm"]
-    shares = volumes / chain.state.realms["volume"][realm_of]
+    covered = chain.network.link_counts * (chain.state.nodes["size"] > 0)
+    shares = volumes / np.maximum(sums_by(chain.state.realm_of, covered), 1)[realm_of]
     waiting = np.argsort(np.abs(estimates) / (shares * volumes + 1), kind="stable")
     waiting = waiting[shares[waiting] >= REFITTED_SHARE]
     for _ in range(np.clip(REFITTED_ARCS // (chain.network.arc_count + 1), *REFITS)):
@@ -76,15 +81,22 @@ def _is_luck(chain: Chain, scores: Floats, saved: Floats) -> Array:
     """Mark the savings that a search could find in noise.
 
     The score lets off the nodes that a cover leaves out, though it takes about a nat a member to
-    tell a community from them. A saving counts if it pays that too, or if its whole cover does.
+    tell a community from them. A weaker saving counts only if, with that charged, the cover beats
+    both no communities and its own strong ones alone.
     """
     state, realm_of = chain.state, chain.state.accounts["realm"]
     node_counts, prices = state.realms["stop"] - state.realms["first"], state.realms["price"]
 
-    def let_off(left_out: Array, realms: Ints | slice) -> Floats:
+    def charge(left_out: Array, realms: Ints | slice = slice(None)) -> Floats:
         return prices[realms] * left_out * np.log(node_counts[realms] / np.maximum(left_out, 1))
 
-    by_cover = let_off(sums_by(state.realm_of, state.nodes["size"] == 0), slice(None))
-    is_noise = scores - by_cover <= totals.undivided_scores(chain)
-    alone = let_off(node_counts[realm_of] - state.communities["members"], realm_of)
-    return is_noise[realm_of] & (saved > 0) & (saved < alone)
+    def charged(cover: Chain, scores: Floats) -> Floats:
+        return scores - charge(sums_by(state.realm_of, cover.state.nodes["size"] == 0))
+
+    is_weak = np.abs(saved) < charge(node_counts[realm_of] - state.communities["members"], realm_of)
+    is_doubtful, own = is_weak & (saved > 0), charged(chain, scores)
+    is_beaten = own <= totals.undivided_scores(chain)
+    if not is_beaten[realm_of[is_doubtful]].all():
+        strong = _without(chain, np.flatnonzero(is_weak))
+        is_beaten |= own <= charged(strong, totals.scores(strong))
+    return is_doubtful & is_beaten[realm_of]

@@ -6,16 +6,18 @@ import numpy as np
 
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
+from nx_linkcomm.core.links import Links
 from nx_linkcomm.engines.covers.matching import best_matches, cover_of, members_of
 from nx_linkcomm.inference.evidence.observed import Observed
-from nx_linkcomm.inference.judging.description import network_for
+from nx_linkcomm.inference.judging.description import network_of
 from nx_linkcomm.inference.model.constants import QUICK_FITTING_STEPS
 from nx_linkcomm.inference.scale.fitting import Fit
 from nx_linkcomm.inference.scale.revising.constants import MARGIN
 from nx_linkcomm.inference.scale.samples import sampled_memberships
 from nx_linkcomm.inference.search.start import chain_from_cover
 from nx_linkcomm.inference.seeded.naming import named_members
-from nx_linkcomm.runtime.arrays import Array, Rows, stacked, sums_by
+from nx_linkcomm.runtime.arrays import Array, Ints, Rows, stacked, sums_by
+from nx_linkcomm.runtime.containers.union_find import components
 from nx_linkcomm.runtime.randomness import Generator
 
 
@@ -38,7 +40,7 @@ def seeded_cover(observed: Observed, known: Matrix, default: Fit, rng: Generator
     start = stacked([named, _unnamed(default.communities, named, is_picked, len(network))])
     pinned = replace(observed, known=in_graph_order(described))
     cover = in_graph_order(start)
-    joined = network_for(pinned, cover)
+    joined = network_of(pinned, _joined_by(cover, observed.all_links()))
     chain = chain_from_cover(joined, joined.in_own_order(cover), rng)
     chain.fit_parameters(QUICK_FITTING_STEPS)
     chain.advance = default.chain.advance
@@ -67,3 +69,12 @@ def _beside(known: Matrix, nodes: Array, columns: Array) -> Matrix:
     return algebra.from_entries(
         np.append(nodes, known_nodes), np.append(columns, names), 1.0, shape
     )
+
+
+def _joined_by(cover: Matrix, links: Links) -> Ints:
+    """Return realms that keep each community whole, as known members may be in any components."""
+    nodes, labels, _ = algebra.entries(cover)
+    is_linked, count = links.degrees[nodes] > 0, links.node_count
+    firsts = np.append(links.tails, nodes[is_linked])
+    seconds = np.append(links.heads, count + labels[is_linked])
+    return components(count + cover.ncols, firsts, seconds)[0][:count]

@@ -213,7 +213,7 @@ def _marks(by_arc: Rows, layout: Layout) -> tuple[Ints, Ints]:
 
 def _stride(volumes: Ints) -> int:
     """Return the step of a sample of the communities, in which no one of them counts for much."""
-    return 1 + int(volumes.sum() // max(4 * SAMPLED_LINKS, 100 * volumes.max()))
+    return 1 + int(volumes.sum() // max(4 * SAMPLED_LINKS, 100 * volumes.max(initial=0)))
 
 
 def _prior_strength(counts: Rows, by_chance: Floats) -> float:
