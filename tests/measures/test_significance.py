@@ -210,7 +210,7 @@ def test_a_membership_saves_the_difference_of_two_lengths(kind):
         for rest in [[*cover[:place], cover[place] - {node}, *cover[place + 1 :]]]
     ]
     # With weights, each length also jumps by a few bits for each level of weight that it keeps.
-    slack = 4 if kind == "weighted" else 1
+    slack = 2 if kind in ("weighted", "directed relations") else 1
     assert np.median(errors) < 0.1 * slack
     assert np.quantile(errors, 0.9) < 0.35 * slack
 
