@@ -41,6 +41,8 @@ _PLUS_TIMES, _PLUS_PAIR = semiring.plus_times[float], semiring.plus_pair[float]
 _PLUS = binary.plus[float]
 
 _WORK_PER_BLOCK = 250_000
+#: A row of a cover with more entries than this is a hub's.
+_LONG_ROW = 200
 
 Result = TypeVar("Result")
 
@@ -94,6 +96,18 @@ def row_products(rows: Matrix, pairs: Matrix) -> Matrix:
     """
     with _context(threaded=True):  # One thread adds up each entry.
         return _acyclic(rows.mxm(rows.T, _PLUS_TIMES).new(mask=pairs.S, axb_method="dot")).wait()
+
+
+def product_at(left: Matrix, cover: Matrix, wanted: Matrix, *, order_free: bool = False) -> Matrix:
+    """Return ``left @ cover`` at the entries of `wanted`, though a hub be in very many columns.
+
+    Row by row, each of the hub's neighbours would go through all of those.
+    """
+    if cover.ncols <= _LONG_ROW or row_sums(pattern(cover)).max(initial=0) <= _LONG_ROW:
+        return product(left, cover, mask=wanted.S, order_free=order_free)
+    with _context(threaded=True):  # One thread adds up each entry.
+        expression = left.mxm(transposed(cover).T, _PLUS_TIMES)
+        return _acyclic(expression.new(mask=wanted.S, axb_method="dot")).wait()
 
 
 def product_rows(left: Any, right: Any) -> Rows:

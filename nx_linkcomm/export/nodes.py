@@ -119,7 +119,7 @@ def strengths_of(links: Links, cover: Flattened) -> Matrix:
 def ranked_memberships(links: Links, strengths: Matrix) -> Rows:
     """Return each node's communities, strongest first, with its number of links into each."""
     members = algebra.pattern(strengths)
-    inside = algebra.product(links.adjacency(np.ones(len(links))), members, mask=members.S)
+    inside = algebra.product_at(links.adjacency(np.ones(len(links))), members, members)
     counts = algebra.evaluate(inside.ewise_union(members, algebra.binary.first, 0, 0))
     rows = algebra.to_rows(strengths)
     order = np.lexsort((-rows.values, rows.row_of_entries()))
@@ -160,5 +160,5 @@ def _closest(links: Links, members: Matrix) -> tuple[Ints, Ints]:
     closest = np.concatenate(list(blocks))
     nodes = np.flatnonzero(closest >= 0)
     wanted = algebra.from_entries(nodes, closest[nodes], 1.0, members.shape)
-    counts = algebra.product(links.adjacency(np.ones(len(links))), members, mask=wanted.S)
+    counts = algebra.product_at(links.adjacency(np.ones(len(links))), members, wanted)
     return closest, algebra.row_sums(counts).astype(np.int64)

@@ -65,8 +65,8 @@ def community_stability(
     Returns
     -------
     list of floats
-        In the order of `communities`. Planted groups average over 0.9, and the tiles of a cloud
-        of noise about 0.25. A few of those are stable, and in a plane many, so look at them all.
+        In the order of `communities`. Above 0.8 is stable, and under 0.4 is arbitrary. The tiles
+        of a cloud of noise average about 0.3, or 0.5 in a plane, but a few of them are stable too.
 
     Raises
     ------

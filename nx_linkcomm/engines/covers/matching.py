@@ -84,7 +84,7 @@ def shared_memberships(firsts: Ints, seconds: Ints, strengths: Matrix) -> Matrix
         for one, other in ((firsts, seconds), (seconds, firsts))
     )
     at_fewer = algebra.product(fewer, strengths)
-    at_more = algebra.product(more, strengths, mask=at_fewer.S)
+    at_more = algebra.product_at(more, strengths, at_fewer)
     return algebra.elementwise(at_fewer, at_more)
 
 

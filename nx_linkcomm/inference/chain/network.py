@@ -162,7 +162,7 @@ class Network:
         arcs = self.arcs if is_member.all() else self.arcs.chosen(np.flatnonzero(is_member))
         arcs = arcs._replace(starts=starts_of(self.arcs.lengths() * is_member))
         links = algebra.pattern(algebra.from_rows(arcs, len(self)))
-        ties = algebra.product(links, members, mask=members.S, order_free=True)
+        ties = algebra.product_at(links, members, members, order_free=True)
         return algebra.evaluate(ties.ewise_add(members, algebra.binary.max), order_free=True)
 
     def in_own_order(self, cover: Matrix) -> Matrix:

@@ -69,7 +69,7 @@ class Signs(Term):
 
     def membership_savings(self, cover: Cover) -> Floats:
         members = algebra.pattern(cover.matrix())
-        paid = algebra.product(self.costs, members, mask=members.S)
+        paid = algebra.product_at(self.costs, members, members)
         with_zeros = algebra.evaluate(paid.ewise_union(members, algebra.binary.first, 0, 0))
         return -algebra.to_rows(with_zeros).values
 
@@ -79,4 +79,4 @@ class Signs(Term):
 
     def _paid(self, cover: Matrix) -> Floats:
         members = algebra.pattern(cover)
-        return algebra.column_sums(algebra.product(self.costs, members, mask=members.S)) / 2
+        return algebra.column_sums(algebra.product_at(self.costs, members, members)) / 2
