@@ -262,7 +262,7 @@ def _count_unread(state: State, leavers: Ints, touched: Ints, scratch: _Scratch)
     for index in leavers:
         links = 0.0
         for slot in state.slots[_refitted_slots(state, index)]:
-            links += slot["expected_links"]
+            links += float(slot["expected_links"])
         scratch.of_nodes[index]["unread"] = max(links - scratch.of_nodes[index]["read"], 0.0)
     for label in touched:
         count = scratch.of_communities[label]
@@ -274,7 +274,7 @@ def _count_in(trial: State, node: Array, label: int, times: int) -> None:
     """Add a node to a community's sums, or with -1, take it out."""
     community = trial.communities[label]
     count_member(node, community, min(times, 0))
-    pairs = node["activity"] * activity_towards(node, group_of(community))
+    pairs = float(node["activity"]) * activity_towards(node, group_of(community))
     trial.accounts[label]["pairs"] += times * pairs
     count_member(node, community, max(times, 0))
 
@@ -350,7 +350,7 @@ def _loss_of_the_rest(state: State, leavers: Ints, touched: Ints, scratch: _Scra
         size = int(state.nodes[index]["size"])
         nats += node_score(state, index, size, size, 1.0)
         if size > 1:
-            growth = trial.nodes[index]["activity"] / state.nodes[index]["activity"]
+            growth = float(trial.nodes[index]["activity"]) / float(state.nodes[index]["activity"])
             nats -= node_score(trial, index, size - 1, size - 1, 1.0)
             nats -= scratch.of_nodes[index]["unread"] * math.log(growth)
     for other in touched:
