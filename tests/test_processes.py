@@ -176,8 +176,10 @@ def test_without_the_compiler_results_are_the_same():
     """
     all_results(karate())  # Compile here, once.
     compiled, plain = (run_python(code, NUMBA_DISABLE_JIT=off, PYTHONPATH=ROOT) for off in "01")
-    rounded = partial(re.sub, r"\d+\.\d{7,}", lambda number: f"{float(number[0]):.6f}")
-    assert rounded(plain).splitlines() == rounded(compiled).splitlines()
+    number = re.compile(r"\d+\.\d{7,}")
+    assert number.sub("#", plain).splitlines() == number.sub("#", compiled).splitlines()
+    found, expected = (list(map(float, number.findall(text))) for text in (plain, compiled))
+    assert found == pytest.approx(expected, abs=1e-6, rel=0)
 
 
 @pytest.mark.parametrize(
