@@ -51,7 +51,8 @@ class _FullVector:
         address = pointer[0]  # Ctrl-C here leaks the memory, but cannot free it twice.
         check_status(lib.GxB_Vector_pack_Full(vector._carg, pointer, size[0], False, none), vector)
         if address != self._address:
-            kept_alive = ffi.gc(address, lambda _: vector)
+            # A built-in holds the vector, as a Ctrl-C in a finaliser's Python frame is lost.
+            kept_alive = ffi.gc(address, {None: vector}.get)
             self.values = np.frombuffer(ffi.buffer(kept_alive, 8 * vector.size))
             self._address = address
 

@@ -1,4 +1,5 @@
 import gc
+import sys
 
 import numpy as np
 import pytest
@@ -49,3 +50,13 @@ def test_a_result_outlives_its_product():
     gc.collect()
     np.full(100_000, -1.0)  # This would take the result's place, had that been freed.
     assert (result == np.arange(100_000)).all()
+
+
+def test_freeing_a_product_runs_none_of_our_python_in_which_ctrl_c_would_be_lost():
+    product, modules = resident.RepeatedProduct([as_matrix(sp.eye_array(3).tocsr())], False), set()
+    earlier = sys.getprofile()
+    sys.setprofile(lambda frame, *_: modules.add(frame.f_globals["__name__"].partition(".")[0]))
+    del product
+    sys.setprofile(earlier)
+    assert "graphblas" in modules
+    assert "nx_linkcomm" not in modules
