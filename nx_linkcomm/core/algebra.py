@@ -94,8 +94,7 @@ def row_products(rows: Matrix, pairs: Matrix) -> Matrix:
 
     Left to choose, GraphBLAS may go through each whole column for every row that is in it.
     """
-    with _context(threaded=True):  # One thread adds up each entry.
-        return _acyclic(rows.mxm(rows.T, _PLUS_TIMES).new(mask=pairs.S, axb_method="dot")).wait()
+    return _dot_products(rows, rows, pairs)
 
 
 def product_at(left: Matrix, cover: Matrix, wanted: Matrix, *, order_free: bool = False) -> Matrix:
@@ -105,9 +104,18 @@ def product_at(left: Matrix, cover: Matrix, wanted: Matrix, *, order_free: bool 
     """
     if cover.ncols <= _LONG_ROW or row_sums(pattern(cover)).max(initial=0) <= _LONG_ROW:
         return product(left, cover, mask=wanted.S, order_free=order_free)
+    return _dot_products(left, transposed(cover), wanted)
+
+
+def sums_within(left: Matrix, members: Matrix) -> Rows:
+    """Return ``left @ members`` at every membership, with a 0 where nothing adds to it."""
+    sums = product_at(left, members, members)
+    return to_rows(evaluate(sums.ewise_union(members, binary.first, 0, 0)))
+
+
+def _dot_products(left: Matrix, right: Matrix, wanted: Matrix) -> Matrix:
     with _context(threaded=True):  # One thread adds up each entry.
-        expression = left.mxm(transposed(cover).T, _PLUS_TIMES)
-        return _acyclic(expression.new(mask=wanted.S, axb_method="dot")).wait()
+        return _acyclic(left.mxm(right.T, _PLUS_TIMES).new(mask=wanted.S, axb_method="dot")).wait()
 
 
 def product_rows(left: Any, right: Any) -> Rows:

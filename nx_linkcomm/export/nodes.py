@@ -118,12 +118,10 @@ def strengths_of(links: Links, cover: Flattened) -> Matrix:
 
 def ranked_memberships(links: Links, strengths: Matrix) -> Rows:
     """Return each node's communities, strongest first, with its number of links into each."""
-    members = algebra.pattern(strengths)
-    inside = algebra.product_at(links.adjacency(np.ones(len(links))), members, members)
-    counts = algebra.evaluate(inside.ewise_union(members, algebra.binary.first, 0, 0))
+    counts = algebra.sums_within(links.adjacency(np.ones(len(links))), algebra.pattern(strengths))
     rows = algebra.to_rows(strengths)
     order = np.lexsort((-rows.values, rows.row_of_entries()))
-    return Rows(rows.starts, rows.columns[order], algebra.to_rows(counts).values[order])
+    return Rows(rows.starts, rows.columns[order], counts.values[order])
 
 
 def bridging(links: Links, strengths: Matrix) -> Floats:

@@ -13,15 +13,8 @@ from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.groups import flatten, read_cover
 from nx_linkcomm.core.types import Groups, Memberships, Weight
-from nx_linkcomm.inference.chain.chain import Chain
 from nx_linkcomm.inference.evidence.observed import Observed, Options, observe
-from nx_linkcomm.inference.judging.description import (
-    Pieces,
-    fitted,
-    network_of,
-    pieces_of,
-    total_nats,
-)
+from nx_linkcomm.inference.judging.description import fit_in_pieces, total_nats
 from nx_linkcomm.inference.judging.disjoint import overlap_savings
 from nx_linkcomm.inference.judging.significance import community_savings, membership_savings
 from nx_linkcomm.runtime.arrays import sums_by
@@ -78,7 +71,7 @@ def description_length(
     observed, cover = _read(G, communities, Options(weight, attributes, signed, relation))
     if observed.is_empty():
         return 0.0
-    chain, pieces = _fit(observed, cover)
+    chain, pieces = fit_in_pieces(observed, cover)
     return float((total_nats(chain) + pieces.spanning_costs.sum()) / _NATS_PER_BIT)
 
 
@@ -130,7 +123,7 @@ def community_significance(
     observed, cover = _read(G, communities, Options(weight, attributes, signed, relation))
     if observed.is_empty():
         return [0.0] * cover.ncols
-    chain, pieces = _fit(observed, cover)
+    chain, pieces = fit_in_pieces(observed, cover)
     saved = 0 - pieces.spanning_costs
     if chain.label_count:
         saved += sums_by(pieces.communities, community_savings(chain), cover.ncols)
@@ -184,7 +177,7 @@ def membership_significance(
     nodes, columns, _ = algebra.entries(cover)
     saved = np.zeros(len(nodes))
     if not observed.is_empty():
-        chain, pieces = _fit(observed, cover)
+        chain, pieces = fit_in_pieces(observed, cover)
         held = chain.memberships()
         nodes = np.append(nodes, chain.network.order[held.row_of_entries()])
         columns = np.append(columns, pieces.communities[held.columns])
@@ -236,7 +229,7 @@ def overlap_significance(
     observed, cover = _read(G, communities, Options(weight, attributes, signed, relation))
     if observed.is_empty():
         return 0.0
-    chain, pieces = _fit(observed, cover)
+    chain, pieces = fit_in_pieces(observed, cover)
     saved = overlap_savings(chain).sum() if chain.label_count else 0.0
     return float((saved - pieces.spanning_costs.sum()) / _NATS_PER_BIT)
 
@@ -244,9 +237,3 @@ def overlap_significance(
 def _read(G: nx.Graph | Graph, communities: Groups, options: Options) -> tuple[Observed, Matrix]:
     observed = observe(G, options)
     return observed, read_cover(observed.links.labels, flatten(communities))
-
-
-def _fit(observed: Observed, cover: Matrix) -> tuple[Chain, Pieces]:
-    network = network_of(observed)
-    pieces = pieces_of(network, network.in_own_order(cover))
-    return fitted(network, pieces.cover), pieces

@@ -71,11 +71,7 @@ def membership_strengths(
 
 def link_shares(links: Links, members: Matrix, normalized: bool = True) -> Matrix:
     """Return `membership_strengths` as a nodes-by-communities matrix."""
-    reached = algebra.product_at(links.adjacency(), members, members)
-    # A union with the members keeps a 0 for those without a link inside.
-    ties = algebra.to_rows(
-        algebra.evaluate(reached.ewise_union(members, algebra.binary.first, 0, 0))
-    )
+    ties = algebra.sums_within(links.adjacency(), members)
     nodes = ties.row_of_entries()
     totals = (np.bincount(nodes, ties.values) if normalized else links.strengths)[nodes]
     shares = 1 / ties.lengths()[nodes] if normalized else np.zeros(len(nodes))

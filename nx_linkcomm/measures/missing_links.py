@@ -12,6 +12,7 @@ from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.groups import flatten, known_positions, read_cover
 from nx_linkcomm.core.labels import Labels
+from nx_linkcomm.core.relations import Edges
 from nx_linkcomm.core.types import Groups, Node, Weight
 from nx_linkcomm.inference.evidence.observed import Observed, Options
 from nx_linkcomm.inference.judging.calibration import calibrated
@@ -104,14 +105,14 @@ def predict_links(
         if pairs is None:
             negative = edges.links.only(edges.links.weights < 0)
             firsts, seconds = predictor.likeliest_absent(top, negative)
-        kinds = positive.names.index(wanted[0]) if wanted else positive.kinds
-        curve = calibrated(
-            lambda kept: _predictor(Observed.of(kept), cover, wanted),
-            positive,
-            positive.kinds == kinds,
-            cover,
-            missing,
-        )
+        is_own = np.ones(len(positive.links), bool)
+        if wanted:
+            is_own = positive.kinds == positive.names.index(wanted[0])
+
+        def fit(kept: Edges) -> Predictor:
+            return _predictor(Observed.of(kept), cover, wanted)
+
+        curve = calibrated(fit, positive, is_own, cover, missing)
         chances = curve.probabilities(predictor.rates(firsts, seconds))
     return list(zip(labels.at(firsts), labels.at(seconds), chances.tolist()))
 

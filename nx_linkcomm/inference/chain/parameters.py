@@ -13,7 +13,7 @@ from nx_linkcomm.inference.model.constants import (
     SAMPLED_LINKS,
 )
 from nx_linkcomm.inference.model.state import State, count_member, first_shared, next_shared
-from nx_linkcomm.inference.terms.lifts import chance_lift, has_lifts, lift, shared_lift
+from nx_linkcomm.inference.terms.lifts import chance_lift, has_lifts, lifted_rate, shared_lift
 from nx_linkcomm.inference.terms.links import (
     best_rate,
     chance_of_link,
@@ -226,9 +226,7 @@ def _share_out(state: State, arc: int, node: Array, links_per_rate: float) -> No
     shared = first_shared(state, node, other)
     while shared[0] >= 0:
         slot = state.slots[shared[0]]
-        rate = state.communities[slot["community"]]["rate"]
-        rate *= lift(state, arc, slot["community"]) if has_lifts(state) else 1.0
-        slot["expected_links"] += links_per_rate * rate
+        slot["expected_links"] += links_per_rate * lifted_rate(state, arc, slot["community"])
         shared = next_shared(state, node, other, shared)
 
 

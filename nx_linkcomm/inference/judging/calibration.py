@@ -21,7 +21,7 @@ from nx_linkcomm.inference.judging.constants import (
     PAIRS_PER_LINK,
     SLOPE_SPREAD,
 )
-from nx_linkcomm.inference.judging.prediction import Predictor
+from nx_linkcomm.inference.judging.prediction import Predictor, pair_keys
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, stacked
 from nx_linkcomm.runtime.randomness import Generator
 
@@ -87,9 +87,7 @@ def _trials(
     """Hide one fold of the links after another, and as large a share of the unlinked pairs."""
     rng = np.random.default_rng(0)
     ends = edges.links.tails[is_own], edges.links.heads[is_own]
-    keys, pair_of = np.unique(
-        np.minimum(*ends).astype(np.int64) << 32 | np.maximum(*ends), return_inverse=True
-    )
+    keys, pair_of = np.unique(pair_keys(*ends), return_inverse=True)
     if len(keys) < HIDDEN_FOLDS:
         return
     firsts, seconds = np.array([keys >> 32, keys & 0xFFFFFFFF], np.int32)

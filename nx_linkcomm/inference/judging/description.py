@@ -26,8 +26,16 @@ class Pieces(NamedTuple):
 
 def fit_cover(observed: Observed, cover: Matrix, realm_of: Ints | None = None) -> Chain:
     """Fit the parameters to a matrix of nodes by communities. `observed` must not be empty."""
+    return fit_in_pieces(observed, cover, realm_of)[0]
+
+
+def fit_in_pieces(
+    observed: Observed, cover: Matrix, realm_of: Ints | None = None
+) -> tuple[Chain, Pieces]:
+    """Return `fit_cover`, and the pieces that are its communities."""
     network = network_of(observed, realm_of)
-    return fitted(network, pieces_of(network, network.in_own_order(cover)).cover)
+    pieces = pieces_of(network, network.in_own_order(cover))
+    return fitted(network, pieces.cover), pieces
 
 
 def network_of(observed: Observed, realm_of: Ints | None = None) -> Network:

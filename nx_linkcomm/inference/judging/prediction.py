@@ -62,7 +62,7 @@ class Predictor:
 
     def likeliest_absent(self, count: int, barred: Links) -> tuple[Ints, Ints]:
         """Look among pairs that share a community, a neighbour or another link, or high degrees."""
-        barred_keys = _keys(self._place[barred.tails], self._place[barred.heads])
+        barred_keys = pair_keys(self._place[barred.tails], self._place[barred.heads])
         network, activities = self._chain.network, self._state.nodes["activity"]
         everyone = Rows(np.array([0, len(network)]), np.arange(len(network)), network.degrees)
         most = _MOST_ACTIVE + int(2 * count**0.5)
@@ -95,7 +95,7 @@ class Predictor:
             firsts, seconds = shared.row_of_entries() + np.int32(nodes.start), shared.columns
             rates = np.empty(len(firsts))
             _rates_of(self._state, firsts, seconds, True, self._reach(), rates)
-            keys = _keys(firsts, seconds)
+            keys = pair_keys(firsts, seconds)
             rates[np.isin(keys, barred)] = 0
             chosen = np.flatnonzero(rates >= _cutoff(rates, count))
             chosen = chosen[np.lexsort((keys[chosen], -rates[chosen]))[:count]]
@@ -120,10 +120,10 @@ class Predictor:
             rates[pairs] = own_rates
 
         list(in_threads(score, blocks_of_work(degrees[others[order]], _ARCS_PER_BLOCK)))
-        return rates + self._echo * np.isin(_keys(firsts, seconds), self._linked_otherwise)
+        return rates + self._echo * np.isin(pair_keys(firsts, seconds), self._linked_otherwise)
 
 
-def _keys(firsts: Ints, seconds: Ints) -> Ints:
+def pair_keys(firsts: Ints, seconds: Ints) -> Ints:
     return np.minimum(firsts, seconds).astype(np.int64) << 32 | np.maximum(firsts, seconds)
 
 

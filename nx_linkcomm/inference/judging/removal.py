@@ -16,7 +16,7 @@ from nx_linkcomm.inference.chain import parameters
 from nx_linkcomm.inference.chain.chain import Chain
 from nx_linkcomm.inference.model.constants import ACTIVITY_PRIOR_STRENGTH, QUICK_FITTING_STEPS
 from nx_linkcomm.inference.model.state import State, copied, count_member, record
-from nx_linkcomm.inference.terms.lifts import has_lifts, lift, mean_lift
+from nx_linkcomm.inference.terms.lifts import lifted_rate, mean_lift
 from nx_linkcomm.inference.terms.links import (
     activity_towards,
     best_rate,
@@ -82,8 +82,9 @@ class Remover:
 
     def __init__(self, chain: Chain) -> None:
         self.chain, arcs = chain, chain.network.arcs
-        once = np.flatnonzero(arcs.columns < arcs.row_of_entries())
-        firsts, members = arcs.row_of_entries()[once], algebra.pattern(chain.matrix())
+        tails = arcs.row_of_entries()
+        once = np.flatnonzero(arcs.columns < tails)
+        firsts, members = tails[once], algebra.pattern(chain.matrix())
         shared = algebra.to_rows(shared_memberships(firsts, arcs.columns[once], members))
         self._ties = _Ties(firsts, once, shared)
 
@@ -209,17 +210,12 @@ def _terms_of(state: State, ties: _Ties, tie: int, without: int) -> tuple[float,
     for label in ties.shared.columns[_row(ties.shared, tie)]:
         if label != without:
             rate += state.communities[label]["rate"]
-            lifted += _lifted_rate(state, arc, label)
+            lifted += lifted_rate(state, arc, label)
     if not lifted:
         return 1.0, 0.0
     activity = pair_activity(state.nodes[ties.firsts[tie]], state.nodes[state.neighbors[arc]])
     factor, links_per_rate = link_terms(state.odds[arc] * mean_lift(lifted, rate), activity * rate)
     return factor, activity * links_per_rate * rate / lifted
-
-
-@helper
-def _lifted_rate(state: State, arc: int, label: int) -> float:
-    return state.communities[label]["rate"] * (lift(state, arc, label) if has_lifts(state) else 1.0)
 
 
 @helper
@@ -251,7 +247,7 @@ def _share_out(
         arc, per_rate = ties.arcs[tie], _terms_of(state, ties, tie, without)[1]
         for label in ties.shared.columns[_row(ties.shared, tie)]:
             if label != without:
-                made = per_rate * _lifted_rate(state, arc, label)
+                made = per_rate * lifted_rate(state, arc, label)
                 scratch.of_communities[label]["read"] += made
                 scratch.of_nodes[ties.firsts[tie]]["read"] += made
                 scratch.of_nodes[state.neighbors[arc]]["read"] += made

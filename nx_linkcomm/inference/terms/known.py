@@ -46,9 +46,5 @@ class Known(Term):
         _, labels, nats = self.rewards
         return sums_by(labels, nats * self._are_held(cover), cover.label_count)
 
-    def membership_savings(self, cover: Cover) -> Floats:
-        is_known = np.isin(entry_keys(cover.memberships()), entry_keys(self.rewards))
-        return np.where(is_known, LOST_MEMBER_COST, 0.0)
-
     def _are_held(self, cover: Cover) -> Array:
         return np.isin(entry_keys(self.rewards), entry_keys(cover.memberships()))

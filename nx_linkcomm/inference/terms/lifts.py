@@ -67,6 +67,12 @@ def lift(state: State, arc: int, label: int) -> float:
 
 
 @helper
+def lifted_rate(state: State, arc: int, label: int) -> float:
+    """Return a community's rate, times its `lift` if there are any."""
+    return state.communities[label]["rate"] * (lift(state, arc, label) if has_lifts(state) else 1.0)
+
+
+@helper
 def union_mark_lift(marks: Marks, mark: int, small: int, large: int) -> float:
     count, row = count_of(marks, small, mark) + count_of(marks, large, mark), marks.table[mark]
     total = marks.totals[small] + marks.totals[large] - marks.strength
@@ -151,9 +157,9 @@ def _entries(marks: Marks, arc: int) -> tuple[np.uint64, np.uint64]:
 
 
 @helper
-def mean_lift(lifted_rate: float, rate: float) -> float:
+def mean_lift(lifted: float, rate: float) -> float:
     """Divide a sum of rates times lifts by that of the rates. Both may be 0, but for rounding."""
-    return max(lifted_rate, 0.0) / max(rate, 1e-30)
+    return max(lifted, 0.0) / max(rate, 1e-30)
 
 
 @helper

@@ -68,10 +68,7 @@ class Signs(Term):
         return -self._paid(cover.matrix())
 
     def membership_savings(self, cover: Cover) -> Floats:
-        members = algebra.pattern(cover.matrix())
-        paid = algebra.product_at(self.costs, members, members)
-        with_zeros = algebra.evaluate(paid.ewise_union(members, algebra.binary.first, 0, 0))
-        return -algebra.to_rows(with_zeros).values
+        return -algebra.sums_within(self.costs, algebra.pattern(cover.matrix())).values
 
     def holding(self, arcs: Rows) -> Rows:
         every = algebra.from_rows(arcs, arcs.row_count).apply(algebra.unary.identity)
