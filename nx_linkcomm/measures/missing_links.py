@@ -55,7 +55,8 @@ def predict_links(
         They may overlap. A node that they leave out is explained by chance.
     ebunch : iterable of pairs of nodes, or None
         The pairs to judge, linked or not. None asks for the likeliest pairs that are not linked.
-        In a two-mode graph, pass the pairs that could be linked.
+        In a two-mode graph, a pair within a mode gets 0 and is never offered. A graph counts as
+        one if all its cycles are even, and it has at least two.
     top : int
         How many of those to return. They are sought among the most active members of each
         community and the most active neighbours of each node, never among all pairs.
@@ -64,8 +65,8 @@ def predict_links(
         negative one is offered. Once the communities are given, attributes say no more.
     kind : optional
         One value of the attribute `relation`: asks for links of that kind. Pairs that have only
-        other kinds are offered too, and count for more where the kinds go together. For a kind
-        that joins two sorts of node, such as actors and films, pass the pairs that could have it.
+        other kinds are offered too, and count for more where the kinds go together. A kind may
+        have two modes of its own, such as actors and films.
     missing : float
         The share of the true links that `G` is taken to lack, from 0 to 0.9. If you have hidden
         some, give that share. It changes the probabilities, and never their order.

@@ -15,6 +15,7 @@ from nx_linkcomm.inference.model.constants import SMALLEST_REALM, TINY_COMPONENT
 from nx_linkcomm.inference.model.state import REALM
 from nx_linkcomm.inference.terms.direction import Directions, directions_of
 from nx_linkcomm.inference.terms.listed import terms_of
+from nx_linkcomm.inference.terms.modes import with_modes
 from nx_linkcomm.inference.terms.weights import grades_of
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, renumbered, starts_of, sums_by
 from nx_linkcomm.runtime.compiling.kernels import kernel, prefetch, slices
@@ -53,6 +54,7 @@ def evidence_of(observed: Observed, realm_of: Ints | None = None) -> Evidence:
     links = observed.all_links()
     ties = links.either_way()
     component_of, _ = components(links.node_count, ties.tails, ties.heads)
+    linked_parts = component_of
     if observed.joins_any_nodes:
         component_of = realm_of = np.zeros_like(component_of)
     realm_of = component_of if realm_of is None else realm_of
@@ -60,7 +62,7 @@ def evidence_of(observed: Observed, realm_of: Ints | None = None) -> Evidence:
     realm_of = renumbered(np.where(is_small, 0, realm_of + 1))[0]
     return Evidence(
         ties.reweighted(ranks_within(ties.weights, realm_of[ties.tails])),
-        directions_of(links, ties.degrees, realm_of),
+        with_modes(directions_of(links, ties.degrees, realm_of), links, linked_parts),
         component_of,
         realm_of,
         np.flatnonzero((ties.degrees > 0) | observed.is_known_without_links()),
@@ -69,11 +71,13 @@ def evidence_of(observed: Observed, realm_of: Ints | None = None) -> Evidence:
 
 
 def region_evidence(region: Region) -> Evidence:
-    """Return that of one realm, with the directions that the whole graph gives the nodes."""
+    """Return that of one realm, in which the nodes lean as all their links tell."""
     count, ties = len(region.nodes), region.ties
     evidence = evidence_of(region.observed, np.zeros(count, np.int32))
     is_outside = (np.arange(ties.node_count) >= count).astype(np.int32)
     directions = directions_of(region.touching, ties.degrees, is_outside)
+    component_of, _ = components(ties.node_count, ties.tails, ties.heads)
+    directions = with_modes(directions, region.touching, component_of)
     return evidence._replace(directions=Directions(*(side[:count] for side in directions)))
 
 
@@ -92,6 +96,8 @@ class Network:
         self.outside = Outside()
         self.grades = grades_of(self.arcs.values)
         self.lean, self.fame = (values[order] for values in evidence.directions)
+        #: 1 or -1 in a two-mode component, and else 0: direction alone makes no node lean fully.
+        self.modes = self.lean.astype(np.int8)
         self.link_counts, self.arc_count = self.arcs.lengths(), len(self.arcs.columns)
         self.degrees = np.maximum(self.link_counts - self.fame, 1)
         self.component_of = renumbered(evidence.component_of[order])[0]

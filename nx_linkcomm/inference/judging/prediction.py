@@ -9,10 +9,12 @@ from nx_linkcomm.core import algebra
 from nx_linkcomm.core.links import Links
 from nx_linkcomm.engines.covers.matching import entry_keys
 from nx_linkcomm.inference.chain.chain import Chain
+from nx_linkcomm.inference.evidence.sides import sides_of
 from nx_linkcomm.inference.model.state import State, copied
 from nx_linkcomm.inference.terms.links import expected_by_chance, pair_rate
-from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, sums_by
+from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, starts_of, sums_by
 from nx_linkcomm.runtime.compiling.kernels import blocks_of_work, helper, kernel
+from nx_linkcomm.runtime.containers.union_find import components
 from nx_linkcomm.runtime.threads import in_threads
 
 #: Pairs are sought among this many of a group's most active nodes, or more if many are wanted.
@@ -25,6 +27,31 @@ class _Reach(NamedTuple):
 
     nodes: Floats
     communities: Floats
+
+
+class _Modes(NamedTuple):
+    """By node: its side, and its component. Both are -1 if it may link to any such node."""
+
+    side: Ints
+    component: Ints
+
+    @staticmethod
+    def of(arcs: Rows) -> "_Modes":
+        links = arcs.only(arcs.row_of_entries() < arcs.columns)
+        ends = links.row_of_entries(), links.columns
+        component_of, _ = components(arcs.row_count, *ends)
+        side, is_two_mode = sides_of(*ends, component_of)
+        if is_two_mode.any() and side.min() >= 0:  # Its trees have sides for the same reason.
+            return _Modes(side, component_of)
+        return _Modes(np.where(is_two_mode, side, -1), np.where(is_two_mode, component_of, -1))
+
+    def are_comparable(self, firsts: Ints, seconds: Ints) -> Array:
+        """Nothing tells which sides of two components are of one mode."""
+        return self.component[firsts] == self.component[seconds]
+
+    def may_link(self, firsts: Ints, seconds: Ints) -> Array:
+        are_unlike = (self.side[firsts] != self.side[seconds]) | (self.side[firsts] < 0)
+        return are_unlike & self.are_comparable(firsts, seconds)
 
 
 class Predictor:
@@ -48,12 +75,14 @@ class Predictor:
             if len(others.columns)
             else 0
         )
+        self._modes = _Modes.of(self._arcs)
         self._echo = math.log1p(with_both / max(len(others.columns), 1))
 
     def rates(self, firsts: Ints, seconds: Ints) -> Floats:
         is_other, network = firsts != seconds, self._chain.network
         firsts, seconds = self._place[firsts], self._place[seconds]
         is_pair = is_other & (firsts >= 0) & (seconds >= 0)
+        is_pair &= self._modes.are_comparable(firsts, seconds)
         # A node without links is taken to be about to make one, by chance.
         degrees = np.append(network.degrees, 1)
         rates = self._share * is_other * degrees[firsts] * degrees[seconds] / network.degrees.sum()
@@ -67,11 +96,12 @@ class Predictor:
         everyone = Rows(np.array([0, len(network)]), np.arange(len(network)), network.degrees)
         most = _MOST_ACTIVE + int(2 * count**0.5)
         groups = [
-            _most_active(self._chain.members(), activities, most),
-            _most_active(self._arcs, network.degrees, _MOST_ACTIVE),
-            _most_active(everyone, network.degrees, most),
+            self._most_active(self._chain.members(), activities, most),
+            self._most_active(self._arcs, network.degrees, _MOST_ACTIVE),
+            self._most_active(everyone, network.degrees, most),
         ]
         others = self._linked_otherwise[~np.isin(self._linked_otherwise, barred_keys)]
+        others = others[self._modes.may_link(others >> 32, others & 0xFFFFFFFF)]
         best = [(others, self._rates(*np.array([others >> 32, others & 0xFFFFFFFF], np.int32)))]
         best += [self._best_within(rows, count, barred_keys) for rows in groups]
         keys, firsts = np.unique(np.concatenate([keys for keys, _ in best]), return_index=True)
@@ -91,7 +121,8 @@ class Predictor:
 
         def best(nodes: slice, shared: Rows) -> tuple[Ints, Floats]:
             firsts = shared.row_of_entries() + np.int32(nodes.start)
-            shared = shared.only(ranks[firsts] > ranks[shared.columns])
+            is_hub = ranks[firsts] > ranks[shared.columns]
+            shared = shared.only(is_hub & self._modes.may_link(firsts, shared.columns))
             firsts, seconds = shared.row_of_entries() + np.int32(nodes.start), shared.columns
             rates = np.empty(len(firsts))
             _rates_of(self._state, firsts, seconds, True, self._reach(), rates)
@@ -103,6 +134,14 @@ class Predictor:
 
         found = list(algebra.map_product_blocks(best, by_node, by_group, work=work))
         return np.concatenate([keys for keys, _ in found]), np.concatenate([r for _, r in found])
+
+    def _most_active(self, groups: Rows, activities: Floats, most: int) -> Rows:
+        """Keep so many of each mode in each group."""
+        keys = 2 * groups.row_of_entries().astype(np.int64) + (self._modes.side > 0)[groups.columns]
+        order, kept = np.lexsort((-activities[groups.columns], keys)), np.zeros(len(keys), bool)
+        ranks = np.arange(len(keys)) - starts_of(np.bincount(keys))[keys[order]]
+        kept[order[ranks < most]] = True
+        return groups._replace(values=np.ones(len(keys))).only(kept)
 
     def _reach(self) -> _Reach:
         return _Reach(np.zeros(len(self._chain.network)), np.zeros(self._chain.label_count))
@@ -120,7 +159,8 @@ class Predictor:
             rates[pairs] = own_rates
 
         list(in_threads(score, blocks_of_work(degrees[others[order]], _ARCS_PER_BLOCK)))
-        return rates + self._echo * np.isin(pair_keys(firsts, seconds), self._linked_otherwise)
+        rates += self._echo * np.isin(pair_keys(firsts, seconds), self._linked_otherwise)
+        return rates * self._modes.may_link(firsts, seconds)
 
 
 def pair_keys(firsts: Ints, seconds: Ints) -> Ints:
@@ -130,13 +170,6 @@ def pair_keys(firsts: Ints, seconds: Ints) -> Ints:
 def _cutoff(rates: Floats, count: int) -> float:
     """Return the least rate among the `count` highest. Linked pairs, at 0, never reach it."""
     return max(np.partition(rates, -count)[-count] if 0 < count < len(rates) else 0.0, 1e-300)
-
-
-def _most_active(groups: Rows, activities: Floats, most: int) -> Rows:
-    order = np.lexsort((-activities[groups.columns], groups.row_of_entries()))
-    kept = np.zeros(len(order), bool)
-    kept[order[groups.places() < most]] = True
-    return groups._replace(values=np.ones(len(order))).only(kept)
 
 
 @kernel

@@ -22,6 +22,9 @@ GRADES_PER_HALVING = 24
 IMAGINED_LINKS = 8
 #: A node may have this many mean degrees more links in than out. More are put down to fame.
 USUAL_SURPLUS = 2
+#: A component has two modes if it has no odd cycle, and this many independent even ones. Stating
+#: the modes costs a bit for each node and saves one for each link, which pays from here on.
+FEWEST_EVEN_CYCLES = 2
 #: A vector is taken to this many principal components.
 MOST_DIMENSIONS = 64
 #: A number is wild this many interquartile ranges from the median.

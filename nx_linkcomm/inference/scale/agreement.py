@@ -11,6 +11,8 @@ from nx_linkcomm.core.trees import ROOT
 from nx_linkcomm.engines.covers.agreement import FOUND, MISSED, agreement, beyond_chance
 from nx_linkcomm.engines.covers.matching import (
     best_matches,
+    cover_of,
+    members_of,
     places_in_matches,
 )
 from nx_linkcomm.inference.chain.network import Network
@@ -83,8 +85,8 @@ def at_agreed_scale(lead: Fit, others: list[Rows]) -> Fit:
     """Return `lead` with parents in place of the communities that `others` lay elsewhere."""
     network, covers = lead.chain.network, [lead.communities, *others]
     agreements = [
-        agreement(cover, covers[:index] + covers[index + 1 :], len(network))
-        for index, cover in enumerate(covers)
+        np.mean([_matches(network, cover, other)[1] for other in covers[:at] + covers[at + 1 :]], 0)
+        for at, cover in enumerate(covers)
     ]
     if agreements[0].min() >= FOUND:  # No parent could replace any.
         return _pooled(lead, others)
@@ -177,12 +179,33 @@ def _beyond_chance(
     return beyond_chance(agreement(members, others, len(network)), shares)
 
 
+def _matches(network: Network, cover: Rows, other: Rows) -> tuple[Ints, Floats]:
+    """Return `best_matches`. With two modes, a member counts by its links inside.
+
+    An event of one person from each of two groups goes to either by luck, and such ties are many.
+    """
+    matches, f1 = best_matches(cover, other, len(network))
+    if not network.modes.any():
+        return matches, f1
+    own, others = (
+        members_of(network.expected_links_in(cover_of(each, len(network))))
+        for each in (cover, other)
+    )
+    places, is_there = places_in_matches(own, others, matches)
+    labels, count = own.row_of_entries(), own.row_count
+    shared = sums_by(labels, (own.values + others.values[places]) * is_there, count)
+    of_matches = sums_by(others.row_of_entries(), others.values, others.row_count)[matches]
+    by_links = shared / (sums_by(labels, own.values, count) + of_matches)
+    has_modes = sums_by(labels, network.modes[own.columns] != 0, count) > 0
+    return matches, np.where(has_modes, by_links, f1)
+
+
 def _pooled(lead: Fit, others: list[Rows]) -> Fit:
     """Average each membership's probability with that in its community's match in each run."""
     cover = lead.communities
     sums, scores = cover.values.copy(), []
     for other in others:
-        matches, f1 = best_matches(cover, other, len(lead.chain.network))
+        matches, f1 = _matches(lead.chain.network, cover, other)
         places, is_there = places_in_matches(cover, other, matches)
         sums += other.values[places] * is_there
         scores.append(f1)

@@ -49,7 +49,8 @@ def credited_gains(chain: Chain, merges: Array) -> Floats:
     # A few shared members are a bridge, whose links their second membership explains.
     shared = 1 - arcs["unshared"] / state.communities["members"][merges["small"]]
     bridging = np.maximum(1 - shared / WIDEST_BRIDGE, 0) * (arcs["into"] - arcs["direct"])
-    inside, into, leaving = arcs["inside"], arcs["into"] - bridging, arcs["leaving"] - bridging
+    into, leaving = arcs["into"] - bridging, arcs["leaving"] - bridging
+    inside = np.maximum(arcs["inside"] - 2 * _placing_links(chain)[merges["small"]], 0)
     chance = large["volume"] / (state.realms["volume"][large["realm"]] - small["volume"])
     # One link is no sign: it is what made the two partners.
     share = (into - 1) / np.maximum(leaving, 1)
@@ -61,6 +62,18 @@ def credited_gains(chain: Chain, merges: Array) -> Floats:
     is_satellite &= share * (1 - chance) > CLEAR_ODDS * chance * (1 - share)
     is_satellite &= CLEAR_ODDS * arcs["direct"] >= arcs["unshared"]
     return np.where(is_satellite, np.maximum(gains, 1e-9), gains)
+
+
+def _placing_links(chain: Chain) -> Floats:
+    """Count, by community, the inner links that only place a node of its larger mode.
+
+    An event of two people is one tie between them, though it has two links.
+    """
+    modes = chain.network.modes
+    if not modes.any():
+        return np.zeros(chain.label_count)
+    members = chain.members()
+    return np.maximum(*(members.only(modes[members.columns] == each).lengths() for each in (1, -1)))
 
 
 @reads_links

@@ -10,6 +10,7 @@ from nx_linkcomm.inference.chain.chain import Chain
 from nx_linkcomm.inference.chain.view import reads_links
 from nx_linkcomm.inference.moves.sweep import sweep
 from nx_linkcomm.inference.scale.constants import FEWEST_SAMPLES, SAMPLES
+from nx_linkcomm.inference.scale.drifters import without_drift
 from nx_linkcomm.inference.search.effort import effort
 from nx_linkcomm.runtime.arrays import Rows, sums_by
 
@@ -48,7 +49,8 @@ def sampled_memberships(chain: Chain, *, brief: bool = False, inertia: float = 0
     may_overlap = (chain.network.link_counts > 1) | chain.network.joins_any_nodes
     is_likely = (2 * rows.values > samples) & may_overlap[nodes]
     rows = _without_needless_loners(rows.only((rows.columns == likeliest[nodes]) | is_likely))
-    return algebra.from_rows(rows._replace(values=rows.values / samples), count)
+    likely = algebra.from_rows(rows._replace(values=rows.values / samples), count)
+    return without_drift(chain.network, likely)
 
 
 def _without_needless_loners(rows: Rows) -> Rows:

@@ -21,6 +21,7 @@ from nx_linkcomm.inference.shards.cluster import Cluster, Remote
 from nx_linkcomm.inference.shards.constants import ALWAYS_GATHERED
 from nx_linkcomm.inference.shards.placing import Placed
 from nx_linkcomm.inference.shards.shard import Shard, SharedCover, with_links
+from nx_linkcomm.inference.terms.direction import Directions
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows
 from nx_linkcomm.runtime.randomness import Generator
 
@@ -36,7 +37,9 @@ class SampledNetwork(Network):
     def __init__(self, sample: Links, link_counts: Ints) -> None:
         count = len(link_counts)
         evidence = evidence_of(Observed(sample), np.zeros(count, np.int32))
-        whole = evidence._replace(ties=sample, component_of=np.zeros(count, np.int32))
+        # A sample may fall into pieces, and so cannot tell which nodes are of one mode.
+        level, one = Directions(*np.zeros((2, count))), np.zeros(count, np.int32)
+        whole = evidence._replace(ties=sample, directions=level, component_of=one)
         super().__init__(whole, np.arange(count, dtype=np.int32))
         self.link_counts, self.arc_count = link_counts, int(link_counts.sum())
         self.degrees = link_counts.astype(float)

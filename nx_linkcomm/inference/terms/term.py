@@ -23,6 +23,7 @@ class Layout(Protocol):
     arcs: Rows
     grades: Array
     lean: Floats
+    modes: Ints
     component_of: Ints
     realm_of: Ints
 
