@@ -26,6 +26,8 @@ from nx_linkcomm.export.labelled import cover_from_labels as cover_from_labels
 from nx_linkcomm.export.nodes import node_table as node_table
 from nx_linkcomm.export.overview import community_graph as community_graph
 from nx_linkcomm.export.overview import community_table as community_table
+from nx_linkcomm.export.records import record_graph as record_graph
+from nx_linkcomm.export.records import record_table as record_table
 from nx_linkcomm.export.tables import set_community_attributes as set_community_attributes
 from nx_linkcomm.export.tables import to_pandas as to_pandas
 from nx_linkcomm.export.trees import tree_from_pandas as tree_from_pandas
@@ -100,6 +102,7 @@ from nx_linkcomm.overlap.fuzzy.spectral_belonging.method import (
     spectral_belonging_memberships as spectral_belonging_memberships,
 )
 from nx_linkcomm.overlap.local import local_communities as local_communities
+from nx_linkcomm.overlap.records import record_communities as record_communities
 from nx_linkcomm.overlap.seeded import seeded_communities as seeded_communities
 from nx_linkcomm.overlap.sharded import sharded_communities as sharded_communities
 from nx_linkcomm.overlap.stability import community_stability as community_stability

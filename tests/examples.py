@@ -61,6 +61,7 @@ _REQUIRED: dict[str, Callable[[Any], Any]] = {
     "known": lambda G: {key: set(list(G)[key::3][:2]) for key in range(min(len(G), 2))},
     "labels": lambda G: {node: place % 2 for place, node in enumerate(G)},
     "relations": lambda G: {"first": G, "second": G},
+    "records": lambda G: [[node, *G[node]] for node in G] if isinstance(G, nx.Graph) else [list(G)],
     "covers": lambda G: [halves(G), [set(G)]],
     "previous": lambda G: list(islice(G, 3)),
     "snapshots": lambda G: [G, G],

@@ -21,7 +21,8 @@ from nx_linkcomm.core.relations import positive_edges
 from nx_linkcomm.core.types import Groups, Node, Weight
 from nx_linkcomm.export.description import Trait, relation_traits, traits
 from nx_linkcomm.export.naming import MOST_CHOICES, distinct_names
-from nx_linkcomm.runtime.arrays import Array, Floats, Ints
+from nx_linkcomm.export.records import is_record_graph
+from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows
 from nx_linkcomm.runtime.checks import check_integer, import_extra
 
 if TYPE_CHECKING:
@@ -65,8 +66,9 @@ def community_table(
         Its index is each community's place in a list, or its key in a dict. An empty one has no
         row.
 
-        - "name", if there are `attributes`: its most telling value, or else its most central
-          member. Where a larger community has that name, it takes another, so no two are alike.
+        - "name", if there are `attributes` or `G` is from `record_graph`: its most telling value,
+          or else its most typical member, which has the most weight inside beyond chance. Where a
+          larger community has that name, it takes another, so no two are alike.
         - "size": the number of members.
         - "links": the number of links between members.
         - "density": those links as a share of all that the members could have.
@@ -103,7 +105,7 @@ def community_table(
         "overlap": overview.totals(is_shared) / sizes,
         "central": np.fromiter(overview.central(n_central), object, len(sizes)),
     }
-    if attributes is not None:
+    if attributes is not None or is_record_graph(G):
         columns = {
             "name": np.array(overview.names(overview.described(G, attributes)), object)
         } | columns
@@ -206,7 +208,7 @@ class Overview:
         return traits(self.members, in_words)
 
     def names(self, described: list[Trait]) -> list[str]:
-        return distinct_names(self.sizes, self.central(MOST_CHOICES), described)
+        return distinct_names(self.sizes, self.typical(MOST_CHOICES), described)
 
     @cached_property
     def sizes(self) -> Ints:
@@ -229,9 +231,24 @@ class Overview:
         return np.divide(cuts, smaller, out=np.zeros(len(cuts)), where=is_open)
 
     def central(self, count: int) -> list[list[Node]]:
-        """Return each community's members with the most weight inside; ties go by position."""
+        """Return each community's members with the most weight inside."""
+        return self._highest(self._inside_by_member(), count)
+
+    def typical(self, count: int) -> list[list[Node]]:
+        """Return those with the most beyond chance, which a node that links to everyone has not."""
+        rows = self._inside_by_member()
+        own, total = self.links.strengths[rows.columns], self.links.strengths.sum()
+        others = self.totals(self.links.strengths)[rows.row_of_entries()] - own
+        by_chance = own * others / np.maximum(total - own, 1e-300)
+        # Slightly less is taken off, so that a community of all nodes ranks them by weight.
+        return self._highest(rows._replace(values=rows.values - (1 - 1e-6) * by_chance), count)
+
+    def _inside_by_member(self) -> Rows:
         with_zeros = self._weight_inside.ewise_union(self.members, algebra.binary.first, 0, 0)
-        rows = algebra.to_rows(algebra.transposed(algebra.evaluate(with_zeros)))
+        return algebra.to_rows(algebra.transposed(algebra.evaluate(with_zeros)))
+
+    def _highest(self, rows: Rows, count: int) -> list[list[Node]]:
+        """Ties go by position."""
         owners = rows.row_of_entries()
         ranked = rows._replace(columns=rows.columns[np.lexsort((-rows.values, owners))])
         top = ranked.only(np.arange(len(owners)) - rows.starts[owners] < count)

@@ -1,10 +1,10 @@
 """The default method: a model of overlapping groups, fitted by sampling."""
 
 from collections.abc import Hashable
-from functools import partial
 from typing import Any
 
 import networkx as nx
+import numpy as np
 
 from nx_linkcomm.core import results
 from nx_linkcomm.core.algebra import Matrix
@@ -26,8 +26,9 @@ from nx_linkcomm.inference.scale.tree.scales import (
     parts_for_large,
 )
 from nx_linkcomm.inference.search.guided import best_division, guided_chain
+from nx_linkcomm.runtime.arrays import Array
 from nx_linkcomm.runtime.checks import check_integer, check_number
-from nx_linkcomm.runtime.progress import progress_bar
+from nx_linkcomm.runtime.progress import Advance, progress_bar
 from nx_linkcomm.runtime.randomness import Generator, generator
 
 
@@ -243,27 +244,39 @@ def _probabilities(
     rng = generator(seed)
     with progress_bar(progress, "Overlapping communities", "sweeps") as advance:
         limiter = None if limits == Limits() else limiter_for(observed, limits, rng)
-        search = partial(agreed_fit, observed, runs, rng, advance, cover)
-        if observed.is_empty():
-            found = no_memberships(observed)
-        elif limiter and limits.n_communities is not None:
-            theme_runs = runs if cover is None else 0
-            found = _at_count(observed, search(), limits.n_communities, limiter, theme_runs)
-        elif factor != 1:
-            found = at_resolution(search(), factor)
-        else:
-            fitted = search()
-            warn_of_doubts(observed, fitted)
-            found = parts_for_large(fitted, limits.max_size)
-            del fitted
+        is_stray = limiter.is_stray if limiter else np.zeros(links.node_count, bool)
+        found = searched_cover(observed, limits, is_stray, runs, rng, advance, factor, cover)
     return limiter.apply(found) if limiter else found
 
 
+def searched_cover(
+    observed: Observed,
+    limits: Limits,
+    is_stray: Array,
+    runs: int,
+    rng: Generator,
+    advance: Advance,
+    resolution: float = 1,
+    initial: Matrix | None = None,
+) -> Matrix:
+    """Return probabilities at the scale that is asked for. A `Limiter` makes the limits exact."""
+    if observed.is_empty():
+        return no_memberships(observed)
+    fitted = agreed_fit(observed, runs, rng, advance, initial)
+    if limits.n_communities is not None:
+        theme_runs = runs if initial is None else 0
+        return _at_count(observed, fitted, limits.n_communities, is_stray, theme_runs)
+    if resolution != 1:
+        return at_resolution(fitted, resolution)
+    warn_of_doubts(observed, fitted)
+    return parts_for_large(fitted, limits.max_size)
+
+
 def _at_count(
-    observed: Observed, fitted: Fit, count: int, limiter: Limiter, theme_runs: int
+    observed: Observed, fitted: Fit, count: int, is_stray: Array, theme_runs: int
 ) -> Matrix:
     """Return a cut of the tree, or as many themes if those of some run are better."""
-    chain, covers = fitted.chain, [at_count(fitted, count, limiter.is_stray)]
+    chain, covers = fitted.chain, [at_count(fitted, count, is_stray)]
     for _ in range(theme_runs):
         if guided := guided_chain(chain.network, chain.rng, chain.advance, count):
             covers.append(as_it_stands(guided).memberships)

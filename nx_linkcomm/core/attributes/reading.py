@@ -18,6 +18,15 @@ from nx_linkcomm.core.labels import Labels
 
 def read_attributes(G: Any, labels: Labels, attributes: Any) -> list[Attribute]:
     """Read a name, a table, a matrix, or a list of those. `labels` orders the nodes of `G`."""
+    return [each for stated in _listed(attributes) for each in _read(G, labels, stated)]
+
+
+def names_in(attributes: Any) -> list[Any]:
+    """Return those that are given by name, and not as values."""
+    return [each.values for each in _listed(attributes) if not _has_rows(each.values)]
+
+
+def _listed(attributes: Any) -> list[Stated]:
     if attributes is None:
         return []
     if isinstance(attributes, Mapping) and not _has_rows(attributes):
@@ -32,13 +41,13 @@ def read_attributes(G: Any, labels: Labels, attributes: Any) -> list[Attribute]:
         or not isinstance(attributes, Iterable)
     ):
         attributes = [attributes]
-    found, names = list[Attribute](), set()
+    found, names = list[Stated](), set()
     for item in sorted(attributes, key=repr) if isinstance(attributes, Set) else attributes:
         if isinstance(item, Hashable) and not _has_rows(item):
             if item in names:
                 continue
             names.add(item)
-        found += _read(G, labels, item if isinstance(item, Stated) else Stated(item))
+        found.append(item if isinstance(item, Stated) else Stated(item))
     return found
 
 

@@ -159,6 +159,7 @@ def _first_state(network: Network, rows: Rows) -> State:
         realms=realms,
         sizes=np.empty(size_starts[-1], SIZE),
         grade_table=np.empty((len(realms), int(network.grades.max(initial=0)) + 1), GRADE),
+        has_records=network.has_records,
     )
 
 

@@ -15,7 +15,7 @@ from nx_linkcomm.inference.model.constants import SMALLEST_REALM, TINY_COMPONENT
 from nx_linkcomm.inference.model.state import REALM
 from nx_linkcomm.inference.terms.direction import Directions, directions_of
 from nx_linkcomm.inference.terms.listed import terms_of
-from nx_linkcomm.inference.terms.modes import with_modes
+from nx_linkcomm.inference.terms.modes import records_directions, with_modes
 from nx_linkcomm.inference.terms.weights import grades_of
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, renumbered, starts_of, sums_by
 from nx_linkcomm.runtime.compiling.kernels import kernel, prefetch, slices
@@ -60,9 +60,13 @@ def evidence_of(observed: Observed, realm_of: Ints | None = None) -> Evidence:
     realm_of = component_of if realm_of is None else realm_of
     is_small = np.bincount(realm_of)[realm_of] < SMALLEST_REALM
     realm_of = renumbered(np.where(is_small, 0, realm_of + 1))[0]
+    if observed.first_record is None:
+        directions = with_modes(directions_of(links, ties.degrees, realm_of), links, linked_parts)
+    else:
+        directions = records_directions(links, observed.first_record)
     return Evidence(
         ties.reweighted(ranks_within(ties.weights, realm_of[ties.tails])),
-        with_modes(directions_of(links, ties.degrees, realm_of), links, linked_parts),
+        directions,
         component_of,
         realm_of,
         np.flatnonzero((ties.degrees > 0) | observed.is_known_without_links()),
@@ -98,6 +102,8 @@ class Network:
         self.lean, self.fame = (values[order] for values in evidence.directions)
         #: 1 or -1 in a two-mode component, and else 0: direction alone makes no node lean fully.
         self.modes = self.lean.astype(np.int8)
+        self.has_records = evidence.observed.first_record is not None
+        self.is_record = (self.modes > 0) & self.has_records
         self.link_counts, self.arc_count = self.arcs.lengths(), len(self.arcs.columns)
         self.degrees = np.maximum(self.link_counts - self.fame, 1)
         self.component_of = renumbered(evidence.component_of[order])[0]
@@ -131,6 +137,10 @@ class Network:
         arcs[order] = np.searchsorted(keys, wanted[order])  # In order, they stay in the cache.
         return np.where(keys[arcs] == wanted, arcs, -1)
 
+    def without_records(self, members: Rows) -> Rows:
+        """Return the nodes of some communities that users will see."""
+        return members.only(~self.is_record[members.columns]) if self.has_records else members
+
     def holding_arcs(self) -> Rows:
         """Return the arcs that can hold a community together."""
         arcs = self.arcs
@@ -153,9 +163,8 @@ class Network:
         realms["chance_links"] = (
             self.sampled_share * (volume**2 - leaning**2 - own) / realms["volume"]
         )
-        largest = np.maximum.reduceat(
-            np.bincount(self.component_of)[self.component_of], realms["first"]
-        )
+        component_sizes = sums_by(self.component_of, ~self.is_record)
+        largest = np.maximum.reduceat(component_sizes[self.component_of], realms["first"])
         largest = largest + self.outside.memberships
         realms["price"] = 1 / (1 + (TINY_COMPONENT / largest) ** TINY_POWER)
         realms["specialisation"] = 1

@@ -24,7 +24,7 @@ from nx_linkcomm.inference.terms.links import (
     pair_rate,
     usual_rate,
 )
-from nx_linkcomm.inference.terms.memberships import cost_of_number
+from nx_linkcomm.inference.terms.memberships import cost_of_number, is_record
 from nx_linkcomm.inference.terms.weights import GRADE_COUNT, learn_grades
 from nx_linkcomm.runtime.arrays import Array, Floats
 from nx_linkcomm.runtime.compiling.kernels import helper, kernel, prefetch
@@ -130,9 +130,12 @@ def _learn_sizes(state: State, realm: Array, smoothing: float) -> int:
     sizes = state.sizes[realm["sizes"] : realm["sizes"] + realm["most"] + 1]
     for size in range(len(sizes)):
         sizes[size]["score"] = 0.0
-    per_node = 1 / (realm["stop"] - realm["first"])
+    records = 0
+    for index in range(realm["first"], realm["stop"] if state.has_records else 0):
+        records += is_record(state, index)
+    per_node = 1 / (realm["stop"] - realm["first"] - records)
     for index in range(realm["first"], realm["stop"]):
-        sizes[state.nodes[index]["size"]]["score"] += per_node
+        sizes[state.nodes[index]["size"]]["score"] += per_node * (not is_record(state, index))
     occurring, log_orders, of_prior = 0, 0.0, smoothing * max(1 - sizes[0]["score"], per_node)
     for size in range(1, len(sizes)):
         terms, log_size, broad = sizes[size], math.log(size), 6 / (math.pi * size) ** 2
@@ -205,7 +208,9 @@ def refit_nodes(state: State, fits_activity: bool) -> None:
             if rate > 0:
                 lifted = shared_lift(state, arc, node, other)
                 _, links_per_rate = link_terms(state.odds[arc] * lifted, rate)
-                _share_out(state, arc, node, pair_activity(node, other) * links_per_rate / lifted)
+                _share_out(
+                    state, arc, node, pair_activity(state, node, other) * links_per_rate / lifted
+                )
         if fits_activity:
             usual = (state.degrees[index] / node["size"]) ** realm["specialisation"]
             expected_links, exposed = ACTIVITY_PRIOR_STRENGTH, ACTIVITY_PRIOR_STRENGTH / usual
@@ -271,7 +276,7 @@ def recount(state: State, packed: Array, given_rates: Floats) -> None:
             realm["memberships"] += community["members"]
             realm["expected_links"] += expected_links
             usual = usual_rate(
-                realm, community["members"], account["volume"], community["activity"]
+                state, realm, community["members"], account["volume"], community["activity"]
             )
             is_given = label < len(given_rates) and given_rates[label] > 0
             rate = (

@@ -71,6 +71,10 @@ class Observed:
     layers: dict[str, "Observed"] = field(default_factory=dict)
     #: Nodes by the first communities of a given cover: the members that must stay.
     known: Matrix | None = None
+    #: The nodes from this one on are records, and those before are their members.
+    first_record: int | None = None
+    #: Pairs of members that share a record, if attributes are to be judged on those.
+    companions: Links | None = None
 
     @staticmethod
     def of(read: Edges, attributes: Sequence[Attribute] = ()) -> "Observed":
@@ -105,10 +109,15 @@ class Observed:
             )
         return replace(kept, layers={f"relation {names_of(each)}": part(each) for each in layers})
 
+    @property
+    def likely_alike(self) -> Links:
+        """Pairs of nodes that have attributes, and mostly share a community."""
+        return self.links if self.companions is None else self.companions
+
     @cached_property
     def telling(self) -> Sequence[Attribute]:
         """The attributes that bear on the links."""
-        return telling(self.attributes, self.links)
+        return telling(self.attributes, self.likely_alike)
 
     @property
     def joins_any_nodes(self) -> bool:

@@ -11,6 +11,7 @@ from nx_linkcomm.inference.chain import totals
 from nx_linkcomm.inference.chain.chain import Chain
 from nx_linkcomm.inference.chain.network import Network, evidence_of
 from nx_linkcomm.inference.evidence.observed import Observed
+from nx_linkcomm.inference.model.constants import FITTING_STEPS
 from nx_linkcomm.runtime.arrays import Floats, Ints
 
 
@@ -57,10 +58,10 @@ def pieces_of(network: Network, cover: Matrix) -> Pieces:
     return Pieces(kept, communities, further * math.log(len(network)))
 
 
-def fitted(network: Network, pieces: Matrix) -> Chain:
+def fitted(network: Network, pieces: Matrix, steps: int = FITTING_STEPS) -> Chain:
     """The nodes that the pieces leave out are explained by chance, so no search may follow."""
     chain = Chain(network, network.expected_links_in(pieces), np.random.default_rng(0))
-    chain.fit_parameters()
+    chain.fit_parameters(steps)
     return chain
 
 

@@ -7,12 +7,16 @@ from contextvars import ContextVar
 
 import numpy as np
 
+from nx_linkcomm.core import algebra
+from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.engines.covers.agreement import FOUND
 from nx_linkcomm.inference.chain import totals
 from nx_linkcomm.inference.evidence.observed import Observed
 from nx_linkcomm.inference.judging.description import fit_cover
+from nx_linkcomm.inference.model.constants import SMALLEST_REALM
 from nx_linkcomm.inference.scale.fitting import Fit
 from nx_linkcomm.inference.search.large_groups import is_faint
+from nx_linkcomm.runtime.arrays import Ints
 from nx_linkcomm.runtime.cautions import caution
 
 _are_wanted = ContextVar("doubts_are_wanted", default=True)
@@ -38,15 +42,25 @@ def warn_of_doubts(observed: Observed, fitted: Fit) -> None:
             "than no communities at all, so chance may have made them"
         )
         return
+    advice = "" if fitted.chain.network.has_records else "; community_stability tells which"
     for where, share in _shares_found_again(fitted).items():
         if share < 1 / 2:
             caution(
                 f"doubtful communities: only {math.floor(100 * share)}% of the memberships{where} "
                 "are in communities that another run finds again. The others may be faint groups, "
-                "or arbitrary tiles of a region without borders; community_stability tells "
-                "which"
+                "or arbitrary tiles of a region without borders" + advice
             )
             return
+
+
+def warn_if_undivided(cover: Matrix, component_of: Ints) -> None:
+    """Say so if the largest component of some records is one community, unless it is small."""
+    largest = np.bincount(component_of).max()
+    if algebra.column_sums(cover).max() == largest >= SMALLEST_REALM:
+        caution(
+            f"doubtful communities: the records show no groups beyond chance, so {largest:,} "
+            "members are one community; n_communities divides them all the same"
+        )
 
 
 def _excess_bits(observed: Observed, fitted: Fit) -> float:

@@ -213,7 +213,9 @@ def _terms_of(state: State, ties: _Ties, tie: int, without: int) -> tuple[float,
             lifted += lifted_rate(state, arc, label)
     if not lifted:
         return 1.0, 0.0
-    activity = pair_activity(state.nodes[ties.firsts[tie]], state.nodes[state.neighbors[arc]])
+    activity = pair_activity(
+        state, state.nodes[ties.firsts[tie]], state.nodes[state.neighbors[arc]]
+    )
     factor, links_per_rate = link_terms(state.odds[arc] * mean_lift(lifted, rate), activity * rate)
     return factor, activity * links_per_rate * rate / lifted
 
@@ -317,7 +319,7 @@ def _refit_rates(trial: State, touched: Ints, scratch: _Scratch) -> None:
         if community["members"]:
             realm, count = trial.realms[account["realm"]], scratch.of_communities[label]
             usual = usual_rate(
-                realm, community["members"], account["volume"], community["activity"]
+                trial, realm, community["members"], account["volume"], community["activity"]
             )
             account["usual"], account["expected_links"] = usual, count["read"] + count["unread"]
             community["rate"] = best_rate(usual, account["expected_links"], account["pairs"])

@@ -25,6 +25,15 @@ USUAL_SURPLUS = 2
 #: A component has two modes if it has no odd cycle, and this many independent even ones. Stating
 #: the modes costs a bit for each node and saves one for each link, which pays from here on.
 FEWEST_EVEN_CYCLES = 2
+#: The size of a record is given, so its links are counted as rare events: a pair has many tries,
+#: each at this share of its rate. Any small share does. With one try, a team would save over a nat
+#: on each of its records, just by being sure to be in them.
+RARE_TRY = 0.01
+#: Communities may make a record this many times as common as chance does. More copies are a habit.
+USUAL_LIFT = 4
+#: A member of most records is a staple if it has this many mean degrees. It would join a
+#: community for every few others, and each visit to a record would read them all.
+STAPLE_DEGREES = 100
 #: A vector is taken to this many principal components.
 MOST_DIMENSIONS = 64
 #: A number is wild this many interquartile ranges from the median.

@@ -93,6 +93,8 @@ class State(NamedTuple):
     sizes: Array
     grade_table: Array
     marks: Marks = NO_MARKS
+    #: Whether the nodes that lean fully out are records.
+    has_records: bool = False
 
 
 @helper

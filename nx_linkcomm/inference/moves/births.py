@@ -37,7 +37,12 @@ from nx_linkcomm.inference.terms.links import (
     usual_rate,
     with_activity,
 )
-from nx_linkcomm.inference.terms.memberships import community_score, joining_score, picks_score
+from nx_linkcomm.inference.terms.memberships import (
+    community_score,
+    joining_score,
+    most_memberships,
+    picks_score,
+)
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints
 from nx_linkcomm.runtime.compiling.kernels import helper, kernel
 from nx_linkcomm.runtime.containers import tally
@@ -144,7 +149,7 @@ def _measure_surprises(
         for arc in range(np.uint64(state.starts[index]), np.uint64(state.starts[index + 1])):
             look_ahead(state, arc)
             other = state.nodes[np.uint32(state.neighbors[arc])]
-            made = fast_expm1(pair_activity(node, other) * rate_with(state, other, rates))
+            made = fast_expm1(pair_activity(state, node, other) * rate_with(state, other, rates))
             best = odds = state.odds[arc] * 1.0
             if has_lifts(state):
                 best *= hoped_lift(state, arc)
@@ -241,7 +246,7 @@ def _list_links(state: State, count: int, scratch: _Scratch) -> tuple[int, int]:
         founder = scratch.founders[place]
         index = founder["node"]
         node = state.nodes[index]
-        founder["is_in"] = node["size"] < state.realms[state.realm_of[index]]["most"]
+        founder["is_in"] = node["size"] < most_memberships(state, index)
         founder["joining"] = joining_score(state, index) if founder["is_in"] else 0.0
         scratch.places[index] = -1
         work += state.starts[index + 1] - state.starts[index]
@@ -250,7 +255,7 @@ def _list_links(state: State, count: int, scratch: _Scratch) -> tuple[int, int]:
             if scratch.places[neighbor] >= 0:
                 link, other = scratch.links[link_count], state.nodes[neighbor]
                 link["first"], link["second"] = place, scratch.places[neighbor]
-                link["odds"], link["activity"] = state.odds[arc], pair_activity(node, other)
+                link["odds"], link["activity"] = state.odds[arc], pair_activity(state, node, other)
                 link["old_rate"] = pair_rate(state, node, other)
                 link["old_lift"] = shared_lift(state, arc, node, other)
                 link["arc"], link["lift"] = arc, 1.0
@@ -281,7 +286,7 @@ def _keep_the_worthwhile(
         if members < 3:
             break
         activity = group[0]
-        usual = usual_rate(realm, members, volume, activity)
+        usual = usual_rate(state, realm, members, volume, activity)
         rate, gain, expected_links = best_rate(usual, expected_links, pairs), 0.0, 0.0
         if has_lifts(state):
             gain -= _fit_lifts(state, link_count, scratch)

@@ -90,7 +90,7 @@ def _add_link_savings(state: State, first: int, stop: int, rates: Floats, saved:
             if state.neighbors[arc] > index:
                 break
             other, odds = state.nodes[np.uint32(state.neighbors[arc])], state.odds[arc]
-            activity, rate = pair_activity(node, other), rate_with(state, other, rates)
+            activity, rate = pair_activity(state, node, other), rate_with(state, other, rates)
             if not rate:
                 continue
             lifted = lifted_rate_with(state, arc, other, rates) if has_lifts(state) else rate

@@ -8,6 +8,7 @@ from nx_linkcomm.core import algebra
 from nx_linkcomm.inference.chain.chain import Chain
 from nx_linkcomm.inference.chain.view import CoverView, reads_links
 from nx_linkcomm.inference.model.constants import FEWEST_HUB_TIES, HUB_SURPLUS
+from nx_linkcomm.inference.terms.memberships import most_memberships_of_all
 from nx_linkcomm.runtime.arrays import Ints, Rows, sums_by
 
 
@@ -48,7 +49,7 @@ def with_hubs(cover: CoverView) -> Admission | None:
     squares, sums = (sums_by(inside.columns, inside.values**power, count) for power in (2, 1))
     usual = squares / np.maximum(sums, 1)
     ties = ties.only(ties.values >= usual[ties.columns])
-    room = realms["most"][network.realm_of[hubs]] - rows.lengths()[hubs]
+    room = most_memberships_of_all(cover.state)[hubs] - rows.lengths()[hubs]
     ties = ties.only(ties.places() < room[ties.row_of_entries()])
     added = algebra.from_entries(
         hubs[ties.row_of_entries()], ties.columns, ties.values, (len(degrees), count)

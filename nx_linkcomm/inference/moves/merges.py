@@ -231,7 +231,7 @@ def _union(
         pairs += added * (activity_towards(node, group) - own)
         group = with_activity(group, node, added)
     saved += picks_score(realm, -shared)
-    return size, usual_rate(realm, size, volume, group[0]), pairs, saved
+    return size, usual_rate(state, realm, size, volume, group[0]), pairs, saved
 
 
 @helper
@@ -255,7 +255,7 @@ def _list_links(
         for arc in scratch.arcs[:found]:
             neighbor, link = np.uint32(state.neighbors[arc]), scratch.links[np.uint64(count)]
             other, side = state.nodes[neighbor], scratch.sides[neighbor]
-            activity = pair_activity(node, other)
+            activity = pair_activity(state, node, other)
             rate = activity * rate_with(state, other, scratch.rates)
             from_large = activity * large_rate * (is_in_both & (side > SMALL))
             from_small = activity * small_rate * (side & SMALL)

@@ -7,6 +7,7 @@ from nx_linkcomm.engines.covers.halving import half_sizes, halves
 from nx_linkcomm.inference.chain.chain import Chain
 from nx_linkcomm.inference.chain.view import CoverView, reads_links
 from nx_linkcomm.inference.moves.merges import scored_merges
+from nx_linkcomm.inference.terms.memberships import most_memberships_of_all
 from nx_linkcomm.runtime.arrays import Floats, Ints, stacked
 
 
@@ -30,10 +31,8 @@ class Halves:
         self._chain = chain
         self._members = members = chain.members()
         self._shares = shares_in_halves(chain)
-        state = chain.state
-        is_full = (
-            state.nodes["size"] + state.nodes["known"] > state.realms["most"][state.realm_of]
-        )[members.columns]
+        nodes, most = chain.state.nodes, most_memberships_of_all(chain.state)
+        is_full = (nodes["size"] + nodes["known"] > most)[members.columns]
         is_second = (self._shares[1] > self._shares[0])[is_full]
         self._shares[:, is_full] = ~is_second, is_second
         sizes = members.lengths()

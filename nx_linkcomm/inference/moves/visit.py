@@ -14,6 +14,7 @@ from nx_linkcomm.inference.model.state import State, count_member, record
 from nx_linkcomm.inference.terms import visits
 from nx_linkcomm.inference.terms.lifts import has_lifts, lift, mean_lift
 from nx_linkcomm.inference.terms.links import exposure, link_terms, pair_activity
+from nx_linkcomm.inference.terms.memberships import most_memberships
 from nx_linkcomm.runtime.arrays import Array, Floats
 from nx_linkcomm.runtime.compiling.kernels import helper, prefetch
 from nx_linkcomm.runtime.fast_math import fast_exp, fast_log
@@ -107,7 +108,8 @@ def begin_visit(
     realm = state.realms[state.realm_of[index]]
     # The caller made room for this many new slots.
     visit["most_known"], visit["size"], visit["known"] = 2 * int(node["known"]) + 2, node["size"], 0
-    visit["most"], visit["sizes"], visit["price"] = realm["most"], realm["sizes"], realm["price"]
+    visit["sizes"], visit["price"] = realm["sizes"], realm["price"]
+    visit["most"] = most_memberships(state, index)
     per_usual = fast_exp(-realm["specialisation"] * fast_log(state.degrees[index]))
     visit["activity"] = node["activity"]
     visit["prior_exposure"] = ACTIVITY_PRIOR_STRENGTH * per_usual
@@ -139,7 +141,7 @@ def _list_arcs(state: State, nodes_before: Array, first: int, stop: int, scratch
         prefetch(state.slots, neighbor["start"])
         link = scratch.arcs[np.uint64(arc)]
         link["odds"] = state.odds[np.uint64(start + arc)]
-        link["activity"], link["per_factor"] = pair_activity(node, neighbor), 1.0
+        link["activity"], link["per_factor"] = pair_activity(state, node, neighbor), 1.0
         link["rate"] = link["lifted_rate"] = link["expected_links"] = 0.0
         link["shift"] = int(neighbor["start"]) - offers
         link["stop"] = offers = offers + int(neighbor["known"])

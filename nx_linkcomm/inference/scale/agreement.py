@@ -8,18 +8,19 @@ import numpy as np
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.core.trees import ROOT
-from nx_linkcomm.engines.covers.agreement import FOUND, MISSED, agreement, beyond_chance
-from nx_linkcomm.engines.covers.matching import (
-    best_matches,
-    cover_of,
-    members_of,
-    places_in_matches,
-)
+from nx_linkcomm.engines.covers.agreement import FOUND, MISSED, beyond_chance
+from nx_linkcomm.engines.covers.matching import places_in_matches
 from nx_linkcomm.inference.chain.network import Network
 from nx_linkcomm.inference.evidence.observed import Observed
 from nx_linkcomm.inference.scale.finish import sampled_cover
 from nx_linkcomm.inference.scale.fitting import Fit, communities_of, fit, further_fit
 from nx_linkcomm.inference.scale.layers import joined_fit
+from nx_linkcomm.inference.scale.matches import (
+    agreements_of,
+    matches_of,
+    mean_agreement,
+    without_unfound_cores,
+)
 from nx_linkcomm.inference.scale.revising.given_start import is_outdone
 from nx_linkcomm.inference.scale.themes import theme_fits
 from nx_linkcomm.inference.scale.tree.hierarchy import upper_tree
@@ -84,10 +85,10 @@ def _layered_fit(
 def at_agreed_scale(lead: Fit, others: list[Rows]) -> Fit:
     """Return `lead` with parents in place of the communities that `others` lay elsewhere."""
     network, covers = lead.chain.network, [lead.communities, *others]
-    agreements = [
-        np.mean([_matches(network, cover, other)[1] for other in covers[:at] + covers[at + 1 :]], 0)
-        for at, cover in enumerate(covers)
-    ]
+    if network.has_records:
+        covers = without_unfound_cores(network, covers)
+        lead, others = replace(lead, communities=covers[0]), covers[1:]
+    agreements = agreements_of(network, covers)
     if agreements[0].min() >= FOUND:  # No parent could replace any.
         return _pooled(lead, others)
     runs = [_Run(network, *run) for run in zip(covers, agreements)]
@@ -176,28 +177,7 @@ def _beyond_chance(
     network: Network, members: Rows, others: Iterable[Rows], component_of: Ints
 ) -> Floats:
     shares = members.lengths() / np.bincount(network.component_of)[component_of]
-    return beyond_chance(agreement(members, others, len(network)), shares)
-
-
-def _matches(network: Network, cover: Rows, other: Rows) -> tuple[Ints, Floats]:
-    """Return `best_matches`. With two modes, a member counts by its links inside.
-
-    An event of one person from each of two groups goes to either by luck, and such ties are many.
-    """
-    matches, f1 = best_matches(cover, other, len(network))
-    if not network.modes.any():
-        return matches, f1
-    own, others = (
-        members_of(network.expected_links_in(cover_of(each, len(network))))
-        for each in (cover, other)
-    )
-    places, is_there = places_in_matches(own, others, matches)
-    labels, count = own.row_of_entries(), own.row_count
-    shared = sums_by(labels, (own.values + others.values[places]) * is_there, count)
-    of_matches = sums_by(others.row_of_entries(), others.values, others.row_count)[matches]
-    by_links = shared / (sums_by(labels, own.values, count) + of_matches)
-    has_modes = sums_by(labels, network.modes[own.columns] != 0, count) > 0
-    return matches, np.where(has_modes, by_links, f1)
+    return beyond_chance(mean_agreement(network, members, others), shares)
 
 
 def _pooled(lead: Fit, others: list[Rows]) -> Fit:
@@ -205,7 +185,7 @@ def _pooled(lead: Fit, others: list[Rows]) -> Fit:
     cover = lead.communities
     sums, scores = cover.values.copy(), []
     for other in others:
-        matches, f1 = _matches(lead.chain.network, cover, other)
+        matches, f1 = matches_of(lead.chain.network, cover, other)
         places, is_there = places_in_matches(cover, other, matches)
         sums += other.values[places] * is_there
         scores.append(f1)

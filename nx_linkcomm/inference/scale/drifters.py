@@ -26,7 +26,7 @@ def without_drift(network: Network, memberships: Matrix) -> Matrix:
 
 
 def _drifts(network: Network, ties: Rows) -> Array:
-    """Mark the nodes whose links favour their communities too little to pay for the further ones."""
+    """Mark the nodes whose links favour their communities too little to pay for so many."""
     from scipy.special import gammaln, rel_entr  # Slow to load, and most graphs have one mode.
 
     nodes, held, degrees = ties.row_of_entries(), ties.lengths(), network.degrees

@@ -23,5 +23,5 @@ def to_reported_scale(chain: Chain) -> None:
 
 def sampled_cover(chain: Chain, *, brief: bool = False) -> Matrix:
     """Sample at the scale that the chain has, leave each core to its host, and mend."""
-    found = without_cores(sampled_memberships(chain, brief=brief), chain.network.realm_of)
-    return connected_cover(chain, found)
+    network, found = chain.network, sampled_memberships(chain, brief=brief)
+    return connected_cover(chain, without_cores(found, network.realm_of, network.is_record))

@@ -48,12 +48,12 @@ def sampled_memberships(chain: Chain, *, brief: bool = False, inertia: float = 0
     # A node's only link may be owed to either of two communities, but it shows no overlap.
     may_overlap = (chain.network.link_counts > 1) | chain.network.joins_any_nodes
     is_likely = (2 * rows.values > samples) & may_overlap[nodes]
-    rows = _without_needless_loners(rows.only((rows.columns == likeliest[nodes]) | is_likely))
+    rows = without_needless_loners(rows.only((rows.columns == likeliest[nodes]) | is_likely))
     likely = algebra.from_rows(rows._replace(values=rows.values / samples), count)
     return without_drift(chain.network, likely)
 
 
-def _without_needless_loners(rows: Rows) -> Rows:
+def without_needless_loners(rows: Rows) -> Rows:
     """Drop each community of one or two sure members who all have more company elsewhere."""
     for least in (2, 3):
         nodes, is_group = rows.row_of_entries(), np.bincount(rows.columns)[rows.columns] >= least

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from nx_linkcomm.inference.model.constants import DENSEST, RATE_PRIOR_STRENGTH
+from nx_linkcomm.inference.model.constants import DENSEST, RARE_TRY, RATE_PRIOR_STRENGTH
 from nx_linkcomm.inference.model.state import NO_MARK, State, shared_rate
 from nx_linkcomm.inference.terms.lifts import chance_lift, foreseen_lift, mark_lift, union_mark_lift
 from nx_linkcomm.runtime.arrays import Array, Floats
@@ -19,9 +19,16 @@ Group = tuple[float, float]
 
 
 @helper
-def pair_activity(node: Array, other: Array) -> float:
-    """Return the mean, over both directions, of outgoing times incoming activity."""
-    return float(node["activity"]) * other["activity"] * (1 - node["lean"] * other["lean"])
+def try_share(state: State) -> float:
+    """Return the share of a pair's rate that goes to the try which made its link."""
+    return RARE_TRY if state.has_records else 1.0
+
+
+@helper
+def pair_activity(state: State, node: Array, other: Array) -> float:
+    """Return the mean, over both directions, of outgoing times incoming activity, for one try."""
+    activity = float(node["activity"]) * other["activity"] * (1 - node["lean"] * other["lean"])
+    return activity * try_share(state)
 
 
 @helper
@@ -36,7 +43,7 @@ def with_activity(group: Group, node: Array, added: float) -> Group:
 
 @helper
 def activity_towards(node: Array, group: Group) -> float:
-    """Return the sum of `pair_activity` with a group's members, per unit of the node's own."""
+    """Return `pair_activity` for all tries with a group's members, per unit of the node's own."""
     return max(group[0] - node["lean"] * group[1], 0.0)
 
 
@@ -70,7 +77,9 @@ def counted_share(state: State, realm: Array, first: int, second: int) -> float:
 def expected_by_chance(state: State, realm: Array, first: int, second: int) -> float:
     """Return the links between two nodes that chance expects at mixing 1."""
     facing = 1 - state.nodes[first]["lean"] * state.nodes[second]["lean"]
-    return state.degrees[first] * state.degrees[second] * facing / realm["volume"]
+    return (
+        state.degrees[first] * state.degrees[second] * facing / realm["volume"] * try_share(state)
+    )
 
 
 @helper
@@ -80,14 +89,14 @@ def chance_of_link(state: State, realm: Array, first: int, second: int, mixing: 
     if state.fame[first] + state.fame[second] > 0:
         by_fame = state.degrees[first] * (1 + state.nodes[first]["lean"]) * state.fame[second]
         by_fame += state.degrees[second] * (1 + state.nodes[second]["lean"]) * state.fame[first]
-        chance += (1 - chance) * min(by_fame / realm["sent"], 1.0)
+        chance += (1 - chance) * min(by_fame / realm["sent"] * try_share(state), 1.0)
     return chance
 
 
 @helper
 def pair_rate(state: State, node: Array, other: Array) -> float:
     """Return the number of times that two nodes' communities are expected to link them."""
-    return pair_activity(node, other) * shared_rate(state, node, other)
+    return pair_activity(state, node, other) * shared_rate(state, node, other)
 
 
 @helper
@@ -129,7 +138,7 @@ def mark_shares(
         if rates[label]:
             rate += rates[label]
             lifted += rates[label] * foreseen_lift(state.marks, arc, mark, label)
-    odds = state.odds[arc] * fast_expm1(pair_activity(node, other) * rate) / max(rate, 1e-30)
+    odds = state.odds[arc] * fast_expm1(pair_activity(state, node, other) * rate) / max(rate, 1e-30)
     if mark != NO_MARK:
         odds *= chance_lift(state, arc) / state.marks.table[mark]["chance_lift"]
     by_chance = 1 / (1 + odds * lifted)
@@ -158,10 +167,10 @@ def exposure(node: Array, community: Array) -> float:
 
 
 @helper
-def usual_rate(realm: Array, members: int, volume: float, activity: float) -> float:
+def usual_rate(state: State, realm: Array, members: int, volume: float, activity: float) -> float:
     """Return the rate at which a community would get an even share of its members' links."""
-    density = min(realm["inside"] * volume / (members * max(members - 1, 1)), DENSEST)
-    return -np.log1p(-density) * (members / activity) ** 2
+    density = realm["inside"] * volume / (members * max(members - 1, 1)) * try_share(state)
+    return -np.log1p(-min(density, DENSEST)) * (members / activity) ** 2 / try_share(state)
 
 
 @helper

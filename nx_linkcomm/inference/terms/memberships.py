@@ -2,12 +2,30 @@
 
 import math
 
+import numpy as np
+
 from nx_linkcomm.inference.model.constants import ACTIVITY_PRIOR_STRENGTH
 from nx_linkcomm.inference.model.state import State
 from nx_linkcomm.inference.terms.links import rate_cost
-from nx_linkcomm.runtime.arrays import Array
+from nx_linkcomm.runtime.arrays import Array, Ints
 from nx_linkcomm.runtime.compiling.kernels import helper
 from nx_linkcomm.runtime.fast_math import fast_exp, fast_log
+
+
+@helper
+def is_record(state: State, index: int) -> bool:
+    """A record belongs to one community, so its number of memberships is never stated."""
+    return state.has_records and state.nodes[index]["lean"] > 0
+
+
+@helper
+def most_memberships(state: State, index: int) -> int:
+    return 1 if is_record(state, index) else state.realms[state.realm_of[index]]["most"]
+
+
+def most_memberships_of_all(state: State) -> Ints:
+    are_records = (state.nodes["lean"] > 0) & state.has_records
+    return np.where(are_records, 1, state.realms["most"][state.realm_of])
 
 
 @helper
@@ -17,7 +35,8 @@ def node_score(state: State, index: int, size: int, known: int, growth: float) -
     terms, activity = state.sizes[realm["sizes"] + size], state.nodes[index]["activity"] * growth
     log_usual = realm["specialisation"] * fast_log(state.degrees[index]) - terms["log_divisor"]
     score = fast_log(activity) - log_usual - activity * fast_exp(-log_usual) + 1
-    score = ACTIVITY_PRIOR_STRENGTH * score + realm["price"] * terms["score"]
+    of_size = 0.0 if is_record(state, index) else realm["price"] * terms["score"]
+    score = ACTIVITY_PRIOR_STRENGTH * score + of_size
     for unknown in range(1, size - known + 1):  # They have no order, and none made a link.
         score -= math.log(unknown) + activity * realm["usual_exposure"]
     return score

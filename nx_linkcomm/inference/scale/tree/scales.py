@@ -92,10 +92,11 @@ def _split_towards(wanted: int, chain: Chain) -> int:
 
 def parts_for_large(fitted: Fit, max_size: int) -> Matrix:
     """Return the default result, in which the tree's parts stand for communities over the size."""
-    if fitted.communities.lengths().max(initial=0) <= max_size:
+    network = fitted.chain.network
+    if network.without_records(fitted.communities).lengths().max(initial=0) <= max_size:
         return fitted.memberships
-    tree, network = whole_tree(fitted), fitted.chain.network
-    is_open = tree.members.lengths() > max_size
+    tree = whole_tree(fitted)
+    is_open = network.without_records(tree.members).lengths() > max_size
     is_open[tree.leaves()] = False
     is_reached = tree.is_default.copy()
     for _ in range(tree.depths().max()):

@@ -34,7 +34,7 @@ class Attributes(Term):
     def of(cls, observed: Observed, layout: Layout) -> Self | None:
         if not observed.telling:
             return None
-        weighed = list(zip(observed.telling, novelties(observed.telling, observed.links)))
+        weighed = list(zip(observed.telling, novelties(observed.telling, observed.likely_alike)))
         own = profiles.new_profiles(weighed, layout.order)
         by_tag = algebra.transposed(algebra.from_rows(own.tags.held, len(own.tags.shares)))
         return cls(weighed, layout.order, own, algebra.to_rows(by_tag))

@@ -1,0 +1,61 @@
+"""Which community each record belongs to, given the communities of the members."""
+
+import numpy as np
+
+from nx_linkcomm.core import algebra
+from nx_linkcomm.core.algebra import Matrix
+from nx_linkcomm.inference.chain.network import Network, evidence_of
+from nx_linkcomm.inference.evidence.observed import Observed
+from nx_linkcomm.inference.evidence.records import staples, two_mode_links
+from nx_linkcomm.inference.judging.constants import PLACING_ROUNDS
+from nx_linkcomm.inference.judging.description import fitted
+from nx_linkcomm.inference.model.constants import QUICK_FITTING_STEPS
+from nx_linkcomm.inference.terms.records import Records, by_others
+from nx_linkcomm.runtime.arrays import Floats, Ints, Rows, sums_by
+
+
+def likeliest_homes(records: Rows, cover: Matrix) -> tuple[Ints, Floats]:
+    """Return each record's column of a members-by-communities matrix, and the probability of that.
+
+    A record gets -1 and NaN if none of its members is in a community. Staples do not count.
+    """
+    rows, famous = (
+        algebra.to_rows(cover),
+        staples(two_mode_links(records, cover.nrows), cover.nrows),
+    )
+    cover = algebra.from_rows(rows.only(~np.isin(rows.row_of_entries(), famous)), cover.ncols)
+    homes, probabilities = _with_most_members(records, cover), np.full(records.row_count, np.nan)
+    if not len(placed := np.flatnonzero(homes >= 0)):
+        return homes, probabilities
+    links = two_mode_links(records.chosen(placed), cover.nrows)
+    evidence = evidence_of(
+        Observed(links, first_record=cover.nrows), np.zeros(links.node_count, np.int32)
+    )
+    # The nodes of one community lie together in memory.
+    labels = np.append(algebra.to_rows(cover).largest_columns(), homes[placed])[evidence.described]
+    network = Network(evidence, evidence.described[np.argsort(labels, kind="stable")])
+    term, (members, columns, _) = Records(np.flatnonzero(network.is_record)), algebra.entries(cover)
+    placed = placed[network.order[term.nodes] - cover.nrows]
+    nodes = np.append(network.places()[members], term.nodes)
+    column_of, labels = np.unique(columns, return_inverse=True)
+    own, shape = np.searchsorted(column_of, homes[placed]), (len(network), len(column_of))
+    for _ in range(PLACING_ROUNDS):
+        both = algebra.from_entries(nodes, np.append(labels, own), 1.0, shape)
+        choices = term.choices(fitted(network, both, QUICK_FITTING_STEPS))
+        lead = np.maximum(choices["of_rival"] - choices["of_own"], 0)
+        own = np.where(lead > 0, choices["rival"], choices["own"])
+        if not lead.any():
+            break
+    homes[placed], probabilities[placed] = column_of[own], np.exp(lead - by_others(choices))
+    return homes, probabilities
+
+
+def _with_most_members(records: Rows, cover: Matrix) -> Ints:
+    """Ties go to the smaller. In blocks, as a member of every record may be in many communities."""
+    sizes = algebra.column_sums(cover) / (cover.nrows + 1)
+
+    def fullest(_: slice, held: Rows) -> Ints:
+        return held._replace(values=held.values - sizes[held.columns]).largest_columns()
+
+    work = sums_by(records.row_of_entries(), algebra.row_sums(cover)[records.columns] + 1)
+    return np.concatenate(list(algebra.map_product_blocks(fullest, records, cover, work=work)))
