@@ -23,12 +23,14 @@ nav:
       - tutorials/12-from-vectors.md
       - tutorials/13-several-relations.md
       - tutorials/14-making-a-case.md
+      - tutorials/15-from-records.md
   - Manual:
       - methods.md
       - model.md
       - judging.md
       - tree.md
       - known.md
+      - records.md
       - regions.md
       - cluster.md
       - files.md

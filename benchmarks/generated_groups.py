@@ -47,6 +47,31 @@ def point_clouds(count, size, dimensions, neighbors, *, seed):
     return G, [set(range(first, first + size)) for first in range(0, count * size, size)]
 
 
+def planted_records(members, count, overlap, records, largest, noise, skew, *, seed):
+    """Return records and groups. A record draws from one group by popularity, but for `noise`.
+
+    Each member has a home group, and a group has a share of further members, its `overlap`.
+    """
+    rng = np.random.default_rng(seed)
+    popularity, home = rng.lognormal(0, skew, members), rng.integers(count, size=members)
+    homes = (np.flatnonzero(home == group) for group in range(count))
+    groups = [np.union1d(own, rng.choice(members, int(overlap * len(own)))) for own in homes]
+
+    def draw(among, size):
+        chances = popularity[among] / popularity[among].sum()
+        return rng.choice(among, min(size, len(among)), replace=False, p=chances).tolist()
+
+    sizes, everyone, drawn = np.array([len(group) for group in groups]), np.arange(members), []
+    for group in rng.choice(count, records, p=sizes / sizes.sum()):
+        size = rng.integers(2, largest + 1)
+        strays = rng.binomial(size, noise)
+        drawn.append(
+            draw(groups[group], size - strays) + (draw(everyone, strays) if strays else [])
+        )
+    seen = set().union(*drawn)
+    return drawn, [set(group.tolist()) & seen for group in groups]
+
+
 #: Each family's generator, and its settings. Each setting gives a graph for each of `GRAPH_SEEDS`.
 GENERATED = {
     "planted overlap": (
@@ -75,13 +100,22 @@ GENERATED = {
         point_clouds,
         [(3, 300, 10, 15), (10, 100, 20, 10), (4, 250, 2, 10), (20, 40, 5, 10)],
     ),
+    "records": (
+        planted_records,
+        [
+            (200, 8, 0.2, 3000, 6, 0.25, 0.8),
+            (2000, 25, 0.5, 2500, 8, 0.1, 0.7),
+            (600, 6, 0.3, 300, 40, 0.2, 0.5),
+            (500, 20, 0.1, 4000, 2, 0.2, 0.5),
+        ],
+    ),
 }
 GRAPH_SEEDS = (1, 2)
 
 
 @cache
 def generated_networks(family):
-    """Return ``{name: (graph, groups)}``."""
+    """Return ``{name: (graph or records, groups)}``."""
     generate, settings = GENERATED[family]
     return {
         f"{family}/{setting}, seed {seed}": generate(*setting, seed=seed)

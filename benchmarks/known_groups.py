@@ -16,7 +16,7 @@ FAMILIES = (
     "circles", "classes", "proteins", "groups", "topics", "neighbors", "directed", "fused",
     "affiliation", "two-mode", "clouds",
 )  # fmt: skip
-RELATION_FAMILIES = ("real", "planted")
+RELATION_FAMILIES = RECORD_FAMILIES = ("real", "planted")
 #: Cover F1, and the F-score of the nodes that are in several groups.
 SCORES = ("cover_f1", "overlap_f")
 PEERS = {"Leiden": "leiden", "OSLOM": "oslom", "Infomap": "infomap", "ClusterONE": "clusterone"}
@@ -69,6 +69,23 @@ def relation_networks(data, family):
 
 
 @cache
+def known_records(data, family):
+    """Return ``{name: (records, groups)}``."""
+    sets = {}
+    for path in sorted((data / "records" / family).glob("*.records.gz")):
+        name = path.name.removesuffix(".records.gz")
+        with (
+            gzip.open(path, "rt") as rows,
+            gzip.open(path.with_name(f"{name}.cover.gz"), "rt") as groups,
+        ):
+            sets[f"{family}/{name}"] = (
+                [*map(str.split, rows)],
+                [set(line.split()) for line in groups],
+            )
+    return sets
+
+
+@cache
 def suite(data):
     """Return ``{family: {name: (graph, groups)}}``; without data, one generated network."""
     if data is None:
@@ -108,8 +125,9 @@ def mean_f1(G, known, **options):
 
 
 def default_scores(G, known, seeds=SEEDS):
-    """Return the default method's `SCORES` on one network, as means over the seeds."""
-    runs = [on_labelled_nodes(_default_cover(G, seed), known) for seed in seeds]
+    """Return the default method's `SCORES` on a network or on records, as means over the seeds."""
+    find = _default_cover if isinstance(G, nx.Graph) else _record_cover
+    runs = [on_labelled_nodes(find(G, seed), known) for seed in seeds]
     scores = [(lc.cover_f1(*run), lc.overlapping_node_scores(*run).f_score) for run in runs]
     return dict(zip(SCORES, np.mean(scores, axis=0)))
 
@@ -123,3 +141,7 @@ def family_scores(networks, seeds=SEEDS):
 @cache
 def _default_cover(G, seed):
     return lc.overlapping_communities(G, relation=G.graph.get("relation"), seed=seed)
+
+
+def _record_cover(records, seed):
+    return lc.record_communities(records, seed=seed)

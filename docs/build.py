@@ -24,7 +24,7 @@ CELL = re.compile(
 )
 #: A name goes under the first heading whose pattern fits it.
 SECTIONS = {
-    "The default method": r"overlapping_(communities|memberships|levels)|seeded_communities",
+    "The default method": r"overlapping_(communities|memberships|levels)|(seeded|record)_communities",
     "Trees, updates and one node's communities": (
         r"community_(tree|events)|cut_tree|(salient|update|track|local)_communities"
     ),
@@ -39,7 +39,7 @@ SECTIONS = {
     ),
     "Agreement of two covers": r".*_nmi|omega_index|overlapping_node_scores|cover_f1|match_.*",
     "Graphs, clusters and scripts": (
-        r"Graph|attribute|combine_relations|overlapping_lfr_graph|sharded_communities|accelerate"
+        r"Graph|attribute|combine_relations|record_graph|overlapping_lfr_graph|sharded_communities|accelerate"
     ),
     "Pictures, tables and files": (
         r"draw_.*|.*_pandas|.*_attributes|.*_table|(read|write)_.*|describe_.*|community_layout"

@@ -113,7 +113,7 @@ def test_a_local_query_uses_attributes():
 
 def test_no_move_search_or_report_names_a_kind_of_evidence():
     named = re.compile(
-        r"terms\.(attributes|direction|relations|signs|weights)|\.(conflicts|telling|edges|profiles)\b"
+        r"terms\.(attributes|direction|modes|relations|signs|weights)|\.(conflicts|telling|edges|profiles)\b"
         r"|\b(fame|lean|grades)\b"
     )
     inference = Path(lc.__file__).parent / "inference"

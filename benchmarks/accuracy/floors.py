@@ -12,11 +12,13 @@ from benchmarks.generated_groups import GENERATED, generated_networks
 from benchmarks.harness import print_table, run_study
 from benchmarks.known_groups import (
     FAMILIES,
+    RECORD_FAMILIES,
     RELATION_FAMILIES,
     SCORES,
     SEEDS,
     family_scores,
     known_networks,
+    known_records,
     relation_networks,
 )
 
@@ -39,6 +41,9 @@ def floors(options):
         families |= {
             f"relations, {family}": relation_networks(options.data, family)
             for family in RELATION_FAMILIES
+        }
+        families |= {
+            f"records, {family}": known_records(options.data, family) for family in RECORD_FAMILIES
         }
     print_table(
         f"Floors, from {len(MANY_SEEDS)} seeds",

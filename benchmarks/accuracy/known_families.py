@@ -63,7 +63,8 @@ def generated_families(options):
 
     modularity = {"metric": "modularity", "backend": "linkcomm"}
     columns = [*OWN_COLUMNS, "Leiden, on this backend"]
-    print_table("Cover F1 on generated networks", columns, map(row, GENERATED))
+    families = (family for family in GENERATED if family != "records")
+    print_table("Cover F1 on generated networks", columns, map(row, families))
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """From users' papers, baskets or meetings to a matrix of records by members."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -111,6 +111,8 @@ def _from_collections(given: Any) -> tuple[Sequence[Any], Ints, list[Any]]:
         raise TypeError(f"{_EXPECTED}; got a graph, which overlapping_communities takes")
     if isinstance(given, str | bytes) or hasattr(given, "nnz") or not isinstance(given, Iterable):
         raise TypeError(f"{_EXPECTED}; got {type(given).__name__}")
+    if isinstance(given, nx.reportviews.OutEdgeView):  # As a dict, it has the edges' attributes.
+        given = list(given())
     has_ids = isinstance(given, Mapping) or is_pandas(given, "Series")
     collections = list(given.values() if isinstance(given, Mapping) else given)
     ids: Sequence[Any] = list(given.keys()) if has_ids else range(len(collections))  # type: ignore[attr-defined]
@@ -118,7 +120,7 @@ def _from_collections(given: Any) -> tuple[Sequence[Any], Ints, list[Any]]:
         raise ValueError(f"a record has the null id {ids[null]!r}")
     if not set(map(type, collections)) <= {list, tuple, set, frozenset}:
         collections = list(map(_listed, ids, collections))
-    if isinstance(given, Set):  # Its order differs from one process to the next.
+    if isinstance(given, set | frozenset):  # Its order differs from one process to the next.
         collections.sort(key=lambda collection: sorted(map(repr, collection)))
     sizes = np.fromiter(map(len, collections), np.int64, len(collections))
     return ids, row_of_entries(starts_of(sizes)), list(chain.from_iterable(collections))

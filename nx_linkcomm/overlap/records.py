@@ -95,7 +95,7 @@ def record_communities(
     limits, runs = checked_limits(n_communities, min_size, max_size), check_integer("runs", runs, 1)
     read, rng = read_records(records, record, member), generator(seed)
     known = member_attributes(records, member, read.members, attributes)
-    observed, leaders = observe_records(read.rows, read.members, known)
+    observed = observe_records(read.rows, read.members, known)
     component_of, limiter = _components(read, observed), None
     is_stray = is_unlinked = observed.links.degrees == 0
     if limits != Limits():
@@ -106,7 +106,7 @@ def record_communities(
         limits = _less_whole_components(limits, component_of[~limiter.is_stray], searched)
     with progress_bar(progress, "Record communities", "sweeps") as advance:
         found = searched_cover(observed, limits, is_stray, runs, rng, advance)
-    cover = members_cover(observed.links, found, leaders)
+    cover = members_cover(observed, found)
     if limiter:
         cover = limiter.apply(cover)
     elif read.rows.row_count > 1:

@@ -8,9 +8,11 @@ import pytest
 from benchmarks.generated_groups import GENERATED, generated_networks
 from benchmarks.known_groups import (
     FAMILIES,
+    RECORD_FAMILIES,
     RELATION_FAMILIES,
     family_scores,
     known_networks,
+    known_records,
     relation_networks,
 )
 
@@ -38,6 +40,18 @@ def test_known_family(family, data):
 @pytest.mark.parametrize("family", RELATION_FAMILIES)
 def test_family_with_relations(family, data):
     check_floors(relation_networks(data, family), FLOORS["relations"][family])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("family", RECORD_FAMILIES)
+def test_family_of_records(family, data):
+    check_floors(known_records(data, family), FLOORS["records"][family])
+
+
+@pytest.mark.slow
+def test_each_planted_set_of_records(data):
+    for name, planted in known_records(data, "planted").items():
+        check_floors({name: planted}, FLOORS["records"]["each planted"])
 
 
 def test_every_family_in_the_data_has_a_floor(data):

@@ -29,7 +29,7 @@ OPTIONS = {
     "relations": {"relation": "kind"},
     "directed relations": {"relation": "kind"},
 }
-KINDS = ["plain", "weighted", "directed", "famous", "known", *OPTIONS]
+KINDS = ["plain", "weighted", "directed", "famous", "known", "two-mode", *OPTIONS]
 #: Nodes and the labels of their communities, for the kind "known".
 KNOWN = np.array([[0, 5, 10, 10, 20], [0, 0, 0, 1, 1]])
 each_kind = pytest.mark.parametrize("kind", KINDS)
@@ -39,7 +39,7 @@ def planted(kind):
     """Return a graph with `GROUPS` and one kind of evidence. `G.graph` has the options for it."""
     rng, is_directed = np.random.default_rng(1), "directed" in kind or kind == "famous"
     graph_class, density = (nx.DiGraph, 0.35) if is_directed else (nx.Graph, 0.6)
-    G = graph_of_groups(GROUPS, density, rng, 0.02, graph_class)
+    G = graph_of_groups(GROUPS, 0.95 if kind == "two-mode" else density, rng, 0.02, graph_class)
 
     def groups_of(*nodes):
         return [label for label, group in enumerate(GROUPS) if all(node in group for node in nodes)]
@@ -47,6 +47,8 @@ def planted(kind):
     if kind == "weighted":
         for u, v, data in G.edges(data=True):
             data["weight"] = rng.random() + 0.5 * bool(groups_of(u, v))
+    if kind == "two-mode":
+        G.remove_edges_from([(u, v) for u, v in G.edges if u % 2 == v % 2])
     if kind == "famous":
         G.add_edges_from((node, 0) for node in range(1, len(G)))
     if kind == "signed":
@@ -166,7 +168,7 @@ class Literal:
     def by_chance(self, mixing):
         sent = self.degrees * (1 + self.lean)
         by_fame = np.outer(sent / sent.sum(), self.fame)
-        return 1 - np.exp(-self.chance_rates(mixing)) * (1 - by_fame - by_fame.T).clip(0)
+        return 1 - np.exp(-self.chance_rates(mixing)) * (1 - by_fame - by_fame.T).clip(0) + 1e-300
 
     def ways_to_link(self):
         """By pair: the chance that a community, or else chance, gives it a link of its grade."""

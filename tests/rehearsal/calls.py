@@ -20,7 +20,7 @@ from tests.overlap.planted import work_and_family
 #: A plain install builds the kernels of these.
 MAIN_FUNCTIONS = [
     *("overlapping_communities", "overlapping_memberships", "overlapping_levels", "community_tree"),
-    *("description_length", "link_partition_to_communities"),
+    *("record_communities", "description_length", "link_partition_to_communities"),
     *("community_significance", "membership_significance", "overlap_significance"),
     *("specdiv_communities", "leiden_link_communities", "meme_link_communities"),
     *("louvain_communities", "leiden_communities", "modularity"),
@@ -69,6 +69,8 @@ def rehearse(name):
         return _rehearse_shards()
     if name == "accelerate":
         return _rehearse_stand_ins()
+    if name == "record_communities":
+        return _rehearse_records()
     wanted = parameters(name)
     usual = {option: _USUAL[option] for option in _USUAL if option in wanted}
     plain, weighted, directed = _graphs(NODE_COUNT)
@@ -87,6 +89,8 @@ def rehearse(name):
     if name == "update_communities":  # So much is new that the whole search takes over.
         fixed = {0: {1, 2}, 1: {20, 21}}
         lc.update_communities(plain, fixed, list(plain), fixed=fixed, seed=1)
+    if "G" in wanted and name in MAIN_FUNCTIONS:
+        call(name, nx.convert_node_labels_to_integers(nx.davis_southern_women_graph()))
     if name == "predict_links":
         call(name, work_and_family()[0], relation="kind", kind="work")
     if name == "overlapping_communities":  # Limits that no connected communities meet.
@@ -104,6 +108,22 @@ def _call_if_it_takes(name, G, **options):
         suppress(nx.NetworkXError if needs_one_piece and not is_in_one_piece else ()),
     ):
         call(name, G, **options)
+
+
+def _rehearse_records():
+    import pandas as pd
+
+    for G in _graphs(NODE_COUNT)[0], _graphs(3000)[0]:
+        records, table = (
+            [[node, *G[node]] for node in G],
+            pd.DataFrame(dict(G.nodes)).T.infer_objects(),
+        )
+        lc.record_communities([*records, ["alone"], ["one", "other"]], seed=1)
+        for option, values in _LIMITS.items() if len(G) == NODE_COUNT else ():
+            for value in values:
+                lc.record_communities(records, **{option: value}, seed=1)
+        if len(G) == NODE_COUNT:
+            lc.record_communities(records, attributes=table, seed=1)
 
 
 def _rehearse_stand_ins():

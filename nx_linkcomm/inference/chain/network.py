@@ -60,10 +60,10 @@ def evidence_of(observed: Observed, realm_of: Ints | None = None) -> Evidence:
     realm_of = component_of if realm_of is None else realm_of
     is_small = np.bincount(realm_of)[realm_of] < SMALLEST_REALM
     realm_of = renumbered(np.where(is_small, 0, realm_of + 1))[0]
-    if observed.first_record is None:
+    if observed.leaders is None:
         directions = with_modes(directions_of(links, ties.degrees, realm_of), links, linked_parts)
     else:
-        directions = records_directions(links, observed.first_record)
+        directions = records_directions(links, len(observed.leaders))
     return Evidence(
         ties.reweighted(ranks_within(ties.weights, realm_of[ties.tails])),
         directions,
@@ -102,7 +102,8 @@ class Network:
         self.lean, self.fame = (values[order] for values in evidence.directions)
         #: 1 or -1 in a two-mode component, and else 0: direction alone makes no node lean fully.
         self.modes = self.lean.astype(np.int8)
-        self.has_records = evidence.observed.first_record is not None
+        self._leaders = evidence.observed.leaders
+        self.has_records = self._leaders is not None
         self.is_record = (self.modes > 0) & self.has_records
         self.link_counts, self.arc_count = self.arcs.lengths(), len(self.arcs.columns)
         self.degrees = np.maximum(self.link_counts - self.fame, 1)
@@ -163,12 +164,18 @@ class Network:
         realms["chance_links"] = (
             self.sampled_share * (volume**2 - leaning**2 - own) / realms["volume"]
         )
-        component_sizes = sums_by(self.component_of, ~self.is_record)
-        largest = np.maximum.reduceat(component_sizes[self.component_of], realms["first"])
+        largest = np.maximum.reduceat(self._component_sizes()[self.component_of], realms["first"])
         largest = largest + self.outside.memberships
         realms["price"] = 1 / (1 + (TINY_COMPONENT / largest) ** TINY_POWER)
         realms["specialisation"] = 1
         return realms
+
+    def _component_sizes(self) -> Array:
+        """With records, count those or else all members, whichever are more."""
+        if self._leaders is None:
+            return np.bincount(self.component_of)
+        members = np.bincount(self._leaders, minlength=self.graph_size)[self.order]
+        return np.maximum(*(sums_by(self.component_of, each) for each in (members, self.is_record)))
 
     def expected_links_in(self, cover: Matrix) -> Matrix:
         """Return a cover with a first guess at the links that each membership accounts for."""

@@ -19,7 +19,7 @@ from nx_linkcomm.core.types import Weight
 from nx_linkcomm.inference.evidence.attributes import is_known, telling, warn_of_ignored
 from nx_linkcomm.inference.evidence.ranks import flattened
 from nx_linkcomm.inference.evidence.relations import screened
-from nx_linkcomm.runtime.arrays import Array
+from nx_linkcomm.runtime.arrays import Array, Ints
 from nx_linkcomm.runtime.cautions import caution
 from nx_linkcomm.runtime.checks import check_flag
 
@@ -71,8 +71,9 @@ class Observed:
     layers: dict[str, "Observed"] = field(default_factory=dict)
     #: Nodes by the first communities of a given cover: the members that must stay.
     known: Matrix | None = None
-    #: The nodes from this one on are records, and those before are their members.
-    first_record: int | None = None
+    #: If given, the first nodes are members and the others records. By member: the node whose
+    #: community it takes, which is mostly itself.
+    leaders: Ints | None = None
     #: Pairs of members that share a record, if attributes are to be judged on those.
     companions: Links | None = None
 

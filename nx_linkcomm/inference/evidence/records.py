@@ -20,16 +20,14 @@ from nx_linkcomm.runtime.compiling.kernels import kernel
 from nx_linkcomm.runtime.containers.union_find import components
 
 
-def observe_records(
-    rows: Rows, members: Labels, attributes: Sequence[Attribute] = ()
-) -> tuple[Observed, Ints]:
-    """Also return, for each member, the node whose community it takes, which is mostly itself.
+def observe_records(rows: Rows, members: Labels, attributes: Sequence[Attribute] = ()) -> Observed:
+    """Leave out what is no evidence.
 
     A member of one record shows nothing, so it is taken out and follows that record. So, in turn,
     is a record that is left with one member. Attributes are evidence, and keep all members in.
     """
     rows = rows.chosen(_counted_records(rows, len(members)))
-    links, pairs = two_mode_links(rows, len(members)), None
+    links = two_mode_links(rows, len(members))
     if attributes and len(links):
         pairs = companions(rows, members)
         kept = telling(attributes, pairs)
@@ -38,16 +36,14 @@ def observe_records(
             is_linked = links.degrees > 0
             padded = [_of_linked(each, is_linked) for each in attributes]
             pairs = replace(pairs, labels=links.labels)
-            observed = Observed(links, padded, first_record=len(members), companions=pairs)
-            return observed, np.arange(len(members))
+            return Observed(links, padded, leaders=np.arange(len(members)), companions=pairs)
     is_left = _after_peeling(links)
     is_kept = is_left[links.tails] & is_left[links.heads]
     tree_of, count = components(links.node_count, links.tails[~is_kept], links.heads[~is_kept])
     roots = np.zeros(count, np.int64)
     roots[tree_of[: len(members)]] = np.arange(len(members))  # Of a component that is a tree.
     roots[tree_of[is_left]] = np.flatnonzero(is_left)
-    observed = Observed(links.only(is_kept), first_record=len(members))
-    return observed, roots[tree_of[: len(members)]]
+    return Observed(links.only(is_kept), leaders=roots[tree_of[: len(members)]])
 
 
 def two_mode_links(rows: Rows, member_count: int) -> Links:

@@ -17,5 +17,5 @@ PAIRS_PER_LINK, MOST_SCORED_LINKS = 5, 10_000
 KNOT_RATES = 0.003, 0.03, 0.1, 0.25, 0.6
 #: Its slopes have a prior of this spread around 1, and none is flatter, so the ranking stays.
 SLOPE_SPREAD, LEAST_SLOPE = 1.5, 0.1
-#: Records go to their likeliest communities, and the parameters follow, up to so many times.
+#: Records draw their communities, and the parameters follow, so many times.
 PLACING_ROUNDS = 3

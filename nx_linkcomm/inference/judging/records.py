@@ -29,7 +29,7 @@ def likeliest_homes(records: Rows, cover: Matrix) -> tuple[Ints, Floats]:
         return homes, probabilities
     links = two_mode_links(records.chosen(placed), cover.nrows)
     evidence = evidence_of(
-        Observed(links, first_record=cover.nrows), np.zeros(links.node_count, np.int32)
+        Observed(links, leaders=np.arange(cover.nrows)), np.zeros(links.node_count, np.int32)
     )
     # The nodes of one community lie together in memory.
     labels = np.append(algebra.to_rows(cover).largest_columns(), homes[placed])[evidence.described]
@@ -39,14 +39,15 @@ def likeliest_homes(records: Rows, cover: Matrix) -> tuple[Ints, Floats]:
     nodes = np.append(network.places()[members], term.nodes)
     column_of, labels = np.unique(columns, return_inverse=True)
     own, shape = np.searchsorted(column_of, homes[placed]), (len(network), len(column_of))
+    rng = np.random.default_rng(0)
     for _ in range(PLACING_ROUNDS):
         both = algebra.from_entries(nodes, np.append(labels, own), 1.0, shape)
         choices = term.choices(fitted(network, both, QUICK_FITTING_STEPS))
-        lead = np.maximum(choices["of_rival"] - choices["of_own"], 0)
-        own = np.where(lead > 0, choices["rival"], choices["own"])
-        if not lead.any():
-            break
-    homes[placed], probabilities[placed] = column_of[own], np.exp(lead - by_others(choices))
+        lead = choices["of_rival"] - choices["of_own"]
+        # Drawn, since a community that won every tie would grow, and then seem sure of them.
+        own = np.where(lead > rng.logistic(size=len(lead)), choices["rival"], choices["own"])
+    homes[placed] = column_of[np.where(lead > 0, choices["rival"], choices["own"])]
+    probabilities[placed] = np.exp(np.maximum(lead, 0) - by_others(choices))
     return homes, probabilities
 
 

@@ -6,6 +6,8 @@ CLEAR_ODDS = 3
 COHESIVE_LINKS = 1.5
 #: Shared members' links count fully towards a join once they are this share of the smaller side.
 WIDEST_BRIDGE = 1 / 3
+#: A drifter keeps a further membership with this share of the usual links, as a staple has.
+FAINT_SHARE = 0.5
 #: The rounds in which parts join their wholes, at an effort of 1.
 JOINING_ROUNDS = 6
 #: The samples for probabilities are the first times the effort squared, or the second if more.

@@ -9,17 +9,20 @@ import numpy as np
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.inference.chain.network import Network
+from nx_linkcomm.inference.scale.constants import FAINT_SHARE
 from nx_linkcomm.runtime.arrays import Array, Rows, sums_by
 
 
 def without_drift(network: Network, memberships: Matrix) -> Matrix:
-    """Drop a drifter's further memberships, but for those with as many links as is usual there."""
+    """Drop a drifter's further memberships, if they have far fewer links than is usual there."""
     if not network.modes.any():
         return memberships
     rows, ties = map(algebra.to_rows, (memberships, network.expected_links_in(memberships)))
     nodes = rows.row_of_entries()
     peers = 2 * rows.columns + (network.modes[nodes] > 0)
-    is_faint = ties.values * np.bincount(peers)[peers] < sums_by(peers, ties.values)[peers]
+    is_faint = (
+        ties.values * np.bincount(peers)[peers] < FAINT_SHARE * sums_by(peers, ties.values)[peers]
+    )
     is_drift = (_drifts(network, ties) & (network.modes != 0))[nodes] & is_faint
     is_main = rows.columns == ties.largest_columns()[nodes]
     return algebra.from_rows(rows.only(is_main | ~is_drift), memberships.ncols)
@@ -43,4 +46,5 @@ def _drifts(network: Network, ties: Rows) -> Array:
     firsts = np.unique(ties.columns, return_index=True)[1]
     choices = np.bincount(realms[firsts], minlength=network.realm_count)[network.realm_of]
     naming = gammaln(choices) - gammaln(np.maximum(held, 1)) - gammaln(choices - held + 1)
-    return (saved < naming) & (held < choices)
+    # Of two communities, any bridge is in all.
+    return (saved <= naming) & (choices > 2)

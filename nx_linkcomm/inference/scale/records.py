@@ -1,5 +1,7 @@
 """From a cover of members and records to the communities of the members."""
 
+from typing import cast
+
 import numpy as np
 
 from nx_linkcomm.core import algebra
@@ -7,14 +9,16 @@ from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.core.links import Links
 from nx_linkcomm.engines.covers.matching import cover_of, members_of
 from nx_linkcomm.engines.covers.pieces import joined
+from nx_linkcomm.inference.evidence.observed import Observed
 from nx_linkcomm.inference.evidence.records import staples
 from nx_linkcomm.inference.scale.samples import without_needless_loners
 from nx_linkcomm.runtime.arrays import Ints, Rows, renumbered, sums_by
 from nx_linkcomm.runtime.checks import LARGEST_COUNT
 
 
-def members_cover(links: Links, found: Matrix, leaders: Ints) -> Matrix:
-    """Return members by communities. `links` and `leaders` are from `observe_records`."""
+def members_cover(observed: Observed, found: Matrix) -> Matrix:
+    """Return members by communities, for a result on `observe_records`."""
+    links, leaders = observed.links, cast(Ints, observed.leaders)
     count = len(leaders)
     rows = _with_staples(links, _without_single_records(links, found, count), count)
     homes, own = rows.largest_columns()[leaders], rows.part(slice(0, count))

@@ -34,14 +34,17 @@ class Records(Term):
 
     @classmethod
     def of(cls, observed: Observed, layout: Layout) -> Self | None:
-        return None if observed.first_record is None else cls(np.flatnonzero(layout.modes > 0))
+        return None if observed.leaders is None else cls(np.flatnonzero(layout.modes > 0))
 
     def total(self, cover: Cover) -> Floats:
         state, each = cover.state, self.choices(cover)
         return sums_by(state.realm_of[self.nodes], by_others(each), len(state.realms))
 
     def merge_gains(self, cover: Cover, merges: Array) -> Floats:
-        """A record that was torn between the two has one way fewer."""
+        """A record that was torn between the two has one way fewer.
+
+        With this the gain is about a lower bound, as no record turns to a third community.
+        """
         each, shape = self.choices(cover), (cover.label_count, cover.label_count)
         torn = np.logaddexp(0, each["of_rival"] - each["of_own"])
         lower, higher = np.sort([each["own"], each["rival"]], axis=0)[:, torn > 0]

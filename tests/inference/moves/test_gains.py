@@ -15,6 +15,7 @@ from nx_linkcomm.inference.terms.listed import TERMS
 from nx_linkcomm.inference.terms.visits import node_terms
 from nx_linkcomm.runtime.randomness import generator, new_stream
 from tests.inference.literal import KINDS, Literal, each_kind, fitted_chain, planted
+from tests.inference.terms.test_records import records_chain
 
 
 def near(difference, literal, tolerance=0.03):
@@ -29,7 +30,8 @@ def near(difference, literal, tolerance=0.03):
 
 def test_the_kinds_cover_every_term():
     terms = {kind: set(map(type, fitted_chain(planted(kind)).terms())) for kind in KINDS}
-    assert set().union(*terms.values()) == set(TERMS)
+    of_records = set(map(type, records_chain().terms()))  # `terms/test_records.py` has its gains.
+    assert set().union(of_records, *terms.values()) == set(TERMS)
     assert [kind for kind in KINDS if not terms[kind]] == ["plain"]
 
 
@@ -104,7 +106,7 @@ def test_deaths(kind):
         assert saved == near(Literal(chain).total() - after.total(), after)
 
 
-@each_kind
+@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "two-mode"])  # No triangles.
 def test_births(kind):
     G = planted(kind)
     G.add_edges_from(
