@@ -24,7 +24,9 @@ CELL = re.compile(
 )
 #: A name goes under the first heading whose pattern fits it.
 SECTIONS = {
-    "The default method": r"overlapping_(communities|memberships|levels)|(seeded|record)_communities",
+    "The default method": (
+        r"overlapping_(communities|memberships|levels)|(seeded|record)_communities"
+    ),
     "Trees, updates and one node's communities": (
         r"community_(tree|events)|cut_tree|(salient|update|track|local)_communities"
     ),

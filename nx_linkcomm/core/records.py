@@ -1,6 +1,7 @@
 """From users' papers, baskets or meetings to a matrix of records by members."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -32,7 +33,7 @@ def read_records(given: Any, record: Hashable, member: Hashable) -> Records:
     """`record` and `member` name the columns of a table. None stands for just those words."""
     refuse_dask(given, "records")
     if is_table(given) or record is not None or member is not None:
-        ids, record_of, entries = _from_table(given, record, member)
+        ids, record_of, entries = _from_table(_by_column(given), record, member)
     else:
         ids, record_of, entries = _from_collections(given)
     members = _distinct_members(ids, record_of, entries)
@@ -78,6 +79,16 @@ def is_null(value: Any) -> bool:
     return value is None or is_nan(value)
 
 
+def _by_column(table: Any) -> Any:
+    """Turn rows that are dicts into a dict of columns."""
+    if is_table(table) or isinstance(table, Mapping) or not isinstance(table, Iterable):
+        return table
+    rows = list(table)
+    if not (rows and all(isinstance(row, Mapping) for row in rows)):
+        return table
+    return {name: [row.get(name) for row in rows] for name in rows[0]}
+
+
 def _column_names(table: Any) -> Iterable[Any]:
     return table.column_names if hasattr(type(table), "column_names") else table.columns
 
@@ -113,17 +124,28 @@ def _from_collections(given: Any) -> tuple[Sequence[Any], Ints, list[Any]]:
         raise TypeError(f"{_EXPECTED}; got {type(given).__name__}")
     if isinstance(given, nx.reportviews.OutEdgeView):  # As a dict, it has the edges' attributes.
         given = list(given())
+    if hasattr(given, "to_pylist"):  # Arrow would yield its own scalars.
+        given = given.to_pylist()
     has_ids = isinstance(given, Mapping) or is_pandas(given, "Series")
     collections = list(given.values() if isinstance(given, Mapping) else given)
     ids: Sequence[Any] = list(given.keys()) if has_ids else range(len(collections))  # type: ignore[attr-defined]
     if has_ids and (null := _first_null(ids)) is not None:
         raise ValueError(f"a record has the null id {ids[null]!r}")
+    if len(collections) > 1 and all(_has_keys_of(collections[0], each) for each in collections):
+        raise TypeError(
+            f"each record is a dict with the keys {list(collections[0])[:20]}; if they are the "
+            "rows of a table, name two of those as record= and member="
+        )
     if not set(map(type, collections)) <= {list, tuple, set, frozenset}:
         collections = list(map(_listed, ids, collections))
     if isinstance(given, set | frozenset):  # Its order differs from one process to the next.
-        collections.sort(key=lambda collection: sorted(map(repr, collection)))
+        collections.sort(key=lambda collection: sorted(map(_as_text, collection)))
     sizes = np.fromiter(map(len, collections), np.int64, len(collections))
     return ids, row_of_entries(starts_of(sizes)), list(chain.from_iterable(collections))
+
+
+def _has_keys_of(first: Any, other: Any) -> bool:
+    return isinstance(first, dict) and isinstance(other, dict) and first.keys() == other.keys()
 
 
 def _listed(key: Any, collection: Any) -> list[Any]:
@@ -158,8 +180,21 @@ def _distinct_members(ids: Sequence[Any], record_of: Ints, entries: list[Any]) -
         caution(
             "the empty text '' is taken for a member, and ties together all records that have it"
         )
-    is_plain = len(kinds := set(map(type, members))) == 1 and kinds <= {int, float, str}
-    return Labels(sorted(members) if is_plain else sorted(members, key=repr))
+    if set(members[:3]) <= {0, 1} and np.bincount(record_of).max(initial=0) > 2:
+        caution("the only members are 0 and 1; of a table of marks, list the marked columns")
+    return Labels(_in_order(members))
+
+
+def _in_order(members: list[Any]) -> list[Any]:
+    if not any(issubclass(kind, frozenset) for kind in set(map(type, members))):
+        with suppress(TypeError):
+            return sorted(members)
+    return sorted(members, key=_as_text)
+
+
+def _as_text(value: Any) -> str:
+    """The order of a set, and so its `repr`, differs from one process to the next."""
+    return repr(sorted(map(_as_text, value)) if isinstance(value, set | frozenset) else value)
 
 
 def _first_null(values: Sequence[Any]) -> int | None:

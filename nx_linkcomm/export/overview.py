@@ -21,7 +21,7 @@ from nx_linkcomm.core.relations import positive_edges
 from nx_linkcomm.core.types import Groups, Node, Weight
 from nx_linkcomm.export.description import Trait, relation_traits, traits
 from nx_linkcomm.export.naming import MOST_CHOICES, distinct_names
-from nx_linkcomm.export.records import is_record_graph
+from nx_linkcomm.export.records import in_most_records, is_record_graph
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows
 from nx_linkcomm.runtime.checks import check_integer, import_extra
 
@@ -67,7 +67,7 @@ def community_table(
         row.
 
         - "name", if there are `attributes` or `G` is from `record_graph`: its most telling value,
-          or else its most typical member, which has the most weight inside beyond chance. Where a
+          or else its most typical member, whose weight inside is furthest beyond chance. Where a
           larger community has that name, it takes another, so no two are alike.
         - "size": the number of members.
         - "links": the number of links between members.
@@ -107,7 +107,7 @@ def community_table(
     }
     if attributes is not None or is_record_graph(G):
         columns = {
-            "name": np.array(overview.names(overview.described(G, attributes)), object)
+            "name": np.array(overview.names(G, overview.described(G, attributes)), object)
         } | columns
     if relation is not None:
         homes: list[list[Any]] = [[] for _ in sizes]
@@ -157,7 +157,7 @@ def community_graph(
     """
     overview = Overview.of(G, communities, weight, signed)
     result = nx.DiGraph() if overview.directed else nx.Graph()
-    ids, names = overview.ids, overview.names(overview.described(G, attributes))
+    ids, names = overview.ids, overview.names(G, overview.described(G, attributes))
     nodes = ids, overview.sizes.tolist(), overview.links_inside().tolist(), names
     result.add_nodes_from(
         (key, {"size": size, "links": inside, "label": name})
@@ -207,8 +207,9 @@ class Overview:
         in_words = [one for one in read if isinstance(one, Tags) or one.values.shape[1] == 1]
         return traits(self.members, in_words)
 
-    def names(self, described: list[Trait]) -> list[str]:
-        return distinct_names(self.sizes, self.typical(MOST_CHOICES), described)
+    def names(self, G: nx.Graph | Graph, described: list[Trait]) -> list[str]:
+        typical = self.typical(MOST_CHOICES, in_most_records(G, self.links.labels))
+        return distinct_names(self.sizes, typical, described)
 
     @cached_property
     def sizes(self) -> Ints:
@@ -234,14 +235,16 @@ class Overview:
         """Return each community's members with the most weight inside."""
         return self._highest(self._inside_by_member(), count)
 
-    def typical(self, count: int) -> list[list[Node]]:
-        """Return those with the most beyond chance, which a node that links to everyone has not."""
+    def typical(self, count: int, is_last: Array) -> list[list[Node]]:
+        """Return those whose weight inside is furthest beyond chance, in standard deviations."""
         rows = self._inside_by_member()
         own, total = self.links.strengths[rows.columns], self.links.strengths.sum()
         others = self.totals(self.links.strengths)[rows.row_of_entries()] - own
         by_chance = own * others / np.maximum(total - own, 1e-300)
         # Slightly less is taken off, so that a community of all nodes ranks them by weight.
-        return self._highest(rows._replace(values=rows.values - (1 - 1e-6) * by_chance), count)
+        scores = (rows.values - (1 - 1e-6) * by_chance) / np.sqrt(np.maximum(own, 1e-300))
+        scores[is_last[rows.columns]] = -np.inf
+        return self._highest(rows._replace(values=scores), count)
 
     def _inside_by_member(self) -> Rows:
         with_zeros = self._weight_inside.ewise_union(self.members, algebra.binary.first, 0, 0)

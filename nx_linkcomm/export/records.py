@@ -10,11 +10,12 @@ from nx_linkcomm.core import algebra
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.groups import flatten, read_cover
-from nx_linkcomm.core.labels import collector_paused
+from nx_linkcomm.core.labels import Labels, collector_paused
 from nx_linkcomm.core.records import Records, read_records
 from nx_linkcomm.core.types import Groups
 from nx_linkcomm.export.columns import column_type, id_column
 from nx_linkcomm.inference.judging.records import likeliest_homes
+from nx_linkcomm.runtime.arrays import Array
 from nx_linkcomm.runtime.checks import LARGEST_COUNT, check_integer, import_extra
 
 if TYPE_CHECKING:
@@ -46,8 +47,8 @@ def record_table(
         - "record": its place in a list, its key in a dict, or its value in a table.
         - "community": the likeliest of those that hold any of its members. Missing if none does.
           Among thousands of members, one that is in most records does not count.
-        - "probability": that of this community, among those. A paper by two authors from two like
-          communities has about 0.5.
+        - "probability": that it comes from this community. A paper by two authors from two like
+          communities has about 0.5, and a mail to everyone, which chance explains better, about 0.
 
     Examples
     --------
@@ -95,10 +96,9 @@ def record_graph(
     Returns
     -------
     networkx.Graph
-        Its nodes are all members, sorted. An edge has "records", the number that its ends share,
-        and "weight", to which a record of k members adds 1 / (k - 1). So each record gives each of
-        its members one unit of weight (Newman, 2001). The graph's attribute "record_count" is the
-        number of records.
+        Its nodes are all members, sorted. "records" is the number that a node is in, or that an
+        edge's ends share, and the graph's "record_count" is that of all. To an edge's "weight", a
+        record of k members adds 1 / (k - 1), so it gives each member one unit (Newman, 2001).
 
     Raises
     ------
@@ -128,7 +128,8 @@ def record_graph(
     values = totals.tolist(), algebra.entries(counts)[2].astype(np.int64).tolist()
     G = nx.Graph(record_count=len(sizes))
     with collector_paused():
-        G.add_nodes_from((node, {}) for node in read.members.nodes)
+        held_by = zip(read.members.nodes, np.bincount(read.rows.columns).tolist())
+        G.add_nodes_from((node, {"records": count}) for node, count in held_by)
         G.add_edges_from(
             (u, v, {"weight": weight, "records": count})
             for u, v, weight, count in zip(
@@ -139,7 +140,15 @@ def record_graph(
 
 
 def is_record_graph(G: nx.Graph | Graph) -> bool:
-    return isinstance(G, nx.Graph) and "record_count" in G.graph
+    return isinstance(G, nx.Graph) and isinstance(G.graph.get("record_count"), int)
+
+
+def in_most_records(G: nx.Graph | Graph, labels: Labels) -> Array:
+    """Mark such members of a `record_graph`. Other graphs have none."""
+    if not (isinstance(G, nx.Graph) and is_record_graph(G)):
+        return np.zeros(len(labels), bool)
+    counts = np.array([G.nodes[node].get("records", 0) for node in labels.nodes])
+    return 2 * counts > G.graph["record_count"]
 
 
 def _check_pair_count(records: Records, most: int) -> None:

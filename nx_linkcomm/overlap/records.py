@@ -16,7 +16,7 @@ from nx_linkcomm.inference.evidence.records import companions, observe_records
 from nx_linkcomm.inference.judging.doubts import warn_if_undivided
 from nx_linkcomm.inference.scale.records import members_cover
 from nx_linkcomm.overlap.default import searched_cover
-from nx_linkcomm.runtime.arrays import Array, Ints, renumbered
+from nx_linkcomm.runtime.arrays import Array, Ints, renumbered, sums_by
 from nx_linkcomm.runtime.checks import check_integer
 from nx_linkcomm.runtime.containers.union_find import components
 from nx_linkcomm.runtime.progress import progress_bar
@@ -50,8 +50,9 @@ def record_communities(
     Parameters
     ----------
     records : list or dict of collections, or a table
-        Each collection holds one record's members. A table, of pandas, Polars or Arrow, has a row
-        for each record and member. A member that is listed twice counts once, and an empty record
+        Each collection holds one record's members. A table has a row for each record and member:
+        one of pandas, Polars or Arrow or, with `record` and `member`, a dict of columns or the
+        rows of ``csv.DictReader``. A member that is listed twice counts once, and an empty record
         is skipped.
     record, member : column names, optional
         The table's two columns; by default "record" and "member".
@@ -106,7 +107,7 @@ def record_communities(
         limits = _less_whole_components(limits, component_of[~limiter.is_stray], searched)
     with progress_bar(progress, "Record communities", "sweeps") as advance:
         found = searched_cover(observed, limits, is_stray, runs, rng, advance)
-    cover = members_cover(observed, found)
+    cover = members_cover(observed, found, component_of)
     if limiter:
         cover = limiter.apply(cover)
     elif read.rows.row_count > 1:
@@ -118,7 +119,8 @@ def _components(records: Records, observed: Observed) -> Ints:
     """Label the members that one community could hold. Attributes may join any that have a link."""
     count, rows = len(records.members), records.rows
     if observed.joins_any_nodes:
-        return renumbered(np.where(observed.links.degrees[:count] > 0, 0, 1 + np.arange(count)))[0]
+        has_company = sums_by(rows.columns, rows.lengths()[rows.row_of_entries()] > 1, count) > 0
+        return renumbered(np.where(has_company, 0, 1 + np.arange(count)))[0]
     return components(count, rows.columns, rows.columns[rows.starts[rows.row_of_entries()]])[0]
 
 

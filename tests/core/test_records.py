@@ -41,6 +41,7 @@ def as_dict(records, record=None, member=None):
         (TABLE.convert_dtypes().iloc[::-1], NAMED),
         (TABLE.set_axis(["record", "member"], axis=1), {}),
         (COLUMNS, NAMED),
+        (iter(TABLE.to_dict("records")), NAMED),
         (pa.table(COLUMNS), NAMED),
     ],
 )
@@ -51,6 +52,9 @@ def test_every_form_is_read_alike(records, columns):
 def test_a_record_of_a_list_keeps_its_place_and_members_keep_their_types():
     assert as_dict(iter([[], (2, "2"), {(1, 2), 2.5}])) == {1: ["2", 2], 2: [(1, 2), 2.5]}
     assert type(as_dict(np.array([[1, 2]]))[0][0]) is int
+    assert as_dict(pa.array([[2, 1]])) == {0: [1, 2]}
+    assert as_dict([list(np.array([10, 2, 1]))]) == {0: [1, 2, 10]}
+    assert as_dict([map(frozenset, ["cb", "da"])]) == {0: [set("ad"), set("bc")]}
     for kind in nx.Graph, nx.MultiDiGraph:
         assert as_dict(kind(["ab", "bc"]).edges) == {0: ["a", "b"], 1: ["b", "c"]}
 
@@ -66,6 +70,7 @@ def test_a_record_of_a_list_keeps_its_place_and_members_keep_their_types():
         (nx.grid_2d_graph(2, 2), {}, TypeError, "got a graph"),
         (sparse.eye_array(2), {}, TypeError, "got dia_array"),
         ([["ann", ["bo"]]], {}, TypeError, r"record 0 holds \['bo'\]"),
+        (TABLE.to_dict("records"), {}, TypeError, "name two of those as record="),
         ([["ann"]], NAMED, TypeError, "records must be a table"),
         (TABLE, {}, ValueError, r"no column 'record'.*\['paper', 'author'\]"),
         (TABLE, NAMED | {"member": "name"}, ValueError, "no column 'name', for member"),
@@ -86,3 +91,5 @@ def test_what_looks_like_a_slip_gets_a_warning():
         as_dict(pd.DataFrame({"record": [1, 2], "member": ["ann;bo", "bo;cy"]}))
     with pytest.warns(UserWarning, match="the empty text"):
         as_dict([["ann", ""]])
+    with pytest.warns(UserWarning, match="the only members are 0 and 1"):
+        as_dict(np.eye(3, dtype=bool))

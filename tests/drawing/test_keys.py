@@ -35,7 +35,7 @@ def test_the_legend_names_communities_as_the_table_does():
     assert legend_of(G, cover, legend={"y": "why"}) == ["why", "in several"]
     assert legend_of(G, cover, legend=False) is None
     links = legend_of(bow_tie(), BOW_TIE_TRIANGLES, function=lc.draw_link_communities)
-    assert links == ["0: 1 (3 links)", "1: 3 (3)", "in several"]
+    assert links == ["0: 1 (3 links)", "1: 4 (3)", "in several"]
 
 
 def test_a_long_legend_stays_in_the_figure_and_overlaps_stay_visible():

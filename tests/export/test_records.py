@@ -52,6 +52,21 @@ def test_no_community_is_named_after_an_item_in_every_basket(count, tmp_path):
     assert list(dict(lc.community_graph(G, cover).nodes(data="label")).values()) == [*table["name"]]
 
 
+def test_staples_in_one_community_do_not_name_it():
+    baskets, groups = planted_records(600, 20, 0, 6000, 4, 0.1, 1, seed=1)
+    staples = ["bag"], ["bag", "milk"], ["bag", "milk", "egg"]
+    G = lc.record_graph([basket + staples[at % 3] for at, basket in enumerate(baskets)])
+    for cover in [groups[0] | {"bag", "milk", "egg"}, *groups[1:]], [set(G) - {"egg"}]:
+        assert all(name.isdigit() for name in lc.community_table(G, cover)["name"])
+
+
+def test_the_table_is_not_sure_of_a_tie_or_of_a_mail_to_everyone():
+    table = lc.record_table([[0, 1], [1, 2], [0, 2]] * 50, [{0, 1, 2}, {0, 1, 2}])
+    assert table["probability"].mean() == pytest.approx(0.5, abs=0.1)
+    mails, teams = planted_records(90, 6, 0, 600, 4, 0, 0, seed=1)
+    assert lc.record_table([*mails, range(90)], teams)["probability"].iloc[-1] < 0.01
+
+
 def test_the_table_shows_which_papers_make_an_author_a_bridge():
     def papers_of(team):
         return {"+".join(authors): authors for authors in itertools.combinations(team, 3)}
@@ -73,7 +88,6 @@ def test_the_probabilities_mean_what_they_say():
     records = [[rng.choice(groups[at]) for at in row[: rng.integers(2, 5)]] for row in sources]
     table = lc.record_table(records, groups)
     table["is_right"] = table["community"] == makers
-    table = table[[bool({*groups[maker]} & {*each}) for maker, each in zip(makers, records)]]
     bins = table.groupby(pd.cut(table["probability"], [0, 0.6, 0.9, 1]), observed=False)
     assert bins.size().min() > 300
     assert (bins["probability"].mean() - bins["is_right"].mean()).abs().max() < 0.05

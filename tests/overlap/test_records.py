@@ -43,7 +43,14 @@ def test_the_southern_women_form_their_two_known_groups():
 
 @pytest.mark.parametrize(
     ("members", "count", "largest", "skew"),
-    [(30, 40, 3, 0), (20, 3000, 2, 1), (1000, 700, 3, 0), (200, 60, 30, 0), (3000, 700, 10, 1)],
+    [
+        (30, 40, 3, 0),
+        (20, 3000, 2, 1),
+        (20, 100, 5, 0),
+        (1000, 700, 3, 0),
+        (200, 60, 30, 0),
+        (3000, 700, 10, 1),
+    ],
 )
 def test_random_records_give_one_community_to_each_component(members, count, largest, skew):
     records, _ = planted_records(members, 1, 0, count, largest, 0, skew, seed=2)
@@ -106,6 +113,28 @@ def test_an_item_in_every_basket_is_in_every_community_and_joins_none(members):
     found = find([[*basket, "bag"] for basket in baskets])
     assert all("bag" in community for community in found)
     assert lc.cover_f1([community - {"bag"} for community in found], groups) > 0.95
+
+
+@pytest.mark.parametrize("share", [1, 0.6, 0.3])
+def test_a_staple_does_not_divide_random_records(share):
+    baskets, _ = planted_records(2000, 1, 0, 5000, 6, 0, 0, seed=1)
+    for basket in baskets[: int(share * len(baskets))]:
+        basket.append("bag")
+    assert len(find([*baskets, ["bag", "rare"]])) == 1
+
+
+@pytest.mark.parametrize("count", [4, 30])
+def test_a_mail_to_all_staff_joins_no_teams(count):
+    teams = [range(5 * at, 5 * at + 5) for at in range(count)]
+    assert as_sets(find([*teams * 50, range(5 * count)])) == as_sets(teams)
+
+
+def test_a_community_of_everyone_beside_others_is_not_taken_for_none():
+    rng = np.random.default_rng(1)
+    mails = [15 * (at % 6) + rng.choice(15, 4) for at in range(600)]
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        assert len(find(mails + [rng.choice(90, 80, replace=False) for _ in range(30)])) >= 6
+    assert not any("no groups" in str(each.message) for each in caught)
 
 
 def test_items_that_go_with_anything_are_no_bridges():
@@ -209,7 +238,7 @@ def test_attributes_of_the_members_help(column):
     assert lc.cover_f1(found, groups) > max(lc.cover_f1(find(records), groups) + 0.1, 0.9)
     table = pd.Series(records, name="member").explode().reset_index(name="member")
     table = table.join(known, on="member")
-    assert find(table, record="index", attributes=column) == found
+    assert find(table, record="index", attributes=iter([column])) == found
 
 
 def test_an_attribute_that_says_nothing_is_named_and_changes_nothing():

@@ -1,6 +1,6 @@
 """What ``attributes=`` takes beside records, which have no nodes to hold any."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from typing import Any
 
 import networkx as nx
@@ -16,6 +16,7 @@ def member_attributes(
 ) -> list[Attribute]:
     """Read tables and matrices as a graph's are, and names as further columns of `records`."""
     holder = nx.Graph()
+    attributes = list(attributes) if isinstance(attributes, Iterator) else attributes
     for name in names_in(attributes):
         if not is_table(records):
             raise TypeError(

@@ -67,7 +67,7 @@ class Key(NamedTuple):
 
 def titles_of(whole: Overview, G: Any, attributes: Any) -> list[str]:
     """Return each community's id and name."""
-    names = whole.names(whole.described(G, attributes))
+    names = whole.names(G, whole.described(G, attributes))
     return [f"{shortened(str(key))}: {shortened(name)}" for key, name in zip(whole.ids, names)]
 
 

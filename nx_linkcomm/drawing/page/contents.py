@@ -52,7 +52,7 @@ def page_contents(
     given_names = {} if names is None else read_names("names", names, ids)
     whole = Overview.of_members(arcs, algebra.pattern(members), ids)
     described = whole.described(G, options.attributes)
-    all_names = [given_names.get(*pair) for pair in zip(whole.ids, whole.names(described))]
+    all_names = [given_names.get(*pair) for pair in zip(whole.ids, whole.names(G, described))]
     points, centers, radii = arrange(links, members, rng, family.parents)
 
     groups = np.flatnonzero(whole.sizes > 1)

@@ -60,10 +60,10 @@ def evidence_of(observed: Observed, realm_of: Ints | None = None) -> Evidence:
     realm_of = component_of if realm_of is None else realm_of
     is_small = np.bincount(realm_of)[realm_of] < SMALLEST_REALM
     realm_of = renumbered(np.where(is_small, 0, realm_of + 1))[0]
-    if observed.leaders is None:
+    if observed.of_records is None:
         directions = with_modes(directions_of(links, ties.degrees, realm_of), links, linked_parts)
     else:
-        directions = records_directions(links, len(observed.leaders))
+        directions = records_directions(links.node_count, len(observed.of_records.leaders))
     return Evidence(
         ties.reweighted(ranks_within(ties.weights, realm_of[ties.tails])),
         directions,
@@ -102,8 +102,8 @@ class Network:
         self.lean, self.fame = (values[order] for values in evidence.directions)
         #: 1 or -1 in a two-mode component, and else 0: direction alone makes no node lean fully.
         self.modes = self.lean.astype(np.int8)
-        self._leaders = evidence.observed.leaders
-        self.has_records = self._leaders is not None
+        facts = evidence.observed.of_records
+        self._leaders, self.has_records = facts and facts.leaders, facts is not None
         self.is_record = (self.modes > 0) & self.has_records
         self.link_counts, self.arc_count = self.arcs.lengths(), len(self.arcs.columns)
         self.degrees = np.maximum(self.link_counts - self.fame, 1)

@@ -5,7 +5,7 @@ import numpy as np
 from nx_linkcomm.inference.chain import score
 from nx_linkcomm.inference.chain.chain import Chain
 from nx_linkcomm.inference.chain.view import CoverView, reads_links
-from nx_linkcomm.runtime.arrays import Array, Floats
+from nx_linkcomm.runtime.arrays import Array, Floats, sums_by
 
 
 def scores(chain: Chain, refund: float = 0.0) -> Floats:
@@ -29,7 +29,9 @@ def is_whole(chain: Chain) -> Array:
 def divided_scores(chain: Chain, refund: float = 0.0) -> Floats:
     """Return `scores` with a rate for every community, and some of memberships' cost back."""
     realms = chain.state.realms.copy()
-    realms["price"] *= 1 - refund
+    # A record's community is summed out, which is its refund.
+    records = sums_by(chain.network.realm_of, chain.network.is_record)
+    realms["price"] *= 1 - refund * (1 - records / np.maximum(realms["memberships"], 1))
     result = _scores_of_pairs(chain, realms["mixing"].copy(), True)
     score.add_cover_scores(chain.state._replace(realms=realms), result)
     return result + sum(term.total(chain) for term in chain.terms())

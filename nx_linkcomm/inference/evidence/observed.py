@@ -58,6 +58,17 @@ class Options(NamedTuple):
                 )
 
 
+class RecordFacts(NamedTuple):
+    """What the links of members and records leave out."""
+
+    #: By member: the node whose community it takes, which is mostly itself.
+    leaders: Ints
+    #: The links of the staples, which are not searched.
+    staple_links: Links
+    #: Pairs of members that share a record, if attributes are to be judged on those.
+    companions: Links | None = None
+
+
 @dataclass(eq=False)
 class Observed:
     #: Those of positive weight, one for each pair.
@@ -71,11 +82,8 @@ class Observed:
     layers: dict[str, "Observed"] = field(default_factory=dict)
     #: Nodes by the first communities of a given cover: the members that must stay.
     known: Matrix | None = None
-    #: If given, the first nodes are members and the others records. By member: the node whose
-    #: community it takes, which is mostly itself.
-    leaders: Ints | None = None
-    #: Pairs of members that share a record, if attributes are to be judged on those.
-    companions: Links | None = None
+    #: If given, the first nodes are members, and the others their records.
+    of_records: RecordFacts | None = None
 
     @staticmethod
     def of(read: Edges, attributes: Sequence[Attribute] = ()) -> "Observed":
@@ -113,7 +121,7 @@ class Observed:
     @property
     def likely_alike(self) -> Links:
         """Pairs of nodes that have attributes, and mostly share a community."""
-        return self.links if self.companions is None else self.companions
+        return (self.of_records and self.of_records.companions) or self.links
 
     @cached_property
     def telling(self) -> Sequence[Attribute]:

@@ -13,7 +13,7 @@ from nx_linkcomm.core.attributes.kinds import Attribute, Vectors
 from nx_linkcomm.core.labels import Labels
 from nx_linkcomm.core.links import Links
 from nx_linkcomm.inference.evidence.attributes import of_nodes, telling, warn_of_ignored
-from nx_linkcomm.inference.evidence.observed import Observed
+from nx_linkcomm.inference.evidence.observed import Observed, RecordFacts
 from nx_linkcomm.inference.model.constants import STAPLE_DEGREES, USUAL_LIFT
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, starts_of, sums_by
 from nx_linkcomm.runtime.compiling.kernels import kernel
@@ -26,24 +26,31 @@ def observe_records(rows: Rows, members: Labels, attributes: Sequence[Attribute]
     A member of one record shows nothing, so it is taken out and follows that record. So, in turn,
     is a record that is left with one member. Attributes are evidence, and keep all members in.
     """
-    rows = rows.chosen(_counted_records(rows, len(members)))
-    links = two_mode_links(rows, len(members))
+    rows, count = rows.chosen(_counted_records(rows, len(members))), len(members)
+    every, is_staple = two_mode_links(rows, count), staples(rows, count)
+    links, staple_links = (every.only(is_staple[every.tails] == each) for each in (False, True))
     if attributes and len(links):
-        pairs = companions(rows, members)
-        kept = telling(attributes, pairs)
-        warn_of_ignored(attributes, kept)
+        pairs = companions(rows.only(~is_staple[rows.columns]), members)
+        warn_of_ignored(attributes, kept := telling(attributes, pairs))
         if kept:
-            is_linked = links.degrees > 0
-            padded = [_of_linked(each, is_linked) for each in attributes]
-            pairs = replace(pairs, labels=links.labels)
-            return Observed(links, padded, leaders=np.arange(len(members)), companions=pairs)
+            padded = [_of_linked(each, links.degrees > 0) for each in attributes]
+            facts = RecordFacts(np.arange(count), staple_links, replace(pairs, labels=links.labels))
+            return Observed(links, padded, of_records=facts)
     is_left = _after_peeling(links)
     is_kept = is_left[links.tails] & is_left[links.heads]
-    tree_of, count = components(links.node_count, links.tails[~is_kept], links.heads[~is_kept])
-    roots = np.zeros(count, np.int64)
-    roots[tree_of[: len(members)]] = np.arange(len(members))  # Of a component that is a tree.
+    tree_of, tree_count = components(links.node_count, links.tails[~is_kept], links.heads[~is_kept])
+    roots = np.full(tree_count, -1)
     roots[tree_of[is_left]] = np.flatnonzero(is_left)
-    return Observed(links.only(is_kept), leaders=roots[tree_of[: len(members)]])
+    leaders = np.where(roots[tree_of[:count]] < 0, np.arange(count), roots[tree_of[:count]])
+    return Observed(links.only(is_kept), of_records=RecordFacts(leaders, staple_links))
+
+
+def observe_all(rows: Rows, member_count: int) -> Observed:
+    """Keep every record, and every member."""
+    links = two_mode_links(rows, member_count)
+    return Observed(
+        links, of_records=RecordFacts(np.arange(member_count), links.only(np.arange(0)))
+    )
 
 
 def two_mode_links(rows: Rows, member_count: int) -> Links:
@@ -53,12 +60,11 @@ def two_mode_links(rows: Rows, member_count: int) -> Links:
     return Links(nodes, *ends, by_member.values)
 
 
-def staples(links: Links, first_record: int) -> Ints:
-    """Return the members that are in most records, where each of the others is in few."""
-    is_linked, degrees = links.degrees > 0, links.degrees[:first_record]
-    mean = len(links) / max(np.count_nonzero(is_linked[:first_record]), 1)
-    half = np.count_nonzero(is_linked[first_record:]) / 2
-    return np.flatnonzero(degrees > max(half, STAPLE_DEGREES * mean))
+def staples(rows: Rows, member_count: int) -> Array:
+    """Mark the members that are in most records, where each of the others is in few."""
+    degrees = np.bincount(rows.columns, minlength=member_count)
+    mean = len(rows.columns) / max(int(np.count_nonzero(degrees)), 1)
+    return degrees > max(rows.row_count / 2, STAPLE_DEGREES * mean)
 
 
 def companions(rows: Rows, members: Labels) -> Links:

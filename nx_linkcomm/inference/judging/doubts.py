@@ -16,7 +16,7 @@ from nx_linkcomm.inference.judging.description import fit_cover
 from nx_linkcomm.inference.model.constants import SMALLEST_REALM
 from nx_linkcomm.inference.scale.fitting import Fit
 from nx_linkcomm.inference.search.large_groups import is_faint
-from nx_linkcomm.runtime.arrays import Ints
+from nx_linkcomm.runtime.arrays import Ints, sums_by
 from nx_linkcomm.runtime.cautions import caution
 
 _are_wanted = ContextVar("doubts_are_wanted", default=True)
@@ -55,8 +55,9 @@ def warn_of_doubts(observed: Observed, fitted: Fit) -> None:
 
 def warn_if_undivided(cover: Matrix, component_of: Ints) -> None:
     """Say so if the largest component of some records is one community, unless it is small."""
-    largest = np.bincount(component_of).max()
-    if algebra.column_sums(cover).max() == largest >= SMALLEST_REALM:
+    sizes, memberships = np.bincount(component_of), sums_by(component_of, algebra.row_sums(cover))
+    largest = sizes.max()
+    if algebra.column_sums(cover).max() == memberships[sizes.argmax()] == largest >= SMALLEST_REALM:
         caution(
             f"doubtful communities: the records show no groups beyond chance, so {largest:,} "
             "members are one community; n_communities divides them all the same"

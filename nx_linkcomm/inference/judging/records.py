@@ -5,12 +5,11 @@ import numpy as np
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.inference.chain.network import Network, evidence_of
-from nx_linkcomm.inference.evidence.observed import Observed
-from nx_linkcomm.inference.evidence.records import staples, two_mode_links
+from nx_linkcomm.inference.evidence.records import observe_all, staples
 from nx_linkcomm.inference.judging.constants import PLACING_ROUNDS
 from nx_linkcomm.inference.judging.description import fitted
 from nx_linkcomm.inference.model.constants import QUICK_FITTING_STEPS
-from nx_linkcomm.inference.terms.records import Records, by_others
+from nx_linkcomm.inference.terms.records import Records
 from nx_linkcomm.runtime.arrays import Floats, Ints, Rows, sums_by
 
 
@@ -19,22 +18,17 @@ def likeliest_homes(records: Rows, cover: Matrix) -> tuple[Ints, Floats]:
 
     A record gets -1 and NaN if none of its members is in a community. Staples do not count.
     """
-    rows, famous = (
-        algebra.to_rows(cover),
-        staples(two_mode_links(records, cover.nrows), cover.nrows),
-    )
-    cover = algebra.from_rows(rows.only(~np.isin(rows.row_of_entries(), famous)), cover.ncols)
+    records = records.only(~staples(records, cover.nrows)[records.columns])
     homes, probabilities = _with_most_members(records, cover), np.full(records.row_count, np.nan)
     if not len(placed := np.flatnonzero(homes >= 0)):
         return homes, probabilities
-    links = two_mode_links(records.chosen(placed), cover.nrows)
-    evidence = evidence_of(
-        Observed(links, leaders=np.arange(cover.nrows)), np.zeros(links.node_count, np.int32)
-    )
+    observed = observe_all(records.chosen(placed), cover.nrows)
+    evidence = evidence_of(observed, np.zeros(observed.links.node_count, np.int32))
     # The nodes of one community lie together in memory.
     labels = np.append(algebra.to_rows(cover).largest_columns(), homes[placed])[evidence.described]
     network = Network(evidence, evidence.described[np.argsort(labels, kind="stable")])
     term, (members, columns, _) = Records(np.flatnonzero(network.is_record)), algebra.entries(cover)
+    members, columns = (each[network.places()[members] >= 0] for each in (members, columns))
     placed = placed[network.order[term.nodes] - cover.nrows]
     nodes = np.append(network.places()[members], term.nodes)
     column_of, labels = np.unique(columns, return_inverse=True)
@@ -47,16 +41,18 @@ def likeliest_homes(records: Rows, cover: Matrix) -> tuple[Ints, Floats]:
         # Drawn, since a community that won every tie would grow, and then seem sure of them.
         own = np.where(lead > rng.logistic(size=len(lead)), choices["rival"], choices["own"])
     homes[placed] = column_of[np.where(lead > 0, choices["rival"], choices["own"])]
-    probabilities[placed] = np.exp(np.maximum(lead, 0) - by_others(choices))
+    of_all = np.logaddexp.reduce([choices[each] for each in ("of_own", "of_others", "of_none")])
+    probabilities[placed] = np.exp(np.maximum(choices["of_own"], choices["of_rival"]) - of_all)
     return homes, probabilities
 
 
 def _with_most_members(records: Rows, cover: Matrix) -> Ints:
-    """Ties go to the smaller. In blocks, as a member of every record may be in many communities."""
-    sizes = algebra.column_sums(cover) / (cover.nrows + 1)
+    """Ties are drawn. In blocks, as a member of many records may be in many communities."""
 
-    def fullest(_: slice, held: Rows) -> Ints:
-        return held._replace(values=held.values - sizes[held.columns]).largest_columns()
+    def fullest(block: slice, held: Rows) -> Ints:
+        luck = np.random.default_rng(block.start).random(len(held.values))
+        return held._replace(values=held.values + luck).largest_columns()
 
-    work = sums_by(records.row_of_entries(), algebra.row_sums(cover)[records.columns] + 1)
+    held = algebra.row_sums(cover)[records.columns]
+    work = 1 + sums_by(records.row_of_entries(), held, records.row_count)
     return np.concatenate(list(algebra.map_product_blocks(fullest, records, cover, work=work)))

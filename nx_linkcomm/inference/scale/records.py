@@ -9,44 +9,44 @@ from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.core.links import Links
 from nx_linkcomm.engines.covers.matching import cover_of, members_of
 from nx_linkcomm.engines.covers.pieces import joined
-from nx_linkcomm.inference.evidence.observed import Observed
-from nx_linkcomm.inference.evidence.records import staples
+from nx_linkcomm.inference.evidence.observed import Observed, RecordFacts
 from nx_linkcomm.inference.scale.samples import without_needless_loners
 from nx_linkcomm.runtime.arrays import Ints, Rows, renumbered, sums_by
 from nx_linkcomm.runtime.checks import LARGEST_COUNT
 
 
-def members_cover(observed: Observed, found: Matrix) -> Matrix:
+def members_cover(observed: Observed, found: Matrix, component_of: Ints) -> Matrix:
     """Return members by communities, for a result on `observe_records`."""
-    links, leaders = observed.links, cast(Ints, observed.leaders)
-    count = len(leaders)
-    rows = _with_staples(links, _without_single_records(links, found, count), count)
-    homes, own = rows.largest_columns()[leaders], rows.part(slice(0, count))
-    is_apart = homes < 0  # Its component is a tree, and so one community.
-    homes[is_apart] = found.ncols + renumbered(leaders[is_apart])[0]
+    facts, count = cast(RecordFacts, observed.of_records), len(component_of)
+    found = _without_single_records(observed.links, found, count)
+    rows = algebra.to_rows(_with_staples(facts.staple_links, found, count))
+    homes, own = rows.largest_columns()[facts.leaders], rows.part(slice(0, count))
+    homes = np.where(homes < 0, _main_communities(own, found.ncols, component_of), homes)
     followers = np.flatnonzero(own.lengths() == 0)
-    shape = count, max(found.ncols, int(homes.max(initial=-1)) + 1)
-    nodes, labels = (
-        np.append(own.row_of_entries(), followers),
-        np.append(own.columns, homes[followers]),
-    )
-    every = algebra.to_rows(algebra.from_entries(nodes, labels, 1.0, shape))
-    return algebra.from_rows(without_needless_loners(every), shape[1])
+    nodes = np.append(own.row_of_entries(), followers)
+    labels, label_count = renumbered(np.append(own.columns, homes[followers]))
+    every = algebra.to_rows(algebra.from_entries(nodes, labels, 1.0, (count, label_count)))
+    return algebra.from_rows(without_needless_loners(every), label_count)
 
 
-def _with_staples(links: Links, found: Matrix, member_count: int) -> Rows:
-    """Put each staple wherever it is in at least half of the records, and nowhere else."""
+def _main_communities(rows: Rows, label_count: int, component_of: Ints) -> Ints:
+    """Return, by member, the largest community of its component, or else a new one for that."""
+    components = component_of[rows.row_of_entries()]
+    shape = int(component_of.max(initial=-1)) + 1, label_count
+    sizes = algebra.summed_rows(components, rows.columns, np.ones(len(components)), shape)
+    largest = sizes.largest_columns()[component_of]
+    return np.where(largest < 0, label_count + component_of, largest)
+
+
+def _with_staples(staple_links: Links, found: Matrix, member_count: int) -> Matrix:
+    """Put each staple wherever it is in at least half of the records."""
+    if not len(staple_links):
+        return found
     rows = algebra.to_rows(found)
-    if not len(famous := staples(links, member_count)):
-        return rows
-    held = algebra.pattern(algebra.from_rows(links.neighbors().chosen(famous), links.node_count))
-    ties = algebra.product_rows(held, algebra.pattern(found))
-    record_counts = np.bincount(rows.columns[rows.starts[member_count] :])
-    ties = ties.only(2 * ties.values >= record_counts[ties.columns])
-    rows = rows.only(~np.isin(rows.row_of_entries(), famous))
-    nodes = np.append(rows.row_of_entries(), famous[ties.row_of_entries()])
-    labels, values = np.append(rows.columns, ties.columns), np.append(rows.values, ties.values)
-    return algebra.summed_rows(nodes, labels, values, found.shape)
+    record_counts = np.bincount(rows.columns[rows.starts[member_count] :], minlength=found.ncols)
+    ties = algebra.to_rows(algebra.product(staple_links.tails_by_heads(), algebra.pattern(found)))
+    ties = algebra.from_rows(ties.only(2 * ties.values >= record_counts[ties.columns]), found.ncols)
+    return algebra.evaluate(found.ewise_add(ties), order_free=True)
 
 
 def _without_single_records(links: Links, found: Matrix, member_count: int) -> Matrix:

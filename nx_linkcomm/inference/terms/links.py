@@ -65,7 +65,13 @@ def trust(state: State, table_row: Floats, arc: int) -> float:
 
 @helper
 def counted_share(state: State, realm: Array, first: int, second: int) -> float:
-    """Return how far a link tells where its ends belong. Everyone points to a celebrity."""
+    """Return how far a link tells where its ends belong. Everyone points to a celebrity.
+
+    A mail to all staff tells no more than a record of usual size.
+    """
+    if state.has_records:
+        size = state.degrees[first if state.nodes[first]["lean"] > 0 else second]
+        return min(realm["volume"] / (realm["stop"] - realm["first"]) / size, 1.0)
     if not realm["fame"]:
         return 1.0
     degrees, fame = state.degrees, state.fame
@@ -89,7 +95,7 @@ def chance_of_link(state: State, realm: Array, first: int, second: int, mixing: 
     if state.fame[first] + state.fame[second] > 0:
         by_fame = state.degrees[first] * (1 + state.nodes[first]["lean"]) * state.fame[second]
         by_fame += state.degrees[second] * (1 + state.nodes[second]["lean"]) * state.fame[first]
-        chance += (1 - chance) * min(by_fame / realm["sent"] * try_share(state), 1.0)
+        chance += (1 - chance) * min(by_fame / realm["sent"], 1.0)
     return chance
 
 

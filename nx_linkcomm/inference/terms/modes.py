@@ -12,18 +12,14 @@ import numpy as np
 
 from nx_linkcomm.core.links import Links
 from nx_linkcomm.inference.evidence.observed import Observed
-from nx_linkcomm.inference.evidence.records import staples
 from nx_linkcomm.inference.evidence.sides import sides_of
 from nx_linkcomm.inference.terms.direction import Directions
 from nx_linkcomm.inference.terms.term import Layout, Term
 from nx_linkcomm.runtime.arrays import Ints, sums_by
 
 
-def records_directions(links: Links, first_record: int) -> Directions:
-    """A staple is a celebrity, whose links chance explains in full."""
-    fame, famous = np.zeros(links.node_count), staples(links, first_record)
-    fame[famous] = links.degrees[famous] - 1
-    return Directions(2.0 * (np.arange(links.node_count) >= first_record) - 1, fame)
+def records_directions(node_count: int, first_record: int) -> Directions:
+    return Directions(2.0 * (np.arange(node_count) >= first_record) - 1, np.zeros(node_count))
 
 
 def with_modes(directions: Directions, links: Links, component_of: Ints) -> Directions:

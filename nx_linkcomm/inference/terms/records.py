@@ -24,7 +24,8 @@ from nx_linkcomm.runtime.threads import on_all_threads
 
 #: A record's `own` community, and the likeliest `rival` among those of its members, or else its own
 #: again. The rest are the logarithms of weights: of those two, and of all but its own together.
-CHOICE = record(int32="own rival", float64="of_own of_rival of_others")
+#: `of_none` is for chance and the communities with none of its members, where no sweep puts it.
+CHOICE = record(int32="own rival", float64="of_own of_rival of_others of_none")
 _ARCS_PER_BLOCK = 100_000
 
 
@@ -34,11 +35,11 @@ class Records(Term):
 
     @classmethod
     def of(cls, observed: Observed, layout: Layout) -> Self | None:
-        return None if observed.leaders is None else cls(np.flatnonzero(layout.modes > 0))
+        return None if observed.of_records is None else cls(np.flatnonzero(layout.modes > 0))
 
     def total(self, cover: Cover) -> Floats:
         state, each = cover.state, self.choices(cover)
-        return sums_by(state.realm_of[self.nodes], by_others(each), len(state.realms))
+        return sums_by(state.realm_of[self.nodes], _by_others(each), len(state.realms))
 
     def merge_gains(self, cover: Cover, merges: Array) -> Floats:
         """A record that was torn between the two has one way fewer.
@@ -60,7 +61,7 @@ class Records(Term):
         state, each = cover.state, self.choices(cover)
         alone = np.log(state.realms["concentration"])[state.realm_of[self.nodes]]
         elsewhere = np.logaddexp(0, each["of_others"] - alone)
-        return sums_by(each["own"], by_others(each) - elsewhere, cover.label_count)
+        return sums_by(each["own"], _by_others(each) - elsewhere, cover.label_count)
 
     def choices(self, cover: Cover) -> Array:
         """Return a `CHOICE` for each record, at its present activity."""
@@ -74,7 +75,7 @@ class Records(Term):
         return result
 
 
-def by_others(choices: Array) -> Floats:
+def _by_others(choices: Array) -> Floats:
     """Return what each record's other communities add to its score."""
     return np.logaddexp(0, choices["of_others"] - choices["of_own"])
 
@@ -85,10 +86,12 @@ def _weigh(state: State, records: Ints, scores: tally.Tally, choices: Array) -> 
         node, choice = state.nodes[index], choices[place]
         own = np.int32(state.slots[node["start"]]["community"])
         count = _add_links(state, index, scores, tally.add(scores, 0, own, 0.0))
+        realm = state.realms[state.realm_of[index]]
+        unseen = realm["memberships"]
         for label in scores.met[:count]:
             community = state.communities[label]
-            others = community["members"] - (label == own)
-            size = others or state.realms[state.realm_of[index]]["concentration"]
+            size = (community["members"] - (label == own)) or realm["concentration"]
+            unseen -= community["members"]
             scores.sums[label] += math.log(size) - node["activity"] * exposure(node, community)
         rival, best, total = own, -np.inf, 0.0
         for label in scores.met[1:count]:
@@ -98,7 +101,17 @@ def _weigh(state: State, records: Ints, scores: tally.Tally, choices: Array) -> 
             total += math.exp(scores.sums[label] - best)
         choice["own"], choice["rival"], choice["of_own"] = own, rival, scores.sums[own]
         choice["of_rival"], choice["of_others"] = best, best + math.log(max(total, 1.0))
+        choice["of_none"] = _of_none(state, index, unseen, state.communities[own])
         tally.clear(scores, count)
+
+
+@helper
+def _of_none(state: State, index: int, unseen: float, own: Array) -> float:
+    """Chance alone would make all of a record's links, and not just its usual share."""
+    node, realm = state.nodes[index], state.realms[state.realm_of[index]]
+    of_links = state.degrees[index] * (realm["mixing"] - 1 - math.log(realm["mixing"]))
+    of_unseen = math.log(max(unseen, 1e-9)) - node["activity"] * exposure(node, own)
+    return np.logaddexp(math.log(realm["concentration"]) + of_links, of_unseen)
 
 
 @helper

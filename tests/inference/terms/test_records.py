@@ -10,8 +10,7 @@ from benchmarks.generated_groups import planted_records
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.records import read_records
 from nx_linkcomm.inference.chain import parameters, totals
-from nx_linkcomm.inference.evidence.observed import Observed
-from nx_linkcomm.inference.evidence.records import two_mode_links
+from nx_linkcomm.inference.evidence.records import observe_all
 from nx_linkcomm.inference.judging.description import fit_cover
 from nx_linkcomm.inference.model.constants import RARE_TRY
 from nx_linkcomm.inference.moves import deaths, merges
@@ -31,7 +30,7 @@ def records_chain():
     homes = [np.argmax([len(group & {*record}) for group in groups]) for record in records]
     pairs = [(node, label) for label, group in enumerate(groups) for node in group]
     nodes, labels = np.array([*pairs, *enumerate(homes, 30)]).T
-    observed = Observed(two_mode_links(read.rows, 30), leaders=np.arange(30))
+    observed = observe_all(read.rows, 30)
     chain = fit_cover(observed, algebra.from_entries(nodes, labels, 1.0, (120, 4)))
     parameters.refit_nodes(chain.state, False)
     chain.recount(chain.state.communities["rate"].copy())
