@@ -86,7 +86,7 @@ def cost(entries, added):
     table = pd.concat([table, pd.DataFrame(ADDED[added](table))])
     seconds, memory, found = time_call(partial(lc.record_communities, table, seed=1))
     of_table, *_ = time_call(partial(lc.record_table, table, found))
-    return [seconds, memory, labelled_f1(found, groups), of_table]
+    return [seconds, memory and round(memory / 1e6), lc.cover_f1(found, groups), of_table]
 
 
 def speed(options):

@@ -128,9 +128,8 @@ def _less_whole_components(limits: Limits, counted: Ints, searched: Ints) -> Lim
     """Leave the search one community fewer for each `counted` component that it does not see."""
     if limits.n_communities is None:
         return limits
-    return limits._replace(
-        n_communities=limits.n_communities - len(np.setdiff1d(counted, searched))
-    )
+    unseen = len(np.setdiff1d(counted, searched))
+    return limits._replace(n_communities=limits.n_communities - unseen)
 
 
 def _with_records(observed: Observed, of_members: Array) -> Array:

@@ -25,6 +25,7 @@ def observe_records(rows: Rows, members: Labels, attributes: Sequence[Attribute]
 
     A member of one record shows nothing, so it is taken out and follows that record. So, in turn,
     is a record that is left with one member. Attributes are evidence, and keep all members in.
+    A staple is taken out either way.
     """
     rows, count = rows.chosen(_counted_records(rows, len(members))), len(members)
     every, is_staple = two_mode_links(rows, count), staples(rows, count)
@@ -48,9 +49,8 @@ def observe_records(rows: Rows, members: Labels, attributes: Sequence[Attribute]
 def observe_all(rows: Rows, member_count: int) -> Observed:
     """Keep every record, and every member."""
     links = two_mode_links(rows, member_count)
-    return Observed(
-        links, of_records=RecordFacts(np.arange(member_count), links.only(np.arange(0)))
-    )
+    facts = RecordFacts(np.arange(member_count), staple_links=links.only(np.arange(0)))
+    return Observed(links, of_records=facts)
 
 
 def two_mode_links(rows: Rows, member_count: int) -> Links:

@@ -15,14 +15,13 @@ from nx_linkcomm.runtime.arrays import Array, Rows, sums_by
 
 def without_drift(network: Network, memberships: Matrix) -> Matrix:
     """Drop a drifter's further memberships, if they have far fewer links than is usual there."""
-    if not network.modes.any():
+    if not network.modes.any() or network.outside.memberships:  # A region lacks links to judge by.
         return memberships
     rows, ties = map(algebra.to_rows, (memberships, network.expected_links_in(memberships)))
     nodes = rows.row_of_entries()
     peers = 2 * rows.columns + (network.modes[nodes] > 0)
-    is_faint = (
-        ties.values * np.bincount(peers)[peers] < FAINT_SHARE * sums_by(peers, ties.values)[peers]
-    )
+    usual = sums_by(peers, ties.values)[peers] / np.bincount(peers)[peers]
+    is_faint = ties.values < FAINT_SHARE * usual
     is_drift = (_drifts(network, ties) & (network.modes != 0))[nodes] & is_faint
     is_main = rows.columns == ties.largest_columns()[nodes]
     return algebra.from_rows(rows.only(is_main | ~is_drift), memberships.ncols)
@@ -35,9 +34,8 @@ def _drifts(network: Network, ties: Rows) -> Array:
     nodes, held, degrees = ties.row_of_entries(), ties.lengths(), network.degrees
     realms, count, arcs = network.realm_of[nodes], ties.row_count, network.arcs
     volumes = sums_by(ties.columns, degrees[nodes] / held[nodes])[ties.columns]
-    by_chance = np.minimum(
-        sums_by(nodes, volumes / sums_by(network.realm_of, degrees)[realms], count), 1
-    )
+    shares = volumes / sums_by(network.realm_of, degrees)[realms]
+    by_chance = np.minimum(sums_by(nodes, shares, count), 1)
     # A neighbour goes where one of its links leads, so that link is inside whatever the node does.
     telling = sums_by(arcs.row_of_entries(), 1 - 1 / degrees[arcs.columns], count)
     outside = degrees - sums_by(nodes, ties.values, count)
