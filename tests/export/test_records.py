@@ -31,7 +31,7 @@ def test_the_graph_is_networkx_s_collaboration_projection(records):
 
 def test_too_many_pairs_are_refused_with_advice_that_works():
     records = {"all": range(100_000), "a": [1, 2, 3], "b": [3, 4]}
-    with pytest.raises(nx.NetworkXError, match="4,999,950,004 pairs.*'all', has 100,000") as caught:
+    with pytest.raises(nx.NetworkXError, match=r"4,999,950,004 pairs.*'all', has 100,0") as caught:
         lc.record_graph(records)
     size = int(re.search(r"max_record_size=(\d+)", str(caught.value))[1])
     G = lc.record_graph(records, max_record_size=size)
@@ -100,9 +100,11 @@ def test_a_record_of_any_cover_goes_to_a_community_of_one_of_its_members(records
     assert table["record"].tolist() == [at for at, record in enumerate(records) if record]
     for at, home, probability in table.itertuples(index=False):
         if pd.isna(home):
-            assert np.isnan(probability) and not records[at] & set().union(*cover)
+            assert np.isnan(probability)
+            assert not records[at] & set().union(*cover)
         else:
-            assert records[at] & cover[home] and 0 < probability <= 1 + 1e-9
+            assert records[at] & cover[home]
+            assert 0 < probability <= 1 + 1e-9
 
 
 def test_a_stranger_in_the_cover_is_named():

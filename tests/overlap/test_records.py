@@ -37,8 +37,10 @@ def test_the_southern_women_form_their_two_known_groups():
     women = G.graph["top"]
     found = find({event: G[event] for event in G.graph["bottom"]})
     second, first = sorted(found, key=lambda community: women[0] in community)
-    assert first >= set(women[:7]) and not first & set(women[9:15])
-    assert second >= set(women[9:15]) and not second & set(women[:7])
+    assert first >= set(women[:7])
+    assert not first & set(women[9:15])
+    assert second >= set(women[9:15])
+    assert not second & set(women[:7])
 
 
 @pytest.mark.parametrize(
@@ -153,7 +155,8 @@ def test_any_records_give_a_cover_of_their_members(records, seed):
     found = find(records, seed=seed)
     assert records == before
     assert set().union(*found) == set(G)
-    assert len(as_sets(found)) == len(found) and all(found)
+    assert len(as_sets(found)) == len(found)
+    assert all(found)
     assert [len(community) for community in found] == sorted(map(len, found), reverse=True)
     assert all({loner} in found for loner in nx.isolates(G))
     assert all(any(each <= part for part in nx.connected_components(G)) for each in found)
@@ -171,7 +174,8 @@ def test_repeats_empty_records_and_loners_change_nothing_else():
     untidy = [each for record in RECORDS for each in ([*record, record[0]][::-1], [])]
     assert find(untidy) == find(RECORDS)
     *found, last = find([*RECORDS, [999], [999], [5]])
-    assert last == {999} and lc.cover_f1(found, GROUPS) > 0.97
+    assert last == {999}
+    assert lc.cover_f1(found, GROUPS) > 0.97
 
 
 @pytest.mark.parametrize(

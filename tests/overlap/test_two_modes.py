@@ -80,7 +80,8 @@ def test_no_link_within_a_mode_is_predicted(kind):
     assert all((u in women) != (v in women) for u, v, _ in offered)
     pairs = [("E1", "E2"), ("a", "b"), ("E1", "Flora Price"), ("a", "E1"), ("a", "Flora Price")]
     chances = [chance for *_, chance in lc.predict_links(G, cover, pairs)]
-    assert chances[:2] == [0, 0] and min(chances[2:]) > 0
+    assert chances[:2] == [0, 0]
+    assert min(chances[2:]) > 0
 
 
 def test_the_rarer_mode_is_offered_though_the_other_is_more_active():
