@@ -66,6 +66,8 @@ print([form.kernel_name for form in listed_forms() if form.kernel().signatures])
 
 def run(python, threads, environment):
     command = [python, "-P", "-c", EVERY_FUNCTION, str(threads), ROOT]
+    # As in NetworkX, `harmonic_centrality` and `k_core` list nodes in the order of a set.
+    environment = {**environment, "PYTHONHASHSEED": "0"}
     done = subprocess.run(command, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     return done.stdout.splitlines()
