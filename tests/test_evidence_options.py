@@ -49,6 +49,8 @@ def test_each_function_takes_its_options_together_or_refuses_by_name(name, cells
     for option in (option for option in cells if cells[option] == "refused"):
         with pytest.raises(ValueError, match=f"{option} conflicts with {name}"):
             getattr(lc, name)(None, **{option: given[option]})
+    if name == "record_communities":  # A list of records has no attributes by name.
+        given["attributes"] = np.array(list("aabbb"))
     if "refused" not in cells.values():
         G = camps()[0] if cells["signed"] else nx.path_graph(5)
         result = call(name, G, **{option: given[option] for option in cells if cells[option]})

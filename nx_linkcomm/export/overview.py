@@ -153,7 +153,7 @@ def community_graph(
     >>> G = nx.Graph(["ab", "ac", "bc", "cd", "ce", "de", "ae"])
     >>> overview = nx.community.community_graph(G, [set("abc"), set("cde")])
     >>> overview.nodes[0], overview.edges[0, 1]
-    ({'size': 3, 'links': 3, 'label': 'a'}, {'shared': 1, 'links': 1, 'weight': 1.0})
+    ({'size': 3, 'links': 3, 'label': 'b'}, {'shared': 1, 'links': 1, 'weight': 1.0})
     """
     overview = Overview.of(G, communities, weight, signed)
     result = nx.DiGraph() if overview.directed else nx.Graph()

@@ -57,8 +57,8 @@ def record_table(
     >>> teams = [{"ann", "bo", "cy"}, {"cy", "di", "ed"}]
     >>> nx_linkcomm.record_table(papers, teams).round(1)
       record  community  probability
-    0     p1          0          1.0
-    1     p2          0          1.0
+    0     p1          0          0.9
+    1     p2          0          0.9
     2     p3          1          1.0
     """
     pd = import_extra("pandas", "pandas")

@@ -165,7 +165,7 @@ def test_relations_are_listed_and_one_can_be_chosen(reader):
     reader.page.select_option("#relation", index=2)
     assert HOSTILE in reader.reads("#key")[0]
     assert reader.page.evaluate(drawn) == 28
-    reader.follows("Around Zoë")
+    reader.follows("Around c0")
     assert reader.reads("#panel li")[0].startswith("games 45 links; by chance")
 
 

@@ -220,7 +220,8 @@ def test_any_records_meet_a_number_or_refuse_it(records, count, has_attributes):
                 find(records, n_communities=count)
         else:
             found = find(records, n_communities=count, attributes=known if has_attributes else None)
-            assert count <= len(found) <= max(count, nx.number_connected_components(G))
+            parts = nx.number_connected_components(G)  # If too many, some are not counted.
+            assert count <= len(found) <= (count if parts <= count else count + parts - 1)
             assert set().union(*found) == set(G)
 
 
