@@ -62,6 +62,14 @@ class Labels:
             return list(zip(self.at(firsts), self.at(seconds)))
 
 
+def is_hashable(value: Any) -> bool:
+    try:
+        hash(value)
+    except TypeError:
+        return False
+    return True
+
+
 def is_nan(node: Node) -> bool:
     is_itself = node == node  # For pandas' NA, this is NA.
     return not (is_itself is True or is_itself is np.True_)

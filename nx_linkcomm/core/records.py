@@ -11,7 +11,7 @@ import numpy as np
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.given_tables import is_pandas, refuse_dask
 from nx_linkcomm.core.graph import Graph
-from nx_linkcomm.core.labels import Labels, collector_paused, is_nan
+from nx_linkcomm.core.labels import Labels, collector_paused, is_hashable, is_nan
 from nx_linkcomm.runtime.arrays import Ints, Rows, row_of_entries, starts_of
 from nx_linkcomm.runtime.cautions import caution
 
@@ -73,10 +73,6 @@ def column_of(table: Any, name: Hashable, option: str) -> list[Any]:
     column = table[name]
     to_list = (getattr(column, way, None) for way in ("tolist", "to_pylist", "to_list"))
     return next(filter(None, to_list), lambda: list(column))()
-
-
-def is_null(value: Any) -> bool:
-    return value is None or is_nan(value)
 
 
 def _by_column(table: Any) -> Any:
@@ -164,7 +160,7 @@ def _distinct_members(ids: Sequence[Any], record_of: Ints, entries: list[Any]) -
         with collector_paused():
             members = list(dict.fromkeys(entries))
     except TypeError:
-        place = next(at for at, entry in enumerate(entries) if not _is_hashable(entry))
+        place = next(at for at, entry in enumerate(entries) if not is_hashable(entry))
         raise TypeError(
             f"record {ids[record_of[place]]!r} holds {entries[place]!r}, which cannot be a member. "
             "In a table, explode() gives each member of a list its own row"
@@ -200,12 +196,4 @@ def _as_text(value: Any) -> str:
 def _first_null(values: Sequence[Any]) -> int | None:
     if set(map(type, values)) <= {int, str}:
         return None
-    return next((place for place, value in enumerate(values) if is_null(value)), None)
-
-
-def _is_hashable(value: Any) -> bool:
-    try:
-        hash(value)
-    except TypeError:
-        return False
-    return True
+    return next((at for at, value in enumerate(values) if value is None or is_nan(value)), None)

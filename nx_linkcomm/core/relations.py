@@ -12,6 +12,7 @@ import numpy as np
 from nx_linkcomm.core.arcs import Arcs, arc_keys, edge_data, read_arcs
 from nx_linkcomm.core.attributes.kinds import is_missing
 from nx_linkcomm.core.graph import Graph, as_graph
+from nx_linkcomm.core.labels import is_hashable
 from nx_linkcomm.core.links import Links, as_links, power_of_two_near
 from nx_linkcomm.core.types import Link, Weight
 from nx_linkcomm.runtime.arrays import Array, Ints, row_of_entries, sums_by
@@ -69,7 +70,7 @@ class Edges:
 
     def name_for(self, kind: Any) -> Hashable:
         name = None if is_missing(kind) else kind
-        if not _is_hashable(name) or name not in set(self.names):
+        if not is_hashable(name) or name not in set(self.names):
             others = f"; they are of {self.listed_names()}" if len(self.links) else ""
             raise ValueError(f"no link of positive weight is of the kind {kind!r}{others}")
         return name
@@ -123,7 +124,7 @@ def positive_edges(G: nx.Graph | Graph, weight: Weight, signed: bool, relation: 
 
 def _check_name(G: nx.Graph | Graph, relation: Any) -> None:
     """Raise unless some edge has the attribute. This reads only as far as the first that has."""
-    if callable(relation) or isinstance(relation, bool) or not _is_hashable(relation):
+    if callable(relation) or isinstance(relation, bool) or not is_hashable(relation):
         raise TypeError(f"relation must be the name of an edge attribute or None; got {relation!r}")
     if not isinstance(G, nx.Graph):
         raise ValueError(
@@ -149,7 +150,7 @@ def numbered_kinds(
     try:
         distinct = dict.fromkeys(values)
     except TypeError:
-        first = next(place for place, value in enumerate(values) if not _is_hashable(value))
+        first = next(place for place, value in enumerate(values) if not is_hashable(value))
         raise TypeError(
             f"edge {edge_at(first)!r} is of the kind {values[first]!r}, which is unhashable; a "
             "kind must be one value, such as text. For a pair with several, use a multigraph"
@@ -172,11 +173,3 @@ def _lone_kinds(kinds: Ints) -> int:
     """Return the number of edges with a kind of their own, if those are too many, or else 0."""
     lone = int(np.count_nonzero(np.bincount(kinds) == 1))
     return lone if lone > max(len(kinds) / 2, _MOST_LONE_KINDS) else 0
-
-
-def _is_hashable(value: Any) -> bool:
-    try:
-        hash(value)
-    except TypeError:
-        return False
-    return True

@@ -1,7 +1,7 @@
 """A result record by record, and the graph of the members that tables and pictures need."""
 
 from collections.abc import Hashable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeGuard
 
 import networkx as nx
 import numpy as np
@@ -139,13 +139,13 @@ def record_graph(
     return G
 
 
-def is_record_graph(G: nx.Graph | Graph) -> bool:
+def is_record_graph(G: nx.Graph | Graph) -> TypeGuard[nx.Graph]:
     return isinstance(G, nx.Graph) and isinstance(G.graph.get("record_count"), int)
 
 
 def in_most_records(G: nx.Graph | Graph, labels: Labels) -> Array:
     """Mark such members of a `record_graph`. Other graphs have none."""
-    if not (isinstance(G, nx.Graph) and is_record_graph(G)):
+    if not is_record_graph(G):
         return np.zeros(len(labels), bool)
     counts = np.array([G.nodes[node].get("records", 0) for node in labels.nodes])
     return 2 * counts > G.graph["record_count"]

@@ -118,6 +118,14 @@ def places_in_matches(first: Rows, second: Rows, matches: Ints) -> tuple[Ints, A
     return places, keys[places] == wanted
 
 
+def values_at(rows: Rows, firsts: Ints, seconds: Ints) -> Floats:
+    """Return the entry of sorted rows at each pair of a row and a column, or 0."""
+    keys = np.append(entry_keys(rows), np.iinfo(np.int64).max)
+    wanted = firsts.astype(np.int64) << 32 | seconds
+    places = np.searchsorted(keys, wanted)
+    return np.where(keys[places] == wanted, np.append(rows.values, 0)[places], 0)
+
+
 def entry_keys(rows: Rows) -> Ints:
     """Return a number for each entry, which rises if the rows are in order."""
     return rows.row_of_entries().astype(np.int64) << 32 | rows.columns

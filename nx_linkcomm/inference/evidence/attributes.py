@@ -10,6 +10,7 @@ from nx_linkcomm.core import algebra
 from nx_linkcomm.core.attributes.kinds import Attribute, Tags, Vectors
 from nx_linkcomm.core.attributes.times import in_words
 from nx_linkcomm.core.links import Links
+from nx_linkcomm.engines.covers.matching import values_at
 from nx_linkcomm.inference.model.constants import (
     CLEAR_AGREEMENT,
     FEW_LINKS,
@@ -132,11 +133,8 @@ def _likeness(attribute: Attribute, firsts: Ints, seconds: Ints) -> Floats:
     rows, count = weighted_tags(attribute), attribute.rows.row_count
     matrix = algebra.from_rows(rows, len(attribute.values))
     pairs = algebra.from_entries(firsts, seconds, 1.0, (count, count))
-    tails, heads, products = algebra.entries(algebra.product(matrix, matrix.T, mask=pairs.S))
-    keys = np.append(tails.astype(np.int64) * count + heads, count**2)
-    wanted = firsts.astype(np.int64) * count + seconds
-    places = np.searchsorted(keys, wanted)
-    return np.where(keys[places] == wanted, np.append(products, 0)[places], 0)
+    products = algebra.to_rows(algebra.product(matrix, matrix.T, mask=pairs.S))
+    return values_at(products, firsts, seconds)
 
 
 def weighted_tags(tags: Tags) -> Rows:

@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 
 from nx_linkcomm.core import algebra
-from nx_linkcomm.engines.covers.matching import entry_keys
+from nx_linkcomm.engines.covers.matching import values_at
 from nx_linkcomm.inference.evidence.observed import Observed
 from nx_linkcomm.inference.model.state import State, record
 from nx_linkcomm.inference.terms.links import exposure, link_terms, pair_activity
@@ -51,10 +51,7 @@ class Records(Term):
         lower, higher = np.sort([each["own"], each["rival"]], axis=0)[:, torn > 0]
         lost = algebra.summed_rows(lower, higher, torn[torn > 0], shape)
         firsts, seconds = np.sort([merges["small"], merges["large"]], axis=0)
-        keys = np.append(entry_keys(lost), np.iinfo(np.int64).max)
-        wanted = firsts.astype(np.int64) << 32 | seconds
-        places = np.searchsorted(keys, wanted)
-        return -np.append(lost.values, 0)[places] * (keys[places] == wanted)
+        return -values_at(lost, firsts, seconds)
 
     def savings(self, cover: Cover) -> Floats:
         """Without its community a record need not stand alone, but may go to another."""
