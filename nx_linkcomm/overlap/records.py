@@ -58,7 +58,8 @@ def record_communities(
         The table's two columns; by default "record" and "member".
     attributes : DataFrame or Series indexed by member, column names, or None
         What is known of the members, as for `overlapping_communities`. A name is a further column
-        of the table. The rows of a matrix follow the nodes of `record_graph`, which are sorted.
+        of a pandas, Polars or Arrow table. The rows of a matrix follow the nodes of `record_graph`,
+        which are sorted.
     n_communities, min_size, max_size, runs, seed, progress
         As for `overlapping_communities`. Sizes count members.
 
