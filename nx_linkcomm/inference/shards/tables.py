@@ -8,7 +8,18 @@ import numpy as np
 
 from nx_linkcomm.inference.shards.blocks import Arcs
 from nx_linkcomm.inference.shards.cluster import Remote, cancel
+from nx_linkcomm.inference.shards.ids import (
+    Ids,
+    are_null,
+    decoded,
+    distinct_by_type,
+    positions,
+    rounded_float,
+    sorted_index,
+    writable_type,
+)
 from nx_linkcomm.runtime.arrays import Array, Rows
+from nx_linkcomm.runtime.cautions import caution
 from nx_linkcomm.runtime.checks import as_float
 
 _FAN_IN = 8
@@ -45,29 +56,35 @@ class Numbered(NamedTuple):
     counts: list[Remote]
     node_count: int
     edge_count: int
-    #: No ids, in their type.
-    no_ids: Any
+    #: The type that ids have in the result.
+    id_type: Any
 
 
 def numbered(client: Any, edges: Any, columns: Columns) -> Numbered:
     """Check every row, and number the nodes in the order of their ids. This reads twice."""
     from dask import delayed
 
-    partitions = edges[columns.names].to_delayed()
+    with _objects_kept():
+        partitions = edges[columns.names].to_delayed()
     found = [delayed(_checked_ids)(partition, columns) for partition in partitions]
     while len(found) > 1:
         groups = (found[first : first + _FAN_IN] for first in range(0, len(found), _FAN_IN))
-        found = [delayed(_distinct)(group) for group in groups]
-    futures = [ids := client.compute(delayed(_in_order)(found[0]))]
+        found = [delayed(distinct_by_type)(*group) for group in groups]
+    index = delayed(sorted_index)(found[0])
+    ids, summary = futures = client.compute([index, delayed(_summary)(index, found[0])])
     try:
-        futures.append(summary := client.submit(_summary, ids))
-        node_count, no_ids = summary.result()
+        node_count, id_type, rounded = summary.result()
         if node_count > _MOST_NODES:
             raise ValueError(f"edges has {node_count:,} nodes, and the limit is {_MOST_NODES:,}")
+        if rounded is not None:
+            caution(
+                f"edges has ids that are floats, and too large to keep every digit, such as "
+                f"{rounded!r}. Different nodes may have become one: read the ids as integers"
+            )
         arcs = client.compute([delayed(_arcs)(partition, columns, ids) for partition in partitions])
         counts = client.map(_count, arcs)
-        futures += arcs + counts
-        return Numbered(ids, arcs, counts, node_count, sum(client.gather(counts)), no_ids)
+        futures = [*futures, *arcs, *counts]
+        return Numbered(ids, arcs, counts, node_count, sum(client.gather(counts)), id_type)
     except BaseException:
         cancel(futures)
         raise
@@ -75,25 +92,39 @@ def numbered(client: Any, edges: Any, columns: Columns) -> Numbered:
 
 def membership_table(client: Any, cover: Remote, graph: Numbered, count: int) -> Any:
     """Return a Dask DataFrame that is computed, and held by the workers."""
-    import dask
     import dask.dataframe as dd
     from distributed import wait
 
-    partitions = [client.submit(_table, cover, graph.ids, number, count) for number in range(count)]
+    partitions = [
+        client.submit(_table, cover, graph.ids, graph.id_type, number, count)
+        for number in range(count)
+    ]
     wait(partitions)
-    meta = _frame(graph.no_ids, np.empty(0, np.int64), np.empty(0))
-    with dask.config.set({"dataframe.convert-string": False}):  # It turns mixed ids into text.
+    meta = _frame(np.empty(0, object), graph.id_type, np.empty(0, np.int64), np.empty(0))
+    with _objects_kept():
         return dd.from_delayed(partitions, meta=meta, verify_meta=False)
 
 
-def _checked_ids(partition: Any, columns: Columns) -> Any:
-    for name in (columns.source, columns.target):
-        is_null = partition[name].isna().to_numpy()
+def _objects_kept() -> Any:
+    """Dask would turn every column of objects into text."""
+    import dask
+
+    return dask.config.set({"dataframe.convert-string": False})
+
+
+def _checked_ids(partition: Any, columns: Columns) -> list[Ids]:
+    ends = _ends(partition, columns)
+    for name, ids in zip((columns.source, columns.target), ends):
+        is_null = are_null(ids)
         if is_null.any():
             edge = _edge(partition, columns, is_null)
             raise ValueError(f"the column {name!r} has a null id, in the edge {edge}")
     _weights(partition, columns)
-    return _distinct([partition[columns.source], partition[columns.target]])
+    return distinct_by_type(ends)
+
+
+def _ends(partition: Any, columns: Columns) -> list[Ids]:
+    return [decoded(partition[name]) for name in (columns.source, columns.target)]
 
 
 def _weights(partition: Any, columns: Columns) -> Array | None:
@@ -101,7 +132,7 @@ def _weights(partition: Any, columns: Columns) -> Array | None:
 
     if columns.weight is None:
         return None
-    given = partition[columns.weight]
+    given = decoded(partition[columns.weight])
     if given.dtype.kind in "biuf":
         weights = given.to_numpy(float, na_value=np.nan)
     else:
@@ -119,45 +150,18 @@ def _weights(partition: Any, columns: Columns) -> Array | None:
 
 
 def _edge(partition: Any, columns: Columns, is_bad: Array) -> tuple[Any, ...]:
-    ends = (partition[name][is_bad].head(1) for name in (columns.source, columns.target))
-    return tuple(end.tolist()[0] for end in ends)
+    return tuple(ids[is_bad].head(1).tolist()[0] for ids in _ends(partition, columns))
 
 
-def _plain(ids: Any) -> Any:
-    """Return a column as an index, with a categorical's own values."""
-    import pandas as pd
-
-    if isinstance(ids.dtype, pd.CategoricalDtype):
-        ids = ids.astype(ids.dtype.categories.dtype)
-    return pd.Index(ids, tupleize_cols=False)
+def _summary(index: Any, by_type: list[Ids]) -> tuple[int, Any, float | None]:
+    return len(index), writable_type(index), rounded_float(by_type)
 
 
-def _distinct(columns: list[Any]) -> Any:
-    filled = [_plain(ids) for ids in columns if len(ids)] or [_plain(columns[0])]
-    if len({ids.dtype.kind for ids in filled} & set("iu")) > 1:  # pandas would round to floats.
-        filled = [ids.astype(object) for ids in filled]
-    return filled[0].append(filled[1:]).unique()
-
-
-def _in_order(ids: Any) -> Any:
-    """Sort, so that neither the order of the rows nor their partitions can matter."""
-    try:
-        return ids.sort_values()
-    except TypeError:
-        return ids[np.argsort([repr(node) for node in ids])]
-
-
-def _summary(ids: Any) -> tuple[int, Any]:
-    return len(ids), ids[:0].copy(deep=True)
-
-
-def _arcs(partition: Any, columns: Columns, ids: Any) -> Arcs:
+def _arcs(partition: Any, columns: Columns, index: Any) -> Arcs:
     """Leave out self-loops and links of weight 0, which tie nothing together."""
+    ends = _ends(partition, columns)
     with _LOOKING_UP:
-        tails, heads = (
-            ids.get_indexer(_plain(partition[name])).astype(np.int32)
-            for name in (columns.source, columns.target)
-        )
+        tails, heads = (positions(ids, index).astype(np.int32) for ids in ends)
     if min(tails.min(initial=0), heads.min(initial=0)) < 0:
         raise ValueError("edges gave other rows when it was read again: call its persist() first")
     weights = _weights(partition, columns)
@@ -169,17 +173,19 @@ def _count(arcs: Arcs) -> int:
     return len(arcs[0])
 
 
-def _table(cover: Rows, ids: Any, number: int, count: int) -> Any:
+def _table(cover: Rows, index: Any, id_type: Any, number: int, count: int) -> Any:
     """Return a share of the memberships, in whole communities."""
     shares = cover.starts[-1] * np.array([number, number + 1]) // count
     first, stop = np.searchsorted(cover.starts, shares)
     rows = cover.part(slice(first, stop))
-    table = _frame(ids[rows.columns], first + rows.row_of_entries().astype(np.int64), rows.values)
+    communities = first + rows.row_of_entries().astype(np.int64)
+    table = _frame(index[rows.columns], id_type, communities, rows.values)
     table.index += cover.starts[first]
     return table
 
 
-def _frame(nodes: Any, communities: Array, probabilities: Array) -> Any:
+def _frame(ids: Any, id_type: Any, communities: Array, probabilities: Array) -> Any:
     import pandas as pd
 
+    nodes = pd.Series(ids, dtype=id_type)
     return pd.DataFrame({"node": nodes, "community": communities, "probability": probabilities})
