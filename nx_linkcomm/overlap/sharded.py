@@ -48,7 +48,9 @@ def sharded_communities(
         One undirected edge a row, in any order. Repeats count as one link with their summed
         weight, whichever way they point. Self-loops are not links.
     source, target : column names
-        The columns with the ids of the two ends: numbers, text or any other that pandas can index.
+        The columns with the ids of the two ends: numbers, text, bytes or any other that pandas can
+        index, also as categories or Arrow dictionaries. Numbers of different types are compared
+        exactly. Floats too large to keep every digit get a warning.
     weight : column name or None
         The column of weights. With None, or if there is no column "weight", every weight is 1.
     attributes, signed, relation
@@ -72,7 +74,8 @@ def sharded_communities(
     ValueError
         If a column is missing, an id is null, or a weight is negative or no finite number.
     RuntimeError
-        If there is no active client.
+        If there is no active client, or the call is made on an asynchronous client's event loop.
+        There, use ``await asyncio.to_thread(sharded_communities, edges)``.
 
     Examples
     --------
@@ -112,8 +115,14 @@ def sharded_communities(
 
 def _active_client() -> Any:
     try:
-        return import_extra("distributed", "dask").get_client()
+        client = import_extra("distributed", "dask").get_client()
     except ValueError:
         raise RuntimeError(
             "sharded_communities needs an active Dask client: first call distributed.Client()"
         ) from None
+    if client.asynchronous:
+        raise RuntimeError(
+            "sharded_communities would block the event loop of this asynchronous client: "
+            "call it as `await asyncio.to_thread(sharded_communities, edges)`"
+        )
+    return client

@@ -1,5 +1,6 @@
 """`sharded_communities` on Dask clusters of this machine."""
 
+import asyncio
 import time
 
 import networkx as nx
@@ -22,7 +23,7 @@ G = nx.ring_of_cliques(8, 6)
 EDGES = nx.to_pandas_edgelist(G)
 
 
-def local_client(workers, processes=False):
+def local_client(workers, processes=False, **options):
     return distributed.Client(
         n_workers=workers,
         threads_per_worker=1,
@@ -30,6 +31,7 @@ def local_client(workers, processes=False):
         protocol="tcp",
         host="127.0.0.1",
         dashboard_address=None,
+        **options,
     )
 
 
@@ -171,6 +173,16 @@ def test_more_nodes_than_the_slots_can_number_are_refused(client, monkeypatch):
 def test_a_pandas_table_is_refused():
     with pytest.raises(TypeError, match=r"Dask DataFrame, .*read_parquet; got .*pandas"):
         sharded_communities(EDGES)
+
+
+def test_an_asynchronous_client_is_told_to_use_a_thread():
+    async def call():
+        async with local_client(1, asynchronous=True) as client:
+            with pytest.raises(RuntimeError, match=r"await asyncio\.to_thread\(sharded_comm"):
+                find(EDGES)
+            return await client.compute(await asyncio.to_thread(find, EDGES))
+
+    assert asyncio.run(call())["community"].value_counts().tolist() == [6] * 8
 
 
 def on_progress(monkeypatch, listen):
