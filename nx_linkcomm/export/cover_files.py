@@ -12,9 +12,9 @@ from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.groups import flatten
 from nx_linkcomm.core.labels import Labels
 from nx_linkcomm.core.types import Groups, Node
-from nx_linkcomm.export.formats import formulas
+from nx_linkcomm.export.formats import formulas, headings
 from nx_linkcomm.export.formats.decoding import text_of
-from nx_linkcomm.export.formats.detection import READERS, detected_entries
+from nx_linkcomm.export.formats.detection import READERS, detected_entries, entries_in
 from nx_linkcomm.export.formats.source import Entry, Source, separator_for
 from nx_linkcomm.export.formats.syntax import BadLine, quoted, stated_delimiter
 from nx_linkcomm.export.whole_files import write_whole
@@ -54,12 +54,17 @@ def read_cover(
         is read as "lines", with a warning.
 
         - "lines": a community on each line, as in SNAP's files.
-        - "named": a community's name, then its members, as in SNAP's ``.circles``.
-        - "gmt": gene sets, with a name, a description and the members.
+        - "named": a community's name, then its members, as in SNAP's ``.circles``, or CFinder's
+          "0: a b c". Lines of one name add up, unless a colon follows it.
+        - "gmt": gene sets, with a name, a description and the members, as from MSigDB or Enrichr.
+          Weights, as in "TP53,1.0", are left out.
+        - "hidef": HiDeF's ``.nodes``, with a name, a size, and the members in one cell.
+        - "mcl": MCL's native matrix. Its output of labels is "lines".
         - "nodes": a node, then its communities, as in the LFR generator's ``community.dat``.
-        - "table": a header, then a row for each membership, as from pandas, Gephi or `to_pandas`.
-          Columns are found by usual names such as "node" and "community"; else they are the first
-          two. With "source" and "target" in place of "node", the members are links.
+        - "table": a header, then a row for each membership, as from pandas, Gephi or `to_pandas`;
+          or for each community, with a column such as "members", as from ClusterONE. Columns are
+          found by usual names such as "node" and "community"; else they are the first two. With
+          "source" and "target" in place of "node", the members are links.
         - "clu": Infomap's ``.clu``, or Pajek's, whose nodes are numbered from 1.
         - "tree": the top modules of Infomap's ``.tree`` or ``.ftree``. Nodes go by their names, or
           by their numbers if names repeat, or are text while `nodetype` is `int`.
@@ -72,6 +77,13 @@ def read_cover(
     -------
     list of sets, or dict of sets
         In the order of the file; but where nodes are listed with numbered communities, by number.
+        Empty communities are left out.
+
+    Warns
+    -----
+    UserWarning
+        If a skipped title or comment could be data, a wide table's columns are taken by position,
+        or labels look like slips. It names the line and the remedy.
 
     Raises
     ------
@@ -100,7 +112,7 @@ def read_cover(
         is_guarded, text = formulas.without_notice(text)
         source = Source(file, text, delimiter or stated, comments, nodetype is int)
         entries = (
-            READERS[format](source) if format in READERS else detected_entries(source, is_guarded)
+            detected_entries(source, is_guarded) if format == "auto" else entries_in(source, format)
         )
         cover = _cover(map(formulas.unguarded_entry, entries) if is_guarded else entries, nodetype)
     except BadLine as error:
@@ -185,8 +197,8 @@ def _node(member: Any, nodetype: Callable[[str], Node], line: int) -> Node:
     except (ValueError, TypeError, SyntaxError, LookupError, ArithmeticError) as error:
         raise BadLine(
             line,
-            f"nodetype cannot make a node of {name!r} ({error}); if this line is a title or a "
-            'header, put "#" before it, or name the format',
+            f'nodetype cannot make a node of {name!r} ({error}); put "# " before a title; for a '
+            f'name that starts each line, pass format="named"; for a header, {headings.RENAME}',
         ) from None
 
 

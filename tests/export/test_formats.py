@@ -37,6 +37,14 @@ FILES = [
     ("a.csv", "table", COVER, 'id~communities\n1~[0]\n2~[0]\n3~"[0, 1]"\n4~[1]\n5~[]'),
     ("7.circles", "named", COVER, "circle0~1~2~3\ncircle1\ncircle2~3~4"),
     ("a.gmt", "gmt", COVER, 'A~"some words, more"~1~2~3\nB~na~3~4'),
+    ("communities", "named", COVER, "# Made on a Monday\n# k=3\n\n0:~1~2~3\n1:~3~4"),
+    ("a.csv", "table", COVER,
+     'Cluster~Size~Density~"Internal weight"~P-value~Members\n'
+     '1~3~1.000~3.0~0.02~"1 2 3"\n2~2~0.5~1.0~1e-05~"3 4"'),
+    ("a.nodes", "hidef", COVER, 'Cluster0-0~3~"1 2 3"~12\nCluster1-0~2~"3 4"~5'),
+    ("out.mci.I20", "mcl", COVER,
+     "# cline: mcl a.mci\n(mclheader\nmcltype~matrix\ndimensions~4x3\n)\n(mclrows\n1~2~3~4~$\n)\n"
+     "(mclmatrix\nbegin\n0~1:1~2:0.5 # wrapped\n~3:1~$\n1~$\n2~3~4$\n)\n(mclruninfo\n7~8\n)"),
 ]  # fmt: skip
 SAVED_AS = {
     "plain": lambda text: text,

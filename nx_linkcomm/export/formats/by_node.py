@@ -2,15 +2,11 @@
 
 import re
 
-from nx_linkcomm.export.formats.source import (
-    Entry,
-    Source,
-    are_numbers,
-    by_number,
-    is_number,
-    without_title,
-)
-from nx_linkcomm.export.formats.syntax import LINE_END, BadLine, Row
+from nx_linkcomm.export.formats import headings
+from nx_linkcomm.export.formats.labels import by_number, check_labels
+from nx_linkcomm.export.formats.skipped import TITLE_LINES, title_length, without_title
+from nx_linkcomm.export.formats.source import Entry, Source, are_numbers, is_number
+from nx_linkcomm.export.formats.syntax import BadLine, Row
 
 _PAJEK_HEADER = re.compile(r'\s*"?\*vertices[\s,;"]+(\d+)', re.I)
 _INFOMAP_HEADER = re.compile(
@@ -22,12 +18,35 @@ _INFOMAP_HEADER = re.compile(
 _TREE_ROW = re.compile(
     r'\s*"?(\d+)(?::\d+)+"?(?:[\s,;]+"?[\d.eE+-]+"?){1,2}?[\s,;]+(".*"|[^"]+?)((?:[\s,;]+"?\d+"?)+)[\s,;]*'
 )
+_LFR_ROW = re.compile(r"\d+\t(\d+ )+")
+
+
+def is_from_lfr(source: Source) -> bool:
+    is_named_so = re.search(r"community.*\.dat$|\.nmc$", source.name)
+    if not is_named_so and not all(_LFR_ROW.fullmatch(line) for _, line in source.head):
+        return False
+    rows = source.loose_rows()
+    rows = rows[title_length(rows) :]
+    if not rows or not all(len(names) > 1 and names[0].isdecimal() for _, names in rows):
+        return False
+    nodes = sorted(int(names[0]) for _, names in rows)
+    return nodes[0] <= 1 and nodes == list(range(nodes[0], nodes[0] + len(nodes)))
 
 
 def read_nodes(source: Source) -> list[Entry]:
-    rows = without_title(source.loose_rows())
-    rows = rows if are_numbers(rows) else source.rows
-    return by_number(Entry(line, label, names[:1]) for line, names in rows for label in names[1:])
+    rows = without_title(source, source.loose_rows(source.comments))
+    if not are_numbers(rows):
+        rows = source.rows
+        rows = rows[1:] if rows and headings.count_known(rows[0][1]) > 1 else rows
+    entries = [Entry(line, label, names[:1]) for line, names in rows for label in names[1:]]
+    if share := next((one for one in entries if re.fullmatch(r"0\.\d*[1-9]", one.community)), None):
+        source.caution(
+            share.line,
+            f"{share.community!r} is read as a community; if it is a strength, put the header "
+            '"node", "community", "strength" above, and pass format="table"',
+        )
+    check_labels(source, entries)
+    return by_number(entries)
 
 
 def pajek_header(source: Source) -> tuple[int, int] | None:
@@ -48,7 +67,7 @@ def has_tree_rows(source: Source) -> bool:
 
 def read_clu(source: Source) -> list[Entry]:
     start, count = pajek_header(source) or (0, None)
-    rows = without_title([row for row in source.loose_rows() if row[0] > start])
+    rows = without_title(source, [row for row in source.loose_rows() if row[0] > start])
     if all(len(names) == 1 for _, names in rows):
         if count not in (None, len(rows)):
             raise BadLine(start, f"there should be {count} nodes, but {len(rows)} follow")
@@ -58,6 +77,9 @@ def read_clu(source: Source) -> list[Entry]:
     for line, names in rows:
         if not max(node_at, 1) < len(names) <= max(len(columns), 3) or not is_number(names[1]):
             raise BadLine(line, f"expected a node and its module; got {' '.join(names)[:60]!r}")
+    thirds = [] if columns else [(line, names[2]) for line, names in rows if names[2:]]
+    if odd := [line for line, flow in thirds if not is_number(flow) or float(flow) > 1]:
+        source.caution(odd[0], 'the third cell is skipped; if it is a module, pass format="nodes"')
     return by_number(Entry(line, names[1], [names[node_at]]) for line, names in rows)
 
 
@@ -76,7 +98,8 @@ def _tree_rows(source: Source) -> list[Row]:
     """Return the top module, the name and the number of each row's node."""
     node_at = -2 if infomap_columns(source)[-1:] == ["layer_id"] else -1
     rows: list[Row] = []
-    for number, line in enumerate(LINE_END.split(source.text), 1):
+    titles = 0
+    for number, line in enumerate(source.lines, 1):
         bare = line.strip('\t ,;"')
         if bare.lower().startswith("*links"):  # The rest of an .ftree is the links of modules.
             break
@@ -85,8 +108,11 @@ def _tree_rows(source: Source) -> list[Row]:
         ]:
             name = found[2][1:-1] if found[2].startswith('"') else found[2]
             rows.append((number, [found[1], name, ids[node_at]]))
-        elif bare and bare[0] != "#" and (rows or re.match(r"\d+:", bare)):
-            raise BadLine(number, f"expected a path, a flow, a name and a node; got {bare[:60]!r}")
+        elif bare and bare[0] != "#":
+            titles += 1
+            if rows or titles > TITLE_LINES or re.match(r"[\d.]+(:|[\s,;\"]+[\d.])", bare):
+                expected = "expected a path, a flow, a name and a node"
+                raise BadLine(number, f"{expected}; got {bare[:60]!r}")
     if not rows:
         raise BadLine(1, "no line has a path, a flow, a name and a node, as in Infomap's trees")
     return rows

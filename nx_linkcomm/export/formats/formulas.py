@@ -1,27 +1,13 @@
-"""Keeping a spreadsheet from running a name as a formula.
-
-Quotes do not stop it; an apostrophe does. A name may start with one itself, so apostrophes are
-taken off again only in a file whose first line says that they were added.
-"""
+"""The first line of a file whose names got apostrophes, which keep them from being formulas."""
 
 import re
-from typing import Any
 
-from nx_linkcomm.export.formats.source import Entry, is_number
+from nx_linkcomm.core.cells import guarded, is_formula, unguarded  # noqa: F401
+from nx_linkcomm.export.formats.source import Entry
 
 NOTICE = "# An apostrophe was put before each name that looks like a formula."
 
-_SIGNS = "=+@\N{FULLWIDTH EQUALS SIGN}\N{FULLWIDTH PLUS SIGN}\N{FULLWIDTH COMMERCIAL AT}-"
-_FORMULA = re.compile(rf"\s*[{_SIGNS}]")
 _SAVED_NOTICE = re.compile(rf'\s*"?{re.escape(NOTICE)}"?[\t,;]*')
-
-
-def is_formula(name: str) -> bool:
-    return bool(_FORMULA.match(name)) and not is_number(name)
-
-
-def guarded(name: str) -> str:
-    return "'" + name if is_formula(name.lstrip("'")) else name
 
 
 def without_notice(text: str) -> tuple[bool, str]:
@@ -31,9 +17,6 @@ def without_notice(text: str) -> tuple[bool, str]:
 
 
 def unguarded_entry(entry: Entry) -> Entry:
-    return Entry(entry.line, _unguarded(entry.community), list(map(_unguarded, entry.members)))
-
-
-def _unguarded(name: Any) -> Any:
-    is_guarded = isinstance(name, str) and is_formula(name.lstrip("'"))
-    return name.removeprefix("'") if is_guarded else name
+    return entry._replace(
+        community=unguarded(entry.community), members=list(map(unguarded, entry.members))
+    )

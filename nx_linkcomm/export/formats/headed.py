@@ -1,156 +1,171 @@
-"""Tables with a header, and a row for each node or for each membership."""
+"""Tables with a header, and a row for each node, membership or community."""
 
 import re
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any
 
-from nx_linkcomm.export.formats.source import TITLE_LINES, Entry, Source, by_number, is_number
-from nx_linkcomm.export.formats.syntax import BadLine, Cells, cells_by_line
-from nx_linkcomm.runtime.cautions import caution
+from nx_linkcomm.export.formats import headings
+from nx_linkcomm.export.formats.header import (
+    Header,
+    Layout,
+    column,
+    evident_layout,
+    guessed_layout,
+    repeats,
+)
+from nx_linkcomm.export.formats.labels import by_number, check_labels, kept_apart, without_missing
+from nx_linkcomm.export.formats.member_lists import Listed, is_list, listed_entries
+from nx_linkcomm.export.formats.skipped import caution_of_title
+from nx_linkcomm.export.formats.source import Entry, Source
+from nx_linkcomm.export.formats.syntax import BadLine, Cells, cells_in, is_sorted, quoted
 
-#: Names of columns, in lower case without spaces or underscores, and in order of preference.
-NODE_COLUMNS = (
-    "node", "nodeid", "id", "vertex", "nodename", "name", "member", "gene", "protein", "user",
-)  # fmt: skip
-COMMUNITY_COLUMNS = (
-    "communitylist", "community", "communityid", "communities", "modularityclass", "cluster",
-    "clusterid", "module", "moduleid", "membership", "partition", "group", "groupid", "class",
-)  # fmt: skip
-_DELIMITERS = "\t;,| "
-_MISSING = {"na", "n/a", "nan", "<na>", "none", "null", "#n/a"}
+_SHORT_NAME = re.compile(r"[^\s\d,;|][^\s,;|]*(?: [^\s,;|]+){0,2}")
 _SEVERAL_NUMBERS = re.compile(r"[\[{][-\d\s,]*[\]}]|-?\d+(?:[\s,;|]+-?\d+)+")
 
 
-class Header(NamedTuple):
-    line: int
-    delimiter: str
-    names: list[str]
-    #: The column of the node, or those of a link's ends.
-    member_at: list[int]
-    community_at: int
-
-
-def column_name(cell: str | None) -> str:
-    return re.sub(r"[\W_]", "", cell or "").lower()
-
-
-def known_header(source: Source) -> Header | None:
-    """Find a line near the top that names the columns, above rows that fit it."""
-    for line, delimiter, names in _candidates(source):
-        if columns := _columns(names):
-            rows = cells_by_line(source.after_line(line), delimiter, source.comments)
-            if _fit(_without_row_numbers(list(islice(rows, 30)), len(names)), len(names)):
-                return Header(line, delimiter, names, *columns)
-    return None
-
-
 def read_table(source: Source) -> list[Entry]:
-    header = known_header(source) or _first_two_columns(source)
-    width, body = len(header.names), source.after_line(header.line)
-    rows = _without_row_numbers(list(cells_by_line(body, header.delimiter, source.comments)), width)
-    entries, nameless = [], []
-    for line, cells in rows:
-        if any(cells[width:]):
+    layout = evident_layout(source) or guessed_layout(source)
+    _check_header(source, layout)
+    rows = _whole_rows(source, layout)
+    if layout.has_lists and (entries := _communities(source, layout, rows)) is not None:
+        return entries
+    entries = without_missing(_memberships(source, layout, rows))
+    check_labels(source, entries)
+    _check_for_lists(source, entries)
+    return by_number(entries)
+
+
+def read_written_table(source: Source, separator: str, is_guarded: bool) -> list[Entry] | None:
+    """Read ids to the letter, if `write_cover` could have written just this table."""
+    members: dict[str, list[str]] = {}
+    entries: list[Entry] = []
+    written = [f"node{separator}community\n"]
+    for line, cells in islice(source.cells(separator), 1, None):
+        node, label = cells[0], cells[-1]
+        if node is None or label is None or (label in members and label != entries[-1].community):
+            return None
+        members.setdefault(label, []).append(node)
+        entries.append(Entry(line, label, [node]))
+        written.append(f"{quoted(node)}{separator}{quoted(label)}\n")
+    is_in_order = is_guarded or all(map(is_sorted, members.values()))
+    if not is_in_order or source.text.lstrip("\n") != "".join(written):
+        return None
+    check_labels(source, entries)
+    if lists := set(filter(_SEVERAL_NUMBERS.fullmatch, members)):
+        line, label, _ = next(entry for entry in entries if entry.community in lists)
+        source.caution(line, f'{label!r} is read as one id; if it is a list, pass format="table"')
+    numbered = by_number(entries)
+    return numbered if len({entry.community for entry in numbered}) == len(members) else entries
+
+
+def _check_header(source: Source, layout: Layout) -> None:
+    header, names = layout.header, layout.header.names
+    for line, text in source.uncommented_head:
+        count = len(cells_in(text, header.delimiter))
+        is_as_wide = count == len(names) if header.delimiter == " " else count > 1
+        if line < header.line and is_as_wide:
+            caution_of_title(source, line)
+    for at in (*layout.member_at, layout.community_at):
+        if names[at] and names.count(names[at]) > 1:
+            source.caution(
+                header.line, f"of the columns {names[at]!r}, the first is read; rename the others"
+            )
+    if len(layout.member_at) == 2 and not set(names).isdisjoint(headings.SUBJECT):
+        source.caution(
+            header.line,
+            "this is a table of edges, so the members are pairs of ends, and not the ids; for "
+            "communities of nodes, take the ends of each pair, or read the table of nodes",
+        )
+
+
+def _whole_rows(source: Source, layout: Layout) -> list[Cells]:
+    """Return the rows of data, each with a cell for every heading."""
+    header, width = layout.header, len(layout.header.names)
+    # Between spaces, a missing cell shifts the later ones.
+    is_spaced = header.delimiter == " " and not layout.runs_on
+    needed = width if is_spaced else max(*layout.member_at, layout.community_at) + 1
+    rows, short = [], []
+    for line, cells in header.rows(source):
+        if any(cells[width:]) and not layout.runs_on:
             raise BadLine(
                 line,
                 f"there are more cells than the header's {width}; put names in double quotes, or "
                 'for a node with its communities, remove the header and pass format="nodes"',
             )
-        cells += [None] * (width - len(cells))
-        member: list[Any] = [cells[at] for at in header.member_at]
-        if (cell := cells[header.community_at]) is None or _repeats(header, cells):
+        if len(cells) < needed:
+            short.append(line)
+        if not repeats(header, cells):
+            rows.append((line, cells + [None] * (width - len(cells))))
+    if rows and headings.heading(rows[-1][1][0]) in ("total", "grandtotal"):
+        source.caution(rows[-1][0], "this row is read as data; if it is a sum, delete it")
+    if short:
+        source.caution(
+            short[0],
+            f"rows with fewer cells than the header's {width} may be misread or left out; give "
+            f"each its cells, with {header.delimiter!r} between them",
+        )
+    return rows
+
+
+def _communities(source: Source, layout: Layout, rows: list[Cells]) -> list[Entry] | None:
+    """Return None if no row has several members after all."""
+    header, (at,), name_at, _ = layout
+    named = [(line, cells[name_at] or f"line {line}", cells) for line, cells in rows]
+    if layout.runs_on and any(any(cells[at + 1 :]) for _, cells in rows):
+        entries = [Entry(line, name, list(filter(None, cells[at:]))) for line, name, cells in named]
+        return kept_apart(source, entries)
+    beside = [n for n in (at - 1, at + 1) if 0 < n < len(header.names) and not header.names[n]]
+    if lost := [line for line, cells in rows if any(cells[n] for n in beside)]:
+        source.caution(lost[0], "cells under no heading are skipped; put the members last")
+    size_at = headings.first_of(headings.SIZE, header.names)
+    if not any(map(is_list, column(rows, at))) or (size_at is None and _has_names(layout, rows)):
+        return None
+    listed = [
+        Listed(line, name, members, None if size_at is None else cells[size_at])
+        for line, name, cells in named
+        if (members := cells[at])
+    ]
+    return listed_entries(source, listed)
+
+
+def _has_names(layout: Layout, rows: list[Cells]) -> bool:
+    """Beside a label that repeats, a few words are one name, such as "Ann Lee"."""
+    labels, (at,) = column(rows, layout.community_at), layout.member_at
+    is_label = at == 0 or layout.header.names[layout.community_at] in headings.COMMUNITY
+    are_short = all(map(_SHORT_NAME.fullmatch, column(rows, at)))
+    return is_label and are_short and len(set(labels)) < len(labels)
+
+
+def _memberships(source: Source, layout: Layout, rows: list[Cells]) -> list[Entry]:
+    entries, nameless = [], []
+    for line, cells in rows:
+        member: list[Any] = [cells[at] for at in layout.member_at]
+        if (cell := cells[layout.community_at]) is None:
             continue
         if None in member:
             nameless.append(line)
         else:
             members = member if len(member) == 1 else [tuple(member)]
-            entries += [Entry(line, label, members) for label in _labels(header, cell)]
+            labels = _labels(layout.header, layout.community_at, cell)
+            entries += [Entry(line, label, members) for label in labels]
     if nameless:
-        caution(
-            f"{source.path}, line {nameless[0]}: rows with an empty cell for the node are left out"
-        )
-    return by_number(_without_missing(source, entries))
-
-
-def _without_missing(source: Source, entries: list[Entry]) -> list[Entry]:
-    """Among numbered communities, "NA" is none, and other text is likely a slip or a total."""
-    names = {entry.community for entry in entries}
-    texts = {name for name in names if not is_number(name)}
-    if all(name.lower() in _MISSING for name in texts):
-        return [entry for entry in entries if entry.community not in texts]
-    if 2 * len(texts) < len(names):
-        line, name, _ = next(entry for entry in entries if entry.community in texts)
-        caution(f"{source.path}, line {line}: {name!r} is read as a community, among numbered ones")
+        source.caution(nameless[0], "rows with an empty cell for the node are left out")
     return entries
 
 
-def _fit(rows: list[Cells], width: int) -> bool:
-    is_too_wide = any(any(cells[width:]) for _, cells in rows)
-    return not is_too_wide and 2 * sum(len(cells) >= width for _, cells in rows) >= len(rows)
+def _check_for_lists(source: Source, entries: list[Entry]) -> None:
+    if len({entry.community for entry in entries}) < len(entries):
+        return
+    cells = [(line, cell) for line, _, (cell,) in entries if isinstance(cell, str)]
+    lists = [(line, cell) for line, cell in cells if re.search(r"[;|]|,\S|\S \S+ \S", cell)]
+    if lists and 2 * len(lists) >= len(entries):
+        line, cell = lists[0]
+        source.caution(
+            line, f'{cell[:60]!r} is read as one node; if it is a list, name its column "members"'
+        )
 
 
-def _without_row_numbers(rows: list[Cells], width: int) -> list[Cells]:
-    """R writes them with no header."""
-    numbered = enumerate(rows, 1)
-    if all(
-        len(cells) == width + 1 and cells[0] == str(n) and cells[-1] for n, (_, cells) in numbered
-    ):
-        return [(line, cells[1:]) for line, cells in rows]
-    return rows
-
-
-def _candidates(source: Source) -> list[tuple[int, str, list[str]]]:
-    """Return each way to split each line that a title or comments could stand above."""
-    candidates, titles = [], 0
-    for number, line in source.head:
-        for delimiter in source.delimiter or _DELIMITERS:
-            bare = line.lstrip("#% ")
-            cells = bare.split() if delimiter == " " else bare.rstrip(delimiter).split(delimiter)
-            if len(cells) > 1:
-                candidates.append((number, delimiter, list(map(column_name, cells))))
-        titles += not line.lstrip().startswith(("#", "%"))
-        if titles > TITLE_LINES:
-            break
-    return candidates
-
-
-def _columns(names: list[str]) -> tuple[list[int], int] | None:
-    community = next((name for name in COMMUNITY_COLUMNS if name in names), None)
-    if community is None and "label" in names and sum(map(bool, names)) <= 2:
-        community = "label"  # Among more columns, Gephi's "Label" is the node's own.
-    if community is None:
-        return None
-    if node := next((name for name in NODE_COLUMNS if name in names), None):
-        member_at = [names.index(node)]
-    elif {"source", "target"} <= set(names):
-        member_at = [names.index("source"), names.index("target")]
-    elif names == ["", community]:  # pandas gives an index no name.
-        member_at = [0]
-    else:
-        return None
-    return member_at, names.index(community)
-
-
-def _first_two_columns(source: Source) -> Header:
-    comments = {number for number, line in source.head if line.lstrip().startswith(("#", "%"))}
-    candidates = [one for one in _candidates(source) if one[0] not in comments]
-    if not candidates:
-        raise BadLine(1, "a table needs a header with two columns, for nodes and communities")
-    # A title has spaces, but not the separator of the lines below it.
-    line, delimiter, names = min(candidates, key=lambda one: one[1] == " ")
-    first = int(len(names) > 2 and not names[0])
-    return Header(line, delimiter, names, [first], first + 1)
-
-
-def _repeats(header: Header, cells: list[str | None]) -> bool:
-    """Files that were joined have their header again."""
-    at = header.community_at
-    return (
-        column_name(cells[at]) == header.names[at] and list(map(column_name, cells)) == header.names
-    )
-
-
-def _labels(header: Header, cell: str) -> list[str]:
-    if header.names[header.community_at] == "communitylist":  # From `set_community_attributes`.
+def _labels(header: Header, at: int, cell: str) -> list[str]:
+    if header.names[at] == "communitylist":  # From `set_community_attributes`.
         return list(filter(None, cell.split(";")))
     return re.findall(r"-?\d+", cell) if _SEVERAL_NUMBERS.fullmatch(cell) else [cell]

@@ -1,18 +1,27 @@
 """What the reader of each format takes and gives."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from nx_linkcomm.export.formats.syntax import LINE_END, Row, names_by_line
-
-#: The most lines that a title may take.
-TITLE_LINES = 5
+from nx_linkcomm.export.formats.syntax import (
+    LINE_END,
+    BadLine,
+    Cells,
+    Row,
+    cells_by_line,
+    is_as_written,
+    names_by_line,
+    separator_in,
+)
+from nx_linkcomm.runtime.cautions import caution
 
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
+_COMMENT = re.compile(r'(?:^"(?=[#%]+\s[^"]*"[\s,;]*$)|(?<![^\s,;]))[#%].*')
 
 
 class Entry(NamedTuple):
@@ -41,23 +50,55 @@ class Source:
         return names_by_line(self.text, self.delimiter, self.comments)
 
     @cached_property
+    def could_be_ours(self) -> bool:
+        """Whether `write_cover` could have written just this, a community on each line."""
+        first, separator = self.line(1), separator_for(self.path)
+        # The first line settles most files, without reading the rest.
+        if '"' not in first and not is_as_written(
+            first + "\n", [(1, first.split(separator))], separator
+        ):
+            return False
+        try:
+            rows = self.rows
+        except BadLine:
+            return False
+        is_readable = not self.wants_integers or are_numbers(rows)
+        return is_readable and is_as_written(self.text, rows, separator)
+
+    @cached_property
     def head(self) -> list[tuple[int, str]]:
         """The first lines that are not empty, comments included, with their numbers."""
         lines = enumerate(LINE_END.split(self.text[:20_000]), 1)
         return [(number, line) for number, line in lines if line.strip('\t ,;"')][:30]
 
-    def loose_rows(self) -> list[Row]:
-        """Split at every separator, as suits numbers. Comments are left out."""
+    @cached_property
+    def uncommented_head(self) -> list[tuple[int, str]]:
+        return [(n, line) for n, line in self.head if not line.lstrip().startswith(("#", "%"))]
+
+    @cached_property
+    def lines(self) -> list[str]:
+        return LINE_END.split(self.text)
+
+    def line(self, number: int) -> str:
+        return "".join(self.lines[number - 1 : number])
+
+    def separator_of(self, lines: Iterable[int]) -> str:
+        return self.delimiter or separator_in("\n".join(map(self.line, islice(lines, 30))))
+
+    def cells(self, delimiter: str, after: int = 0) -> Iterator[Cells]:
+        """Yield the rows of a table that stand below a line."""
+        rest = LINE_END.split(self.text, after)[after:] if after else [self.text]
+        return cells_by_line("\n" * after + "".join(rest), delimiter, self.comments)
+
+    def loose_rows(self, comments: bool = True) -> list[Row]:
+        """Split at every separator, as suits numbers."""
         separators = re.compile(rf'[\s,;|"{re.escape(self.delimiter or "")}]+')
-        rows = (
-            (number, list(filter(None, separators.split(re.split("[#%]", line)[0]))))
-            for number, line in enumerate(LINE_END.split(self.text), 1)
-        )
+        lines = (_COMMENT.sub("", line) for line in self.lines) if comments else self.lines
+        rows = enumerate((list(filter(None, separators.split(line))) for line in lines), 1)
         return [row for row in rows if row[1]]
 
-    def after_line(self, number: int) -> str:
-        """Return the text with the lines up to `number` emptied, so that the rest keep theirs."""
-        return "\n" * number + "".join(LINE_END.split(self.text, number)[number:])
+    def caution(self, line: int, problem: str) -> None:
+        caution(f"{self.path}, line {line}: {problem}")
 
 
 def separator_for(path: Path) -> str:
@@ -71,24 +112,3 @@ def is_number(name: str) -> bool:
 
 def are_numbers(rows: Iterable[Row], first_column: int = 0) -> bool:
     return all(is_number(name) for _, names in rows for name in names[first_column:])
-
-
-def without_title(rows: list[Row], first_column: int = 0) -> list[Row]:
-    """Drop a few lines of words that stand above nothing but numbers."""
-    top = enumerate(rows[:TITLE_LINES], 1)
-    start = max((place for place, row in top if not are_numbers([row], first_column)), default=0)
-    is_title = not any(
-        names[first_column:] and are_numbers([(n, names)], first_column)
-        for n, names in rows[:start]
-    )
-    body = rows[start:]
-    return body if is_title and body and are_numbers(body, first_column) else rows
-
-
-def by_number(entries: Iterable[Entry]) -> list[Entry]:
-    """Put numbered communities in order. pandas writes 7.0 for 7 in a column that has gaps."""
-    entries = list(entries)
-    if not all(re.fullmatch(r"-?\d+(\.0)?", name) for name in {e.community for e in entries}):
-        return entries
-    whole = (Entry(line, name.removesuffix(".0"), members) for line, name, members in entries)
-    return sorted(whole, key=lambda entry: int(entry.community))

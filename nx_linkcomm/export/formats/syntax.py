@@ -5,7 +5,7 @@ does not tell which fields were quoted, on which the checks for a second reading
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
@@ -18,6 +18,8 @@ _PADDING = "\t;, \N{NO-BREAK SPACE}"
 _QUOTED = "\0"
 _NUMBERS = re.compile(r"[-+]?\d[-+.\d\s,;]*")
 _HASHTAGS = re.compile(r"#\w[^\s,;]*(?:[\s,;]+#\w[^\s,;]*)+[\s,;]*")
+#: At the start of a row, "% change" and "# of cells" are names.
+_COMMENT_MARK = re.compile(r"[#%]+$|#+\s(?!of\s)|%%+\s")
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|[A-Z/0]+[!?])(?:[\t,;]|$)")
 _SPACED_THOUSANDS = re.compile(r"(?:^|\t)\d{1,3}(?:[^\S\t]\d{3})+(?:\t|$)")
 _NEEDS_QUOTES = re.compile(r'[\s,;"#\0\x1a\ufeff\u200b()\[\]{}]|^(?:%|sep=|PK\x03|$|community$)')
@@ -31,6 +33,10 @@ Cells: TypeAlias = tuple[int, list[str | None]]
 class BadLine(ValueError):
     def __init__(self, number: int, problem: str) -> None:
         super().__init__(f"line {number}: {problem}")
+
+    def adding(self, remark: str) -> "BadLine":
+        self.args = (f"{self} ({remark})",)
+        return self
 
 
 class _Line(NamedTuple):
@@ -56,10 +62,11 @@ def is_as_written(text: str, rows: list[Row], separator: str) -> bool:
     """Tell whether `write_cover` could have written just this text, a community on each line."""
     if text != "".join(separator.join(map(quoted, names)) + "\n" for _, names in rows):
         return False
-    return all(_is_sorted(names) for _, names in rows)
+    return all(is_sorted(names) for _, names in rows)
 
 
-def _is_sorted(names: list[str]) -> bool:
+def is_sorted(names: list[str]) -> bool:
+    """Tell whether the names could be those of sorted nodes."""
     if all(a < b for a, b in pairwise(names)) or all(name.startswith("(") for name in names):
         return True  # The order of tuples does not show in their text.
     try:
@@ -70,20 +77,39 @@ def _is_sorted(names: list[str]) -> bool:
         return False
 
 
+def separator_in(text: str) -> str:
+    """Return the first of tab, semicolon and comma that stands between names, or else a space."""
+    lines = re.sub(r'"[^"\n]*"', "_", text).split("\n")
+    bare = "".join(line.strip(_PADDING) for line in lines)
+    return next((separator for separator in _SEPARATORS if separator in bare), " ")
+
+
+def cells_in(line: str, separator: str) -> list[str]:
+    """Split a line that may be prose, in which a comma with a space after it divides nothing."""
+    pattern = {" ": r"\s", ",": ",(?! )", ";": ";(?! )"}.get(separator, re.escape(separator))
+    cells = re.split(
+        pattern, re.sub(r'"[^"]*"', lambda cell: cell[0].replace(separator, "_"), line)
+    )
+    return [bare for cell in cells if (bare := cell.strip(_PADDING + '"'))]
+
+
 def cells_by_line(text: str, delimiter: str, comments: bool) -> Iterator[Cells]:
     """Yield the rows of a table. Here "#" can start a name, so a comment needs more to show."""
-    for line in _lines(text, delimiter, comments=False):
+
+    def is_comment(number: int, line: str) -> bool:
+        first, *others = cells_in(line, delimiter)
+        return comments and (not others or bool(_COMMENT_MARK.match(first)))
+
+    for line in _lines(text, delimiter, is_comment, inline_comments=False):
         fields = line.text.split() if delimiter == " " else line.text.split(delimiter)
-        first = fields[0].strip()
-        is_comment = re.match(r"[#%]+(\s|$)", first) or (len(fields) == 1 and first[0] in "#%")
-        if not (comments and is_comment):
-            quotes = iter(line.quotes)
-            yield line.number, [_unquoted(f, quotes) if f else None for f in map(str.strip, fields)]
+        quotes = iter(line.quotes)
+        yield line.number, [_unquoted(f, quotes) if f else None for f in map(str.strip, fields)]
 
 
 def names_by_line(text: str, delimiter: str | None, comments: bool) -> list[Row]:
     """Return the number and the names of each line that has any."""
-    lines = list(_lines(text, delimiter or "", comments))
+    is_comment = _is_comment if comments else lambda number, line: False
+    lines = list(_lines(text, delimiter or "", is_comment, inline_comments=comments))
     padding = "" if delimiter else _PADDING
     if delimiter is None:
         delimiter = _delimiter(lines)
@@ -92,21 +118,30 @@ def names_by_line(text: str, delimiter: str | None, comments: bool) -> list[Row]
     return [(number, names) for number, names in named if names]
 
 
-def _lines(text: str, delimiter: str, comments: bool) -> Iterator[_Line]:
-    """Yield the lines that hold names. Inside quotes, a line end or a "#" is part of a name."""
+def _is_comment(number: int, line: str) -> bool:
+    if _HASHTAGS.fullmatch(line):
+        raise _name_or_comment(number, line)
+    if _SPREADSHEET_ERROR.match(line):
+        raise BadLine(number, f"{line[:60]!r} starts with a spreadsheet's error value")
+    return True
+
+
+def _lines(
+    text: str, delimiter: str, is_comment: Callable[[int, str], bool], inline_comments: bool
+) -> Iterator[_Line]:
+    """Yield the lines that hold names. Inside quotes, a line end or a "#" is part of a name.
+
+    `is_comment` is asked about each line that starts with "#" or "%".
+    """
     other = rf"[^\s,;\ufeff{re.escape(delimiter)}]"
     special = re.compile(
         rf'(?P<end>{LINE_END.pattern}|\Z)|(?P<zero>\0)|(?P<quote>(?<!{other})"(?:[^"]|"")*+"(?!{other}))'
-        + (r"|(?P<comment>(?<=\s)#(?!\S)[^\r\n]*)" if comments else "")
+        + (r"|(?P<comment>(?<=\s)#(?!\S)[^\r\n]*)" if inline_comments else "")
     )
-    whole_comment = re.compile(r"[ \t\ufeff]*([#%][^\r\n]*)")
+    marked = re.compile(r"[ \t\ufeff]*([#%][^\r\n]*)")
     number, at = 1, 0
     while at < len(text):
-        if comments and (found := whole_comment.match(text, at)):
-            if _HASHTAGS.fullmatch(found[1]):
-                raise _name_or_comment(number, found[1])
-            if _SPREADSHEET_ERROR.match(found[1]):
-                raise BadLine(number, f"{found[1][:60]!r} starts with a spreadsheet's error value")
+        if (found := marked.match(text, at)) and is_comment(number, found[1]):
             at = found.end()
         pieces, quotes, comment = [], [], ""
         for found in special.finditer(text, at):
@@ -151,6 +186,7 @@ def _check_one_reading(lines: list[_Line], delimiter: str) -> None:
     divided = [line for line in lines if delimiter in line.text]
     advice = f"say what separates names, as in delimiter={delimiter!r}"
     for other in others:
+        remedy = f"use one separator, or {advice} or delimiter={other!r}"
         doubtful = [
             line
             for line in lines
@@ -167,14 +203,14 @@ def _check_one_reading(lines: list[_Line], delimiter: str) -> None:
             raise BadLine(
                 doubtful[0].number,
                 f"{_shown(doubtful[0])} has {_SEPARATORS[other]}, but line {divided[0].number} "
-                f"has {_SEPARATORS[delimiter]}; use one separator, or {advice}",
+                f"has {_SEPARATORS[delimiter]}; {remedy}",
             )
         for line, field in in_names:
             if _NUMBERS.fullmatch(field) or not field.strip(_PADDING + _QUOTED):
                 raise BadLine(
                     line.number,
                     f"{_shown(line)} has both {_SEPARATORS[delimiter]} and {_SEPARATORS[other]} "
-                    f"between names; use one separator, or {advice}",
+                    f"between names; {remedy}",
                 )
     for line in lines:
         if re.search(r"[(\[{]", line.text):

@@ -1,0 +1,53 @@
+"""HiDeF's table of communities: a name, a size, the members, and perhaps a persistence."""
+
+import re
+from itertools import dropwhile, islice
+
+from nx_linkcomm.export.formats.member_lists import Listed, listed_entries
+from nx_linkcomm.export.formats.skipped import TITLE_LINES, check_title
+from nx_linkcomm.export.formats.source import Entry, Source
+from nx_linkcomm.export.formats.syntax import BadLine, Cells, separator_in
+
+_START = re.compile(r'\s*"?cluster\d+-\d+"?[\s,;]+"?\d+"?[\s,;]', re.I)
+
+
+def has_hidef_rows(source: Source) -> bool:
+    """Tell whether rows are named as HiDeF names them, or else have the size that they state."""
+    separator = _separator(source)
+    rows = [_listed(row, separator) for row in islice(source.cells(separator), 30)]
+    found = [row for row in rows if row]
+    if not found or not all(rows[rows.index(found[0]) :]) or rows.index(found[0]) > TITLE_LINES:
+        return False
+    counts = [(len(re.split(r"[\s,;]+", row.members)), row.size) for row in found]
+    fitting = [count for count, size in counts if str(count) == size]
+    has_sizes = separator != " " and max(fitting, default=0) > 1 and 2 * len(fitting) > len(found)
+    is_named_so = all(_START.match(source.line(row.line)) for row in found)
+    return has_sizes or (is_named_so and (bool(fitting) or source.name.endswith(".nodes")))
+
+
+def read_hidef(source: Source) -> list[Entry]:
+    separator, rows = _separator(source), []
+    for row in dropwhile(lambda row: not _listed(row, separator), source.cells(separator)):
+        if not (listed := _listed(row, separator)):
+            shown = source.line(row[0])[:60]
+            raise BadLine(row[0], f"expected a name, a size and the members; got {shown!r}")
+        rows.append(listed)
+    if not rows:
+        raise BadLine(1, "no line has a name, a size and the members, as in HiDeF's tables")
+    check_title(source, rows[0].line, separator)
+    return listed_entries(source, rows)
+
+
+def _separator(source: Source) -> str:
+    return source.delimiter or separator_in("\n".join(line for _, line in source.uncommented_head))
+
+
+def _listed(row: Cells, separator: str) -> Listed | None:
+    line, cells = row
+    name, size, *rest = [cell for cell in cells if cell] + [""] * 2
+    if not size.isdecimal() or len(size) > 9:
+        return None
+    # Between spaces, only the size tells the members from the persistence.
+    width = int(size) if separator == " " and " " not in rest[0] else 1
+    members = " ".join(rest[:width]).strip()
+    return Listed(line, name, members, size) if members and not any(rest[width + 1 :]) else None
