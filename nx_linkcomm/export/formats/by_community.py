@@ -13,6 +13,8 @@ from nx_linkcomm.export.formats.syntax import BadLine, names_by_line, separator_
 
 #: A name and a colon, as in CFinder's "0: 11 5 8".
 _ID = re.compile(r'\s*(")?([^\t,;:"#%][^\t,;:"]*):(?(1)")(?![^\s,;])')
+#: Where tabs divide the members, "1,200" may be one.
+_THOUSANDS = re.compile(r"\t\d+\t\d{1,3}[, ]\d{3}\b|\t\d{1,3}[, ]\d{3}\t\d")
 #: SNAP's circles, and ClusterONE's pairs for GenePro.
 _NAMED_ROW = re.compile(r'\W*(?:circle\d+\b.*|cluster\s\d+[" ]*[\t,;][^\t,;]+[\s,;]*)', re.I)
 
@@ -37,7 +39,7 @@ def read_named(source: Source) -> list[Entry]:
         rows = source.rows
     except BadLine:  # A title may have other separators than the numbers below it.
         rows = source.loose_rows(source.comments)
-        if not are_numbers(rows[TITLE_LINES:], 1):
+        if _THOUSANDS.search(source.text) or not are_numbers(rows[TITLE_LINES:], 1):
             raise
         if not are_numbers(rows := without_title(source, rows, 1), 1):
             raise

@@ -45,7 +45,7 @@ def read_gmt(source: Source) -> list[Entry]:
             raise BadLine(line, "this gene set has no name; give it one")
         if members and not _is_header(name, cells[0], members):
             rows.append((line, [name or "", *members]))
-        elif rows and not cells and len(re.split(r"[\s,;]+", name or "")) > 2:
+        elif not cells and _is_undivided(name or "", could_be_title=not rows):
             source.caution(line, "this set is read as empty; separate its cells as the others are")
     rows = without_title(source, _without_weights(rows), 1)
     entries = [Entry(line, names[0], names[1:]) for line, names in rows]
@@ -58,6 +58,10 @@ def _delimiter(source: Source) -> str:
     bare = re.sub(r'"[^"]*"', "", "\n".join(source.lines[:100]))
     marks = ("\t", max(";,", key=bare.count))
     return source.delimiter or next((mark for mark in marks if mark in bare), " ")
+
+
+def _is_undivided(cell: str, could_be_title: bool) -> bool:
+    return len(re.split("\t" if could_be_title else r"[\s,;]+", cell)) > 2
 
 
 def _is_header(name: str | None, description: str | None, members: list[str]) -> bool:

@@ -8,7 +8,7 @@ from nx_linkcomm.export.formats.skipped import TITLE_LINES, check_title
 from nx_linkcomm.export.formats.source import Entry, Source
 from nx_linkcomm.export.formats.syntax import BadLine, Cells, separator_in
 
-_START = re.compile(r'\s*"?cluster\d+-\d+"?[\s,;]+"?\d+"?[\s,;]', re.I)
+_NAME = re.compile(r"cluster\d+-\d+", re.I)
 
 
 def has_hidef_rows(source: Source) -> bool:
@@ -16,12 +16,12 @@ def has_hidef_rows(source: Source) -> bool:
     separator = _separator(source)
     rows = [_listed(row, separator) for row in islice(source.cells(separator), 30)]
     found = [row for row in rows if row]
-    if not found or not all(rows[rows.index(found[0]) :]) or rows.index(found[0]) > TITLE_LINES:
+    if not found or len(rows) - len(found) > min(TITLE_LINES, 2 * len(found)):
         return False
     counts = [(len(re.split(r"[\s,;]+", row.members)), row.size) for row in found]
     fitting = [count for count, size in counts if str(count) == size]
     has_sizes = separator != " " and max(fitting, default=0) > 1 and 2 * len(fitting) > len(found)
-    is_named_so = all(_START.match(source.line(row.line)) for row in found)
+    is_named_so = all(_NAME.fullmatch(row.community) for row in found)
     return has_sizes or (is_named_so and (bool(fitting) or source.name.endswith(".nodes")))
 
 
@@ -44,6 +44,8 @@ def _separator(source: Source) -> str:
 
 def _listed(row: Cells, separator: str) -> Listed | None:
     line, cells = row
+    if separator != " " and cells[2:] and cells[2] and _NAME.fullmatch(cells[0] or ""):
+        return None if any(cells[4:]) else Listed(line, cells[0] or "", cells[2], cells[1])
     name, size, *rest = [cell for cell in cells if cell] + [""] * 2
     if not size.isdecimal() or len(size) > 9:
         return None
