@@ -171,6 +171,7 @@ ADVICE = [
     ("a\t1 2\nb\t2\n", {}, '"node" and "communities"', above("node\tcommunities"), "a|a b"),
     ("Cluster,Gene\n1,a;b\n2,b;c\n", {}, 'column "members"', swap("Gene", "members"), "a b|b c"),
     ('"x\tna\ta\ny"\tna\tb\n', GMT, "line 1: .*take it out", swap('"', ""), "a|b"),
+    ("x\t8\t1\xa0200\n", NAMED, "use one separator", swap("\xa0", ""), "8 1200"),
     ("x\t8\t1,200\n", NAMED, "use one separator", swap(",", ""), "8 1200"),
     ("x\tna\ta\n", GMT | {"delimiter": ","}, "read as empty", swap("\tna\t", ",na,"), "a"),
     ("x\t2\ta b\ny\t2\tb c\nend\n", {}, "line 3: expected a name", swap("end", ""), "a b|b c"),

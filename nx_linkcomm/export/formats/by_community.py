@@ -14,7 +14,7 @@ from nx_linkcomm.export.formats.syntax import BadLine, names_by_line, separator_
 #: A name and a colon, as in CFinder's "0: 11 5 8".
 _ID = re.compile(r'\s*(")?([^\t,;:"#%][^\t,;:"]*):(?(1)")(?![^\s,;])')
 #: Where tabs divide the members, "1,200" may be one.
-_THOUSANDS = re.compile(r"\t\d+\t\d{1,3}[, ]\d{3}\b|\t\d{1,3}[, ]\d{3}\t\d")
+_THOUSANDS = re.compile(r"\t\d+{0}\b|{0}\t\d".format(r"\t\d{1,3}[, \xa0\u202f]\d{3}"))
 #: SNAP's circles, and ClusterONE's pairs for GenePro.
 _NAMED_ROW = re.compile(r'\W*(?:circle\d+\b.*|cluster\s\d+[" ]*[\t,;][^\t,;]+[\s,;]*)', re.I)
 
