@@ -1,8 +1,11 @@
 """Communities that arrive inside something else: a table, or another library's result."""
 
 import sys
+from collections.abc import Iterable
 from numbers import Integral
 from typing import Any
+
+from nx_linkcomm.core.cells import other_communities, unguarded
 
 #: A higher number is a name, such as a catalogue's, and not a place in a list of communities.
 _HIGHEST_PLACE = 1_000_000
@@ -20,15 +23,17 @@ def refuse_dask(value: Any, name: str) -> None:
 
 
 def unwrapped(given: Any, name: str = "communities") -> Any:
-    """Return the groups of a `to_pandas` table or of a ``communities`` attribute; else `given`."""
+    """Return the groups of one of our tables, or of a ``communities`` attribute; else `given`."""
     refuse_dask(given, name)
     if is_pandas(given, "DataFrame"):
         return _groups_of_table(given, name)
     return given if is_pandas(given, "Series") else getattr(given, "communities", given)
 
 
-def _groups_of_table(table: Any, name: str) -> list[list[Any]]:
-    """A community keeps its number as its place, even if rows were sorted or left out."""
+def _groups_of_table(table: Any, name: str) -> Any:
+    """A community keeps its id, and its number as its place, even if rows were left out."""
+    if table.index.name == "node" and "node" not in table:
+        table = table.reset_index()
     columns = set(table.columns)
     if not ({"node", "community"} <= columns or {"source", "target", "community"} <= columns):
         raise TypeError(
@@ -36,22 +41,43 @@ def _groups_of_table(table: Any, name: str) -> list[list[Any]]:
             f"got {list(table.columns)}. For a column of labels, use cover_from_labels"
         )
     table = table[table["community"].notna()]
+    if {"node", "others"} <= columns:
+        return grouped(*_memberships_of_node_table(table))
     if "node" in columns:
         members = table["node"].tolist()
     else:
         members = list(zip(table["source"].tolist(), table["target"].tolist()))
-    groups = grouped(table["community"].tolist(), members)
-    return list(groups.values()) if isinstance(groups, dict) else groups
+    return grouped(table["community"].tolist(), members)
 
 
-def grouped(keys: list[Any], members: list[Any]) -> list[list[Any]] | dict[Any, list[Any]]:
+def _memberships_of_node_table(table: Any) -> tuple[list[Any], list[Any]]:
+    is_plain, keys, members = "other_links" in table, [], []
+    for node, main, others in zip(*(table[name] for name in ("node", "community", "others"))):
+        if is_plain:
+            node, main, others = unguarded(node), unguarded(_as_text(main)), _as_text(others)
+        if isinstance(others, str):
+            others = other_communities(others)
+        own = [main, *(others if isinstance(others, Iterable) else ())]
+        keys += own
+        members += [node] * len(own)
+    return keys, members
+
+
+def _as_text(cell: Any) -> str:
+    """`read_csv` makes numbers of names that look so, and NaN of an empty cell."""
+    if isinstance(cell, str):
+        return cell
+    return "" if sys.modules["pandas"].isna(cell) else str(cell).removesuffix(".0")
+
+
+def grouped(keys: list[Any], members: list[Any]) -> list[list[Any]] | dict[Any, set[Any]]:
     """Return the members that have each key: in a list, if the keys are places in one."""
     groups: dict[Any, list[Any]] = {key: [] for key in keys}
     for key, member in zip(keys, members):
         groups[key].append(member)
-    if groups and all(map(_is_place, groups)):
-        return [groups.get(place, []) for place in range(int(max(groups)) + 1)]
-    return groups
+    if all(map(_is_place, groups)):
+        return [groups.get(place, []) for place in range(int(max(groups, default=-1)) + 1)]
+    return {key: set(group) for key, group in groups.items()}
 
 
 def _is_place(key: Any) -> bool:

@@ -34,10 +34,7 @@ class KeyedPartition(NamedTuple):
         edges = zip(
             *(table[name].tolist() for name in ("source", "target", "key") if name in table)
         )
-        groups: Any = grouped(table["community"].tolist(), list(edges))
-        if isinstance(groups, dict):
-            groups = {key: set(own) for key, own in groups.items()}
-        return KeyedPartition.of(flatten(groups))
+        return KeyedPartition.of(flatten(grouped(table["community"].tolist(), list(edges))))
 
     def read(
         self, G: Any, weight: Weight, relation: Hashable, *, is_whole: bool

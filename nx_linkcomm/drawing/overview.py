@@ -61,7 +61,8 @@ def draw_community_graph(
         Of more communities than this, only the largest are drawn.
     with_labels : bool
         Whether to write each community's id and its name, as they are in
-        `community_table`. Where there is no room, the smaller communities lose theirs.
+        `community_table`, with only the first of several members. Where there is no room, the
+        smaller communities lose theirs.
     labels : dict, optional
         ``{id of a community: text}``, for other names or for some communities only.
     arrows : bool, optional
@@ -89,7 +90,7 @@ def draw_community_graph(
         labels = read_names("labels", labels, whole.given_ids)
         texts = {at: labels[key] for at, key in enumerate(shown.ids) if key in labels}
     else:
-        titles = titles_of(whole, G, attributes)
+        titles = titles_of(whole, G, attributes, brief=True)
         texts = {at: titles[one] for at, one in enumerate(largest) if with_labels}
     is_colored = np.zeros(len(whole.given_ids), bool)
     is_colored[whole.numbers] = whole.sizes > 1

@@ -1,10 +1,11 @@
-"""Columns of users' own values, which pandas must not convert."""
+"""Columns of users' own values, which neither pandas nor a spreadsheet must convert."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
+from nx_linkcomm.core.cells import guarded, joined
 from nx_linkcomm.runtime.arrays import Ints
 
 
@@ -18,3 +19,25 @@ def id_column(pd: Any, ids: Sequence[Any], places: Ints) -> Any:
     values = np.fromiter([*ids, None], object, len(ids) + 1)[places]
     are_small = all(type(one) is int and abs(one) < 2**63 for one in ids)
     return pd.array(values, "Int64") if are_small else values
+
+
+def made_plain(pd: Any, table: Any) -> Any:
+    """Return a table whose index and columns hold either numbers, or text that is no formula."""
+    columns = {name: _plain_cells(pd, column) for name, column in table.items()}
+    index = pd.Index(_plain_cells(pd, table.index), name=table.index.name)
+    if index.has_duplicates:
+        text = index[index.duplicated()][0]
+        first, second = table.index[index == text][:2]
+        raise ValueError(f"{first!r} and {second!r} would both be written as {text}")
+    return pd.DataFrame(columns, index)
+
+
+def _plain_cells(pd: Any, column: Any) -> Any:
+    if column.dtype.kind in "biuf":
+        return column.array
+    texts = (None if pd.isna(cell) is True else guarded(_as_text(cell)) for cell in column.tolist())
+    return np.fromiter(texts, object, len(column))
+
+
+def _as_text(cell: Any) -> str:
+    return joined(map(str, cell)) if isinstance(cell, list) else str(cell)

@@ -14,6 +14,7 @@ from nx_linkcomm.core.attributes.times import in_words
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph, labels_of
 from nx_linkcomm.core.groups import flatten, read_cover
+from nx_linkcomm.core.labels import Labels
 from nx_linkcomm.core.relations import Edges, positive_edges
 from nx_linkcomm.core.types import Groups, Weight
 from nx_linkcomm.engines.covers.matching import shared_memberships
@@ -116,6 +117,8 @@ class Trait(NamedTuple):
     attribute: Hashable
     value: Any
     member_count: int
+    #: How many members have any value of this attribute. For a relation, 0.
+    known_count: int
     expected: float
     p_value: float
 
@@ -133,6 +136,12 @@ class Trait(NamedTuple):
 
 class _Range(str):
     """The name of a third of a number's values."""
+
+
+def attributes_in_words(G: nx.Graph | Graph, labels: Labels, attributes: Any) -> list[Attribute]:
+    """Read those that can be put in words, as a dimension of a vector cannot."""
+    read = read_attributes(G, labels, attributes)
+    return [one for one in read if isinstance(one, Tags) or one.values.shape[1] == 1]
 
 
 def traits(members: Matrix, attributes: list[Attribute], max_p_value: float = 0.05) -> list[Trait]:
@@ -179,6 +188,7 @@ def relation_traits(
             relation,
             edges.names[kinds[at]],
             int(counts[at]),
+            0,
             expected[at],
             p_values[at],
         )
@@ -209,8 +219,9 @@ def _tested(by_community: Matrix, tags: Tags, test_count: int, limit: float) -> 
     p_values = np.minimum(np.exp(log_chances[kept] + np.log(tails * test_count)), 1)
     for at, p_value in zip(kept[p_values <= limit], p_values[p_values <= limit].tolist()):
         community, value = int(communities[at]), tags.values[columns[at]]
+        count, known = int(counts[at]), int(sizes[at])
         yield Trait(
-            community, log_chances[at], tags.name, value, int(counts[at]), expected[at], p_value
+            community, log_chances[at], tags.name, value, count, known, expected[at], p_value
         )
 
 

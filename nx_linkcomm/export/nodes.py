@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import networkx as nx
 import numpy as np
@@ -14,12 +14,13 @@ from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.groups import Flattened, flatten, read_cover
 from nx_linkcomm.core.links import Links, positive_links
 from nx_linkcomm.core.types import Groups, Memberships, Weight
-from nx_linkcomm.export.columns import column_type, id_column
+from nx_linkcomm.export.columns import column_type, id_column, made_plain
+from nx_linkcomm.export.overview import Overview
 from nx_linkcomm.export.significance import bits_of, read_significance
 from nx_linkcomm.inference.evidence.observed import Options
 from nx_linkcomm.measures.memberships import community_of_links, link_shares, read_memberships
-from nx_linkcomm.runtime.arrays import Floats, Ints, Rows, sums_by
-from nx_linkcomm.runtime.checks import import_extra
+from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, sums_by
+from nx_linkcomm.runtime.checks import check_flag, import_extra
 
 if TYPE_CHECKING:
     import pandas
@@ -33,6 +34,8 @@ def node_table(
     weight: Weight = "weight",
     signed: bool = False,
     significance: bool | Memberships = False,
+    plain: bool = False,
+    attributes: Any = None,
 ) -> "pandas.DataFrame":
     """Say in a row of a table why each node is where it is, and how much it joins communities.
 
@@ -49,11 +52,20 @@ def node_table(
         Whether negative weights are allowed. Such links tie nothing together, and are left out.
     significance : bool, or a result of `membership_significance`
         Whether to add the column of that name. Pass a result to judge with further options.
+    plain : bool
+        Whether to make it fit for a spreadsheet or Parquet. Cells are then numbers or text, and
+        text that looks like a formula gets an apostrophe before it. Communities go by their names
+        in ``community_table(plain=True)``, which without `attributes` are their ids if those are
+        text. "links" and "significance" are those of the main community, and "other_links" and
+        "other_significance" list the rest, in the order of "others".
+    attributes : optional
+        What a plain table names the communities by, as `describe_communities` takes it.
 
     Returns
     -------
     pandas.DataFrame
-        Indexed by node, in the order of `G`.
+        Indexed by node, in the order of `G`. This package's functions take it in place of the
+        communities, and `read_cover` reads it from a CSV file.
 
         - "community": its main community, to whose members it has the most weight of links (or
           its highest membership, if the communities are dicts). Missing if it is in none.
@@ -83,30 +95,57 @@ def node_table(
     c             0    [1]       4  {0: 2, 1: 2}     <NA>              0       0.5
     """
     pd = import_extra("pandas", "pandas")
+    if not (plain := check_flag("plain", plain)) and attributes is not None:
+        raise ValueError("attributes only name the communities of a plain table: pass plain=True")
     links, cover = positive_links(G, weight, signed), flatten(communities)
     strengths = strengths_of(links, cover)
     members = algebra.pattern(strengths)
+    ids = (
+        _titles(G, Overview.of_members(links, members, cover.ids), attributes)
+        if plain
+        else cover.ids
+    )
     own = ranked_memberships(links, strengths)
-    ids, counts = [cover.ids[at] for at in own.columns.tolist()], own.values.astype(int).tolist()
+    own_ids = [ids[at] for at in own.columns.tolist()]
     spans = [slice(*span) for span in pairwise(own.starts.tolist())]
+
+    def by_community(name: str, values: list[Any], dtype: str) -> dict[str, Any]:
+        if not plain:
+            return {name: [dict(zip(own_ids[span], values[span])) for span in spans]}
+        firsts = pd.array([next(iter(values[span]), None) for span in spans], dtype)
+        texts = [f"{key}: {round(value, 1)}" for key, value in zip(own_ids, values)]
+        return {name: firsts, f"other_{name}": _others(texts, spans)}
+
     closest, closest_links = _closest(links, members)
     columns = {
-        "community": id_column(pd, cover.ids, algebra.to_rows(strengths).largest_columns()),
-        "others": np.fromiter((ids[span][1:] for span in spans), object, len(spans)),
+        "community": id_column(pd, ids, algebra.to_rows(strengths).largest_columns()),
+        "others": _others(own_ids, spans),
         "degree": links.degrees.astype(np.int64),
-        "links": [dict(zip(ids[span], counts[span])) for span in spans],
-        "closest": id_column(pd, cover.ids, closest),
+        **by_community("links", own.values.astype(int).tolist(), "Int64"),
+        "closest": id_column(pd, ids, closest),
         "closest_links": closest_links,
         "bridging": bridging(links, strengths),
     }
     saved = read_significance(G, cover, significance, Options(weight, signed=signed))
     if saved is not None:
-        bits = bits_of(saved, links.labels, own)
-        columns["significance"] = [dict(zip(ids[span], bits[span])) for span in spans]
+        columns |= by_community("significance", bits_of(saved, links.labels, own), "Float64")
     nodes = list(links.labels.nodes)
-    return pd.DataFrame(
-        columns, pd.Index(nodes, column_type(nodes), name="node", tupleize_cols=False)
-    )
+    index = pd.Index(nodes, column_type(nodes), name="node", tupleize_cols=False)
+    table = pd.DataFrame(columns, index)
+    return made_plain(pd, table) if plain else table
+
+
+def _titles(G: nx.Graph | Graph, overview: Overview, attributes: Any) -> list[str]:
+    """Return one for each community that was given, empty or not."""
+    titles = np.full(len(overview.given_ids), "", object)
+    described, given = overview.described(G, attributes), overview.named_by_ids(attributes)
+    titles[overview.numbers] = overview.titles(G, described, given)
+    return titles.tolist()
+
+
+def _others(values: list[Any], spans: list[slice]) -> Array:
+    """Return the list of each node's values but its first."""
+    return np.fromiter((values[span][1:] for span in spans), object, len(spans))
 
 
 def strengths_of(links: Links, cover: Flattened) -> Matrix:

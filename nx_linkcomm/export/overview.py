@@ -1,6 +1,6 @@
 """A result community by community: as a table, and as a graph of communities."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
@@ -11,19 +11,18 @@ import numpy as np
 
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
-from nx_linkcomm.core.attributes.kinds import Tags
-from nx_linkcomm.core.attributes.reading import read_attributes
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.groups import flatten, read_cover
 from nx_linkcomm.core.links import Links, positive_links
 from nx_linkcomm.core.relations import positive_edges
 from nx_linkcomm.core.types import Groups, Node, Weight
-from nx_linkcomm.export.description import Trait, relation_traits, traits
-from nx_linkcomm.export.naming import MOST_CHOICES, distinct_names
+from nx_linkcomm.export.columns import made_plain
+from nx_linkcomm.export.description import Trait, attributes_in_words, relation_traits, traits
+from nx_linkcomm.export.naming import MOST_CHOICES, MOST_LISTED, Name, Namesakes, distinct_names
 from nx_linkcomm.export.records import in_most_records, is_record_graph
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows
-from nx_linkcomm.runtime.checks import check_integer, import_extra
+from nx_linkcomm.runtime.checks import check_flag, check_integer, import_extra
 
 if TYPE_CHECKING:
     import pandas
@@ -39,6 +38,7 @@ def community_table(
     attributes: Any = None,
     signed: bool = False,
     relation: Hashable = None,
+    plain: bool = False,
 ) -> "pandas.DataFrame":
     """Describe each community in a row of a table.
 
@@ -59,6 +59,9 @@ def community_table(
         Whether negative weights are allowed. Such links tie nothing together, and are left out.
     relation : str or None
         The edge attribute that holds each link's kind. A pair still counts as one link.
+    plain : bool
+        Whether to make it fit for a spreadsheet or Parquet, as `node_table` does. It then always
+        has "name", as on the page, and a list is text with "; " between its items.
 
     Returns
     -------
@@ -66,9 +69,10 @@ def community_table(
         Its index is each community's place in a list, or its key in a dict. An empty one has no
         row.
 
-        - "name", if there are `attributes` or `G` is from `record_graph`: its most telling value,
-          or else its most typical member, whose weight inside is furthest beyond chance. Where a
-          larger community has that name, it takes another, so no two are alike.
+        - "name", if there are `attributes` or `G` is from `record_graph`: the most telling value
+          that most members have. Without one it says "Mixed", or lists one to three typical
+          members, whose weight inside is furthest beyond chance. No two names are alike: the best
+          claim gets the plain one.
         - "size": the number of members.
         - "links": the number of links between members.
         - "density": those links as a share of all that the members could have.
@@ -92,7 +96,7 @@ def community_table(
     1             3      3     1.00         0.14     0.33  [d, e]
     """
     pd = import_extra("pandas", "pandas")
-    n_central = check_integer("n_central", n_central, 0)
+    n_central, plain = check_integer("n_central", n_central, 0), check_flag("plain", plain)
     overview = Overview.of(G, communities, weight, signed)
     sizes, inside = overview.sizes, overview.links_inside()
     possible = sizes * (sizes - 1) / (1 if overview.directed else 2)
@@ -105,10 +109,13 @@ def community_table(
         "overlap": overview.totals(is_shared) / sizes,
         "central": np.fromiter(overview.central(n_central), object, len(sizes)),
     }
-    if attributes is not None or is_record_graph(G):
-        columns = {
-            "name": np.array(overview.names(G, overview.described(G, attributes)), object)
-        } | columns
+    described = overview.described(G, attributes)
+    if plain:
+        names = overview.titles(G, described, overview.named_by_ids(attributes))
+        columns = {"name": np.array(names, object)} | columns
+    elif attributes is not None or is_record_graph(G):
+        names = [name.short for name in overview.names(G, described)]
+        columns = {"name": np.array(names, object)} | columns
     if relation is not None:
         homes: list[list[Any]] = [[] for _ in sizes]
         for trait in relation_traits(
@@ -117,7 +124,8 @@ def community_table(
             homes[trait.community].append(trait.value)
         columns["relations"] = np.fromiter(homes, object, len(sizes))
     ids = overview.numbers if isinstance(overview.given_ids, range) else overview.ids
-    return pd.DataFrame(columns, pd.Index(ids, name="community", tupleize_cols=False))
+    table = pd.DataFrame(columns, pd.Index(ids, name="community", tupleize_cols=False))
+    return made_plain(pd, table) if plain else table
 
 
 @dispatchable
@@ -160,7 +168,7 @@ def community_graph(
     ids, names = overview.ids, overview.names(G, overview.described(G, attributes))
     nodes = ids, overview.sizes.tolist(), overview.links_inside().tolist(), names
     result.add_nodes_from(
-        (key, {"size": size, "links": inside, "label": name})
+        (key, {"size": size, "links": inside, "label": name.short})
         for key, size, inside, name in zip(*nodes)
     )
     scale = overview.links.scale
@@ -202,14 +210,25 @@ class Overview:
         return [self.given_ids[number] for number in self.numbers.tolist()]
 
     def described(self, G: nx.Graph | Graph, attributes: Any) -> list[Trait]:
-        """Return those that can be put in words, as a dimension of a vector cannot."""
-        read = read_attributes(G, self.links.labels, attributes)
-        in_words = [one for one in read if isinstance(one, Tags) or one.values.shape[1] == 1]
-        return traits(self.members, in_words)
+        return traits(self.members, attributes_in_words(G, self.links.labels, attributes))
 
-    def names(self, G: nx.Graph | Graph, described: list[Trait]) -> list[str]:
-        typical = self.typical(MOST_CHOICES, in_most_records(G, self.links.labels))
-        return distinct_names(self.sizes, typical, described)
+    def names(
+        self, G: nx.Graph | Graph, described: list[Trait], taken: Iterable[str] = ()
+    ) -> list[Name]:
+        namesakes = self._namesakes(in_most_records(G, self.links.labels))
+        return distinct_names(namesakes, described, taken)
+
+    def named_by_ids(self, attributes: Any) -> dict[Any, str]:
+        """An id that is text is a name, unless attributes are to give the names."""
+        are_names = attributes is None
+        return {key: key for key in self.ids if are_names and isinstance(key, str) and key.strip()}
+
+    def titles(
+        self, G: nx.Graph | Graph, described: list[Trait], given: Mapping[Any, str]
+    ) -> list[str]:
+        """Return names for a reader who sees no ids. `given` has some already, by id."""
+        names = self.names(G, described, given.values())
+        return [given.get(key, name.full) for key, name in zip(self.ids, names)]
 
     @cached_property
     def sizes(self) -> Ints:
@@ -233,30 +252,40 @@ class Overview:
 
     def central(self, count: int) -> list[list[Node]]:
         """Return each community's members with the most weight inside."""
-        return self._highest(self._inside_by_member(), count)
+        inside = self._by_member(self._weight_inside)
+        top = _highest(inside, count)
+        nodes = self.links.labels.at(inside.columns[top.columns])
+        return [nodes[start:stop] for start, stop in pairwise(top.starts.tolist())]
 
-    def typical(self, count: int, is_last: Array) -> list[list[Node]]:
-        """Return those whose weight inside is furthest beyond chance, in standard deviations."""
-        rows = self._inside_by_member()
-        own, total = self.links.strengths[rows.columns], self.links.strengths.sum()
-        others = self.totals(self.links.strengths)[rows.row_of_entries()] - own
+    def _namesakes(self, is_last: Array) -> list[Namesakes]:
+        """A member is typical if its weight inside is many standard deviations beyond chance."""
+        links, inside = self.links, self._by_member(self._weight_inside)
+        own, total = links.strengths[inside.columns], links.strengths.sum()
+        others = self.totals(links.strengths)[inside.row_of_entries()] - own
         by_chance = own * others / np.maximum(total - own, 1e-300)
         # Slightly less is taken off, so that a community of all nodes ranks them by weight.
-        scores = (rows.values - (1 - 1e-6) * by_chance) / np.sqrt(np.maximum(own, 1e-300))
-        scores[is_last[rows.columns]] = -np.inf
-        return self._highest(rows._replace(values=scores), count)
+        scores = (inside.values - (1 - 1e-6) * by_chance) / np.sqrt(np.maximum(own, 1e-300))
+        scores[is_last[inside.columns]] = -np.inf
+        top = _highest(inside._replace(values=scores), MOST_CHOICES)
+        entries, firsts, owners = top.columns, top.starts[:-1], top.row_of_entries()
 
-    def _inside_by_member(self) -> Rows:
-        with_zeros = self._weight_inside.ewise_union(self.members, algebra.binary.first, 0, 0)
+        # One misleads if it is more at home elsewhere, or is no neighbour of most members.
+        is_linked = algebra.pattern(links.adjacency(np.ones(len(links))))
+        neighbors = self._by_member(algebra.product(is_linked, self.members, mask=self.members.S))
+        reached = np.append(0, np.cumsum(1 + neighbors.values[entries]))
+        falls_short = 2 * (reached[1:] - reached[firsts[owners]]) <= self.sizes[owners]
+        falls_short[firsts] |= (2 * inside.values < own)[entries[firsts]]
+        fewest = 1 + np.bincount(owners[falls_short], minlength=len(firsts))
+        fewest = np.minimum(fewest, np.minimum(self.sizes, MOST_LISTED))
+        texts = list(map(str, links.labels.at(inside.columns[entries])))
+        members = (texts[start:stop] for start, stop in pairwise(top.starts.tolist()))
+        claims = top.values[firsts].tolist()
+        return list(map(Namesakes, self.sizes.tolist(), members, fewest.tolist(), claims))
+
+    def _by_member(self, ties: Matrix) -> Rows:
+        """Return communities by nodes, with an entry for every member."""
+        with_zeros = ties.ewise_union(self.members, algebra.binary.first, 0, 0)
         return algebra.to_rows(algebra.transposed(algebra.evaluate(with_zeros)))
-
-    def _highest(self, rows: Rows, count: int) -> list[list[Node]]:
-        """Ties go by position."""
-        owners = rows.row_of_entries()
-        ranked = rows._replace(columns=rows.columns[np.lexsort((-rows.values, owners))])
-        top = ranked.only(np.arange(len(owners)) - rows.starts[owners] < count)
-        nodes = self.links.labels.at(top.columns)
-        return [nodes[start:stop] for start, stop in pairwise(top.starts.tolist())]
 
     def contacts(self) -> tuple[Ints, Ints, Ints, Ints, Floats]:
         """Return the pairs that touch: both communities, shared members, links and their weight."""
@@ -290,6 +319,12 @@ class Overview:
     def _ties(self, values: Floats) -> Matrix:
         """Add up, for each member of each community, the values of its links to other members."""
         return algebra.product(self.links.adjacency(values), self.members, mask=self.members.S)
+
+
+def _highest(rows: Rows, count: int) -> Rows:
+    """Return each row's highest values, with their places among the entries. Ties go by place."""
+    order = np.lexsort((-rows.values, rows.row_of_entries()))
+    return Rows(rows.starts, order, rows.values[order]).only(rows.places() < count)
 
 
 def _without(matrix: Matrix, other: Matrix) -> Matrix:

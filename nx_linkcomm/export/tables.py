@@ -1,6 +1,6 @@
 """Results as pandas tables, and as attributes that graph files keep."""
 
-from collections.abc import Mapping, MutableMapping, Sequence
+from collections.abc import MutableMapping, Sequence
 from itertools import pairwise
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
@@ -9,7 +9,6 @@ import networkx as nx
 import numpy as np
 
 from nx_linkcomm.core import algebra
-from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.core.arcs import edge_data, read_arcs
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
@@ -17,7 +16,8 @@ from nx_linkcomm.core.groups import Flattened, flatten, is_edge, read_cover, rea
 from nx_linkcomm.core.links import Links, positive_links
 from nx_linkcomm.core.types import Groups, Weight
 from nx_linkcomm.export.columns import column_type
-from nx_linkcomm.measures.memberships import community_of_links, link_shares, read_memberships
+from nx_linkcomm.export.nodes import strengths_of
+from nx_linkcomm.measures.memberships import community_of_links, link_shares
 from nx_linkcomm.runtime.arrays import Ints, row_of_entries
 from nx_linkcomm.runtime.checks import check_choice, import_extra
 
@@ -79,7 +79,7 @@ def to_pandas(
             "community": _ids_at(groups, community_of),
         }
     else:
-        nodes, communities, strengths = algebra.entries(_strengths(links, groups))
+        nodes, communities, strengths = algebra.entries(strengths_of(links, groups))
         columns = {
             "node": links.labels.at(nodes),
             "community": _ids_at(groups, communities),
@@ -193,9 +193,3 @@ def _edge_attributes(G: nx.Graph, links: Links) -> tuple[list[Any], Ints]:
             "copy it into a plain NetworkX graph, or use to_pandas"
         )
     return of_arcs, link_of_arc
-
-
-def _strengths(links: Links, cover: Flattened) -> Matrix:
-    if any(isinstance(group, Mapping) for group in cover.groups):
-        return read_memberships(links.labels, cover)
-    return link_shares(links, read_cover(links.labels, cover))

@@ -75,7 +75,7 @@ def test_communities_keep_their_numbers_when_rows_are_left_out():
 @pytest.mark.parametrize("names", [["x", "x", "y", None], [10**12, 10**12, 5, None]])
 def test_communities_may_have_names_or_be_missing(names):
     table = pd.DataFrame({"node": list("abcd"), "community": names})
-    assert lc.match_communities(table, [{"a", "b"}, {"c"}]) == [(0, 0, 1), (1, 1, 1)]
+    assert lc.match_communities(table, [{"a", "b"}, {"c"}]) == [(names[0], 0, 1), (names[2], 1, 1)]
 
 
 def test_a_series_of_sets_is_a_list_of_communities():

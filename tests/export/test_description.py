@@ -70,21 +70,3 @@ def test_a_changed_attribute_is_seen():
         nx.set_node_attributes(G, {v: club for v in G if "Hi" in G.nodes[v]["club"]}, "club")
         table = describe_communities(G, [range(14)], "club")
         assert table["value"].tolist() == [club]
-
-
-@given(COVERS)
-def test_no_two_communities_get_one_name(cover):
-    G = nx.star_graph(NODES)
-    names = [name for _, name in lc.community_graph(G, cover * 3).nodes(data="label")]
-    assert len(set(names)) == len(names) == 3 * sum(map(bool, cover))
-
-
-def test_names_come_from_attributes_and_then_from_members():
-    G, tags = nx.empty_graph(200), [["jazz", "piano"]] * 20 + [["jazz"]] * 30 + [[]] * 150
-    nx.set_node_attributes(G, dict(enumerate(tags)), "tags")
-    cover = {"a": set(range(20, 45)), "b": set(range(20, 50)), "c": {150, 151}, "d": set(range(20))}
-    table = lc.community_table(G, cover, attributes="tags")
-    assert table["name"].to_dict() == {"a": "jazz (20)", "b": "jazz", "c": "150", "d": "piano"}
-    overview = lc.community_graph(G, cover, attributes="tags")
-    assert dict(overview.nodes(data="label")) == table["name"].to_dict()
-    assert overview.edges["a", "b"]["shared"] == 25

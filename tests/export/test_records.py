@@ -4,6 +4,8 @@ import itertools
 import re
 from collections import Counter
 
+import re
+
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -57,7 +59,8 @@ def test_staples_in_one_community_do_not_name_it():
     staples = ["bag"], ["bag", "milk"], ["bag", "milk", "egg"]
     G = lc.record_graph([basket + staples[at % 3] for at, basket in enumerate(baskets)])
     for cover in [groups[0] | {"bag", "milk", "egg"}, *groups[1:]], [set(G) - {"egg"}]:
-        assert all(name.isdigit() for name in lc.community_table(G, cover)["name"])
+        names = lc.community_table(G, cover)["name"]
+        assert all(member.isdigit() for name in names for member in re.split(", | and ", name))
 
 
 def test_the_table_is_not_sure_of_a_tie_or_of_a_mail_to_everyone():

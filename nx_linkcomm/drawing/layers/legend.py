@@ -65,10 +65,11 @@ class Key(NamedTuple):
         return Overview.of_members(links, algebra.pattern(self.members), self.ids)
 
 
-def titles_of(whole: Overview, G: Any, attributes: Any) -> list[str]:
+def titles_of(whole: Overview, G: Any, attributes: Any, *, brief: bool = False) -> list[str]:
     """Return each community's id and name."""
     names = whole.names(G, whole.described(G, attributes))
-    return [f"{shortened(str(key))}: {shortened(name)}" for key, name in zip(whole.ids, names)]
+    texts = (name.brief if brief else name.short for name in names)
+    return [f"{shortened(str(key))}: {shortened(text)}" for key, text in zip(whole.ids, texts)]
 
 
 def draw_legend(
