@@ -25,7 +25,7 @@ settings.load_profile("quick")
 SLOW_FILES = {
     *("test_awkward_graphs", "test_fuzzed_arguments", "test_huge_hubs", "test_ordinary_use"),
     *("test_processes", "test_manual", "test_networkx_suite", "test_policy", "test_kernel_list"),
-    *("test_library", "test_kernel_cache", "test_browser", "test_sharded", "test_limits"),
+    *("test_library", "test_kernel_cache", "test_sharded", "test_limits"),
     *("test_memory", "test_runner"),
 }
 
@@ -33,7 +33,7 @@ SLOW_FILES = {
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
-        if item.path.stem in SLOW_FILES:
+        if item.path.stem in SLOW_FILES or item.path.parent.name == "browser":
             item.add_marker(pytest.mark.slow)
 
 

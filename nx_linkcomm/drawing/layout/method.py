@@ -16,7 +16,8 @@ from nx_linkcomm.core.links import Links, links_either_way
 from nx_linkcomm.core.trees import ROOT, check_tree
 from nx_linkcomm.core.types import Groups, Node, Seed, Weight
 from nx_linkcomm.drawing.layout.forces import relax, upright
-from nx_linkcomm.drawing.layout.nested import TOP, Arrangement, nested_layout
+from nx_linkcomm.drawing.layout.nested import TOP, Discs, nested_discs
+from nx_linkcomm.drawing.layout.seats import seated
 from nx_linkcomm.drawing.signs import Signs
 from nx_linkcomm.measures.memberships import community_of_links, link_shares, read_memberships
 from nx_linkcomm.runtime.arrays import Floats, Ints
@@ -96,20 +97,37 @@ def from_the_top(tree: nx.DiGraph) -> list[int]:
     return sorted(check_tree(tree), key=lambda k: (data[k]["depth"], -len(data[k]["members"]), k))
 
 
+class Arrangement(NamedTuple):
+    """The nodes' positions, and a disc for each community."""
+
+    points: Floats
+    centers: Floats
+    radii: Floats
+
+
 def arrange(
     links: Links, members: Matrix, rng: Generator, parents: Ints | None = None
 ) -> Arrangement:
     """`members` is nodes by communities, with an entry above 0 for each membership."""
     if not links.node_count:
         return Arrangement(np.zeros((0, 2)), np.zeros((members.ncols, 2)), np.zeros(members.ncols))
-    if parents is None and is_free(links):
+    if is_free(links, parents):
         return _with_discs(_free_layout(links, members, rng), members)
+    discs = discs_of(links, members, parents, rng)
+    is_home = discs.seats.columns == discs.homes[discs.seats.row_of_entries()]
+    points, given = seated(links, discs, is_home, rng)[0], slice(members.ncols)
+    scale = np.abs(points).max() or 1
+    return Arrangement(points / scale, discs.centers[given] / scale, discs.radii[given] / scale)
+
+
+def is_free(links: Links, parents: Ints | None = None) -> bool:
+    """Tell whether nodes lie among their neighbours, and not in discs."""
+    return not links.node_count or (parents is None and links.node_count <= _MOST_FREE_NODES)
+
+
+def discs_of(links: Links, members: Matrix, parents: Ints | None, rng: Generator) -> Discs:
     parents = np.full(members.ncols, TOP) if parents is None else parents
-    return nested_layout(links, leanings(links, members), parents, rng)
-
-
-def is_free(links: Links) -> bool:
-    return links.node_count <= _MOST_FREE_NODES
+    return nested_discs(links, leanings(links, members), parents, rng)
 
 
 def leanings(links: Links, members: Matrix) -> Matrix:

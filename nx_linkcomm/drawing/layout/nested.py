@@ -1,7 +1,7 @@
-"""A layout in which each community has a disc of its own, inside its parent's.
+"""A disc for each community, inside its parent's. Among siblings, area is the number of members.
 
-Every node lives in the disc of its main community, on the side that faces its others. Nodes in no
-community live in plain discs, beside the community that is nearest to them.
+A node has a *seat* in each innermost disc that holds it, and its *home* is that of its main
+community. Nodes in no community, or in none of a community's parts, have plain discs.
 """
 
 from itertools import pairwise
@@ -13,56 +13,57 @@ from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.core.links import Links
 from nx_linkcomm.drawing.layout.forces import relax
-from nx_linkcomm.drawing.layout.packing import evened, packed
-from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, starts_of, sums_by
+from nx_linkcomm.drawing.layout.packing import enclosed, evened, packed
+from nx_linkcomm.engines.covers.matching import entry_keys
+from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, starts_of
 from nx_linkcomm.runtime.randomness import Generator
 
 #: The parent of the top communities.
 TOP = -1
-#: A node has an area of pi, of which it keeps a disc of this radius to itself.
-_NODE_RADIUS = 0.62
-_NODE_STEPS = 60
 
 
-class Arrangement(NamedTuple):
-    """The nodes' positions, and a disc for each community."""
+class Discs(NamedTuple):
+    """Those of the communities, and then the plain ones. All lie between -1 and 1."""
 
-    points: Floats
     centers: Floats
     radii: Floats
+    parents: Ints
+    #: Nodes by discs.
+    seats: Rows
+    homes: Ints
 
 
-def nested_layout(links: Links, strengths: Matrix, parents: Ints, rng: Generator) -> Arrangement:
+def nested_discs(links: Links, strengths: Matrix, parents: Ints, rng: Generator) -> Discs:
     """`strengths` is nodes by communities. Each community comes after its parent."""
     given, rows = len(parents), algebra.to_rows(strengths)
     sizes = np.bincount(rows.columns, minlength=given)
     rows = rows.only(sizes[rows.columns] > 1)
     lineage = _lineage(rows, parents)
-    home, parents = _with_plain_discs(links, lineage, parents, sizes)
-    count = links.node_count
-    areas: Floats = np.append(sizes * (sizes > 1), np.bincount(home)[given:]).astype(float)
+    seats, homes, parents = _seats(links, rows, lineage, parents)
+    areas = np.append(sizes * (sizes > 1), np.bincount(seats.columns)[given:]).astype(float)
 
-    in_plain = np.flatnonzero(home >= given)
-    shape = count, len(parents)
+    in_plain = np.flatnonzero(homes >= given)
     lives_in, belongs_to = (
         algebra.from_entries(
             np.append(one.row_of_entries(), in_plain),
-            np.append(one.columns, home[in_plain]),
+            np.append(one.columns, homes[in_plain]),
             1.0,
-            shape,
+            (links.node_count, len(parents)),
         )
         for one in (lineage, rows)
     )
     wishes = rng.normal(0, 1, (len(parents), 2)) * np.sqrt(areas.sum())
     springs = _ties_of_siblings(links, lives_in, belongs_to, parents)
     relax(wishes, springs, areas + 0.5, np.sqrt(areas.sum()), rng, group_of=parents + 1)
-    centers, radii = _pack_families(wishes, areas, parents)
+    return Discs(*_pack_families(wishes, areas, parents), parents, seats, homes)
 
-    is_leaf = np.bincount(parents + 1, areas, len(parents) + 1)[1:] == 0
-    others = rows.only(is_leaf[rows.columns] & (rows.columns != home[rows.row_of_entries()]))
-    points = centers[home] + _within_homes(links, home, others, centers, radii, rng)
-    scale = np.abs(points).max(initial=0) or 1
-    return Arrangement(points / scale, centers[:given] / scale, radii[:given] / scale)
+
+def groups_of(group_of: Ints, chosen: Array) -> list[Ints]:
+    """Return the chosen items of each group that has some, in order of group."""
+    items = np.flatnonzero(chosen)
+    items = items[np.argsort(group_of[items], kind="stable")]
+    starts = np.unique(starts_of(np.bincount(group_of[items])))
+    return [items[start:stop] for start, stop in pairwise(starts.tolist())]
 
 
 def _lineage(rows: Rows, parents: Ints) -> Rows:
@@ -76,27 +77,41 @@ def _lineage(rows: Rows, parents: Ints) -> Rows:
     return rows.only(kept)
 
 
-def _with_plain_discs(links: Links, lineage: Rows, parents: Ints, sizes: Ints) -> tuple[Ints, Ints]:
-    """Return each node's innermost disc, and `parents` with those of the plain discs added."""
+def _seats(links: Links, rows: Rows, lineage: Rows, parents: Ints) -> tuple[Rows, Ints, Ints]:
+    """Return the seats, the homes, and `parents` with those of the plain discs added."""
+    given, has_parts = len(parents), np.isin(np.arange(len(parents)), parents[rows.columns])
+    above = entry_keys(rows._replace(columns=parents[rows.columns]))
+    innermost = rows.only(~np.isin(entry_keys(rows), above))
+    main = lineage._replace(values=lineage.columns * 1.0).largest_columns()
+    outside = np.flatnonzero(main == TOP)
+    nodes = np.append(innermost.row_of_entries(), outside)
+    holders = np.append(innermost.columns, np.full(len(outside), TOP))
+
+    is_stray = np.append(has_parts, True)[holders]
+    keys = np.append(innermost.columns, given + _company(links, lineage, outside, given))
+    _, firsts, plain = np.unique(keys[is_stray], return_index=True, return_inverse=True)
+    discs, homes, is_home = holders.copy(), np.empty(len(main), np.int64), holders == main[nodes]
+    discs[is_stray] = given + plain
+    homes[nodes[is_home]] = discs[is_home]
+    parents = np.append(parents, holders[is_stray][firsts])
+    seats = algebra.summed_rows(nodes, discs, np.ones(len(nodes)), (len(main), len(parents)))
+    return seats, homes, parents
+
+
+def _company(links: Links, lineage: Rows, outside: Ints, community_count: int) -> Ints:
+    """Label the nodes in no community by the nearest top community, or else by their component."""
     from scipy.sparse import coo_array, csgraph
 
-    count, given = links.node_count, len(parents)
-    home = lineage._replace(values=lineage.columns * 1.0).largest_columns().astype(np.int64)
-    is_stray = np.isin(home, np.append(parents[sizes > 1], TOP))
-    keys = home.copy()  # Strays with one key share a disc.
-    if (is_out := home == TOP).any():
-        graph = coo_array((np.ones(len(links)), (links.tails, links.heads)), (count, count)).tocsr()
-        component = csgraph.connected_components(graph, directed=False)[1]
-        keys[is_out] = np.where(links.degrees > 0, 2 * given + component, TOP)[is_out]
-        if not is_out.all():
-            housed = np.flatnonzero(~is_out)
-            nearest = csgraph.dijkstra(graph, False, housed, True, min_only=True)[2]
-            is_near = is_out & (nearest >= 0)
-            keys[is_near] = given + lineage.columns[lineage.starts[nearest[is_near]]]
-    _, firsts, disc_of = np.unique(keys[is_stray], return_index=True, return_inverse=True)
-    parents = np.append(parents, home[is_stray][firsts])
-    home[is_stray] = given + disc_of
-    return home, parents
+    if not len(outside):
+        return outside
+    count = links.node_count
+    graph = coo_array((np.ones(len(links)), (links.tails, links.heads)), (count, count)).tocsr()
+    component = csgraph.connected_components(graph, directed=False)[1]
+    labels = community_count + np.where(links.degrees > 0, 1 + component, 0)[outside]
+    if len(housed := np.flatnonzero(lineage.lengths())):
+        nearest = csgraph.dijkstra(graph, False, housed, True, min_only=True)[2][outside]
+        labels[nearest >= 0] = lineage.columns[lineage.starts[nearest[nearest >= 0]]]
+    return labels
 
 
 def _ties_of_siblings(links: Links, lives_in: Matrix, belongs_to: Matrix, parents: Ints) -> Rows:
@@ -110,69 +125,20 @@ def _ties_of_siblings(links: Links, lives_in: Matrix, belongs_to: Matrix, parent
     return rows.only((parents[owners] == parents[rows.columns]) & (owners != rows.columns))
 
 
-def _groups(group_of: Ints, chosen: Array) -> list[Ints]:
-    """Return the chosen items of each group that has some, in order of group."""
-    items = np.flatnonzero(chosen)
-    items = items[np.argsort(group_of[items], kind="stable")]
-    starts = np.unique(starts_of(np.bincount(group_of[items])))
-    return [items[start:stop] for start, stop in pairwise(starts.tolist())]
-
-
 def _pack_families(wishes: Floats, sizes: Floats, parents: Ints) -> tuple[Floats, Floats]:
-    """Pack children from the leaves up, and wrap each parent around its own."""
-    centers, radii = np.zeros_like(wishes), np.sqrt(sizes) + _NODE_RADIUS
-    families = _groups(parents + 1, sizes > 0)
-    for children in reversed(families):
+    """Pack each family by itself, and shrink it into its parent, as siblings may share members."""
+    centers, radii = np.zeros_like(wishes), np.sqrt(sizes)
+    for children in groups_of(parents + 1, sizes > 0):
         parent = parents[children[0]]
-        padded = radii[children] * (1.1 if parent == TOP else 1.03) + 0.6
-        areas = np.pi * np.square(padded)
-        spots = packed(evened(wishes[children], areas) * 1.1, padded)
-        low, high = (spots - padded[:, None]).min(axis=0), (spots + padded[:, None]).max(axis=0)
-        centers[children] = spots - (low + high) / 2
-        if parent != TOP:
-            radii[parent] = (np.hypot(*centers[children].T) + padded).max()
-    for children in families[1:]:
-        centers[children] += centers[parents[children[0]]]
-    return centers, np.where(sizes > 0, radii, 0)
-
-
-def _within_homes(
-    links: Links, home: Ints, others: Rows, centers: Floats, radii: Floats, rng: Generator
-) -> Floats:
-    """Return each node's position from the centre of its disc."""
-    count, degrees = links.node_count, np.maximum(links.degrees, 1)
-    is_inside = home[links.tails] == home[links.heads]
-    inside, outside = links.only(np.flatnonzero(is_inside)), links.only(np.flatnonzero(~is_inside))
-    pulls = (degrees[inside.tails] * degrees[inside.heads]) ** -0.25
-    springs = algebra.to_rows(inside.adjacency(pulls))
-
-    # Other communities, and less so links to them, pull a node towards that side of the rim.
-    nodes = np.concatenate([others.row_of_entries(), outside.tails, outside.heads])
-    targets = np.concatenate([others.columns, home[outside.heads], home[outside.tails]])
-    amounts = np.append(np.ones(len(others.columns)), 0.2 / degrees[nodes[len(others.columns) :]])
-    directions = centers[targets] - centers[home[nodes]]
-    directions *= (amounts / np.maximum(np.hypot(*directions.T), 1e-9))[:, None]
-    totals = sums_by(nodes, amounts, count)
-    reach = 2 * np.sqrt(np.bincount(home))[home]
-    anchors = np.column_stack([sums_by(nodes, axis, count) for axis in directions.T])
-    anchors *= (1.5 * reach / np.maximum(totals, 1e-9))[:, None]
-    grip = np.minimum(totals, 1) * (
-        0.7 + 0.5 * sums_by(springs.row_of_entries(), springs.values, count)
-    )
-
-    points = rng.normal(0, 0.5, (count, 2)) * reach[:, None]
-    relax(
-        points,
-        springs,
-        np.ones(count),
-        reach.max() / 2,
-        rng,
-        group_of=home,
-        pull=lambda at: grip[:, None] * (anchors - at),
-        steps=_NODE_STEPS,
-    )
-    for residents in _groups(home, np.ones(count, bool)):
-        ones, radius = np.ones(len(residents)), radii[home[residents[0]]] - _NODE_RADIUS
-        spots = evened(points[residents], np.pi * ones) * radius / np.sqrt(len(residents))
-        points[residents] = packed(spots, _NODE_RADIUS * ones, radius + _NODE_RADIUS)
-    return points
+        padded = radii[children] * (1.1 if parent == TOP else 1.05) + 0.4
+        wanted = evened(wishes[children], np.pi * np.square(padded))
+        if parent == TOP:
+            spots = packed(1.1 * wanted, padded)
+            low, high = (spots - padded[:, None]).min(axis=0), (spots + padded[:, None]).max(axis=0)
+            spots, middle, scale = spots - (low + high) / 2, np.zeros(2), 2 / (high - low).max()
+        else:
+            spots, reach = enclosed(packed(0.8 * wanted, padded), padded)
+            middle, scale = centers[parent], radii[parent] / reach
+        centers[children] = middle + spots * scale
+        radii[children] *= scale
+    return centers, radii

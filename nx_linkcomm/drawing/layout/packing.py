@@ -7,7 +7,7 @@ import numpy as np
 from nx_linkcomm.runtime.arrays import Floats
 from nx_linkcomm.runtime.compiling.kernels import kernel, slices
 
-_MOST_CELLS_ACROSS = 3000
+_MOST_CELLS_ACROSS, _CENTERING_STEPS = 3000, 30
 
 
 def evened(points: Floats, areas: Floats) -> Floats:
@@ -37,6 +37,15 @@ def packed(wanted: Floats, radii: Floats, within: float | None = None) -> Floats
     centers = np.empty_like(wanted)
     centers[order] = (spots - middle) * cell
     return centers
+
+
+def enclosed(centers: Floats, radii: Floats) -> tuple[Floats, float]:
+    """Move discs to the middle of nearly the smallest circle around them, and return its radius."""
+    for step in range(_CENTERING_STEPS):  # Ever less far towards the farthest rim.
+        distances = np.hypot(*centers.T)
+        far = np.argmax(distances + radii)
+        centers = centers - centers[far] * (1 + radii[far] / max(distances[far], 1e-9)) / (step + 2)
+    return centers, float((np.hypot(*centers.T) + radii).max())
 
 
 @kernel

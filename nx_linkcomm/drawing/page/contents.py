@@ -1,35 +1,33 @@
 """What the page shows, as plain lists. Nodes and communities refer to each other by place."""
 
-from collections.abc import Iterable, Mapping, Set
-from itertools import chain, islice, pairwise
+from itertools import pairwise
 from typing import Any
 
-import networkx as nx
 import numpy as np
 
 from nx_linkcomm.core import algebra
-from nx_linkcomm.core.attributes.kinds import is_missing
-from nx_linkcomm.core.attributes.reading import values_of
-from nx_linkcomm.core.attributes.tables import rows_by_node
-from nx_linkcomm.core.given_tables import is_pandas
 from nx_linkcomm.core.labels import Labels
 from nx_linkcomm.core.links import Links, as_links
-from nx_linkcomm.drawing.layers.text import read_names, shortened
-from nx_linkcomm.drawing.layout.method import Family, arrange, is_free, leanings
+from nx_linkcomm.core.trees import ROOT
+from nx_linkcomm.drawing.layers.text import read_names
+from nx_linkcomm.drawing.layout.method import Family, is_free, leanings
 from nx_linkcomm.drawing.layout.nested import TOP
+from nx_linkcomm.drawing.page.places import Places
 from nx_linkcomm.drawing.page.relations import relation_contents
+from nx_linkcomm.drawing.page.values import node_values
 from nx_linkcomm.drawing.palette import community_colors
-from nx_linkcomm.export.description import Trait
+from nx_linkcomm.export.description import Trait, attributes_in_words, traits
 from nx_linkcomm.export.nodes import ranked_memberships
 from nx_linkcomm.export.overview import Overview
 from nx_linkcomm.export.significance import bits_of, read_significance
 from nx_linkcomm.inference.evidence.observed import Options
 from nx_linkcomm.measures.memberships import read_memberships
-from nx_linkcomm.runtime.arrays import Array, Ints, Rows, starts_of
+from nx_linkcomm.runtime.arrays import Ints, Rows, starts_of
 from nx_linkcomm.runtime.randomness import Generator
 
-_MOST_COMMUNITIES, _LINKS_PER_NODE = 5000, 5
-_MOST_NEIGHBORS, _MOST_TRAITS, _MOST_ATTRIBUTES, _LONGEST_VALUE = 20, 8, 12, 120
+_MOST_COMMUNITIES, _LINKS_PER_NODE, _MOST_TRAITS = 5000, 5, 8
+#: Of all communities together. Each has an equal claim, and none needs more than it has.
+_MOST_NEIGHBORS = 150_000
 
 
 def page_contents(
@@ -44,20 +42,19 @@ def page_contents(
 ) -> dict[str, Any]:
     arcs = as_links(G, options.weight, directed=True, signed=options.signed)
     family, negative_count = Family.of(communities), int((arcs.weights < 0).sum())
-    arcs, ids = arcs.only(arcs.weights >= 0), family.cover.ids
+    arcs, ids, is_tree = arcs.only(arcs.weights >= 0), family.cover.ids, family.parents is not None
     links = arcs.either_way()
     links = links.reweighted(np.ones(len(links)))
     members = algebra.positive_part(read_memberships(links.labels, family.cover))
-    columns = _hover_columns(G, links.labels, hover)
-    given_names = {} if names is None else read_names("names", names, ids)
     whole = Overview.of_members(arcs, algebra.pattern(members), ids)
-    described = whole.described(G, options.attributes)
-    all_names = [given_names.get(*pair) for pair in zip(whole.ids, whole.names(G, described))]
-    points, centers, radii = arrange(links, members, rng, family.parents)
+    attributes = attributes_in_words(G, links.labels, options.attributes)
+    described = traits(whole.members, attributes)
+    given_names = _given_names(names, [ROOT, *ids] if is_tree else ids)
+    titles = whole.titles(G, described, whole.named_by_ids(options.attributes) | given_names)
 
     groups = np.flatnonzero(whole.sizes > 1)
     is_group = np.isin(np.arange(len(ids)), whole.numbers[groups])
-    if family.parents is None:
+    if not is_tree:
         groups = groups[np.argsort(-whole.sizes[groups], kind="stable")]
     chosen = groups[:_MOST_COMMUNITIES]
     shown = whole.only(chosen)
@@ -68,20 +65,22 @@ def page_contents(
         if family.parents is None
         else place[family.parents[shown.numbers]]
     )
-    palette = community_colors(is_group, None, ids if family.parents is None else range(0))
+    palette = community_colors(is_group, None, range(0) if is_tree else ids)[shown.numbers]
 
     own = ranked_memberships(arcs, leanings(links, members))
     own = own.only(place[own.columns] != TOP)
     bits = _significance(G, family, significance, options, links.labels, own)
     own = own._replace(columns=place[own.columns])
     nodes = _main_members(own, shown.sizes, links.degrees, max_nodes)
+    values = node_values(G, links.labels, nodes, hover, options.attributes, attributes)
+    places = Places.of(links, members, family.parents, nodes, rng)
     ends = _links_among(links, nodes, _LINKS_PER_NODE * max_nodes, rng)
     pairs = np.column_stack([own.columns, own.values]).astype(int)
-    traits = _traits_by_community(described)
+    traits_of = _traits_by_community(described)
     return {
-        "isTree": family.parents is not None,
-        "discsHoldNodes": family.parents is not None or not is_free(links),
-        "spacing": _spacing(points[nodes]),
+        "isTree": is_tree,
+        "discsHoldNodes": not is_free(links, family.parents),
+        "rootName": given_names.get(ROOT) if is_tree else None,
         "totals": {
             "nodes": links.node_count,
             "links": len(arcs),
@@ -91,38 +90,32 @@ def page_contents(
         },
         "communities": {
             "id": list(map(str, shown.ids)),
-            "name": [all_names[at] for at in chosen],
-            "isNamedAfterMember": [
-                at not in traits and key not in given_names
-                for at, key in zip(chosen.tolist(), shown.ids)
-            ],
+            "name": [titles[at] for at in chosen],
             "size": shown.sizes.tolist(),
             "links": shown.links_inside().tolist(),
             "parent": parents.tolist(),
-            "x": _rounded(centers[shown.numbers, 0]),
-            "y": _rounded(centers[shown.numbers, 1]),
-            "radius": _rounded(radii[shown.numbers]),
-            "color": [
-                "#" + bytes(rgb).hex()
-                for rgb in (palette[shown.numbers] * 255).round().astype(np.uint8)
-            ],
-            "traits": [traits.get(at, []) for at in chosen.tolist()],
-            "neighbors": _neighbors(shown, parents),
+            "color": ["#" + bytes(rgb).hex() for rgb in (palette * 255).round().astype(np.uint8)],
+            "traits": [traits_of.get(at, []) for at in chosen.tolist()],
+            **places.of_discs(shown.numbers),
+            **_neighbors(shown, parents),
         },
         "nodes": {
             "name": list(map(str, links.labels.at(nodes))),
-            "x": _rounded(points[nodes, 0]),
-            "y": _rounded(points[nodes, 1]),
             "degree": arcs.degrees[nodes].tolist(),
             "memberships": [pairs[own.starts[at] : own.starts[at + 1]].tolist() for at in nodes],
             "bits": bits and [bits[own.starts[at] : own.starts[at + 1]] for at in nodes],
         },
-        "attributes": [
-            [str(name), [_as_text(column[at]) for at in nodes]] for name, column in columns
-        ],
+        "dots": places.of_dots(shown.numbers),
+        "attributes": values,
         "links": ends.ravel().tolist(),
         "relations": relation_contents(G, options, shown.members, nodes, ends),
     }
+
+
+def _given_names(names: Any, ids: Any) -> dict[Any, str]:
+    """A blank name would leave nothing to click."""
+    given = {} if names is None else read_names("names", names, ids)
+    return {key: text for key, text in given.items() if text.strip()}
 
 
 def _significance(
@@ -133,17 +126,6 @@ def _significance(
     # The page's attributes only name the communities.
     saved = read_significance(G, family.cover, given, options._replace(attributes=None))
     return None if saved is None else [round(bits, 1) for bits in bits_of(saved, labels, own)]
-
-
-def _rounded(values: Array) -> list[float]:
-    return values.round(5).tolist()
-
-
-def _spacing(points: Array) -> float:
-    """Return the usual distance from a node to the nearest other."""
-    from scipy.spatial import KDTree
-
-    return float(np.median(KDTree(points).query(points, [2])[0])) if len(points) > 1 else 1.0
 
 
 def _main_members(own: Rows, sizes: Ints, degrees: Ints, most: int) -> Ints:
@@ -165,8 +147,8 @@ def _links_among(links: Links, nodes: Ints, most: int, rng: Generator) -> Ints:
     return ends if len(ends) <= most else ends[np.sort(rng.choice(len(ends), most, replace=False))]
 
 
-def _neighbors(shown: Overview, parents: Ints) -> list[list[list[int]]]:
-    """Return each community's strongest neighbours, with shared members and links between.
+def _neighbors(shown: Overview, parents: Ints) -> dict[str, Any]:
+    """List each community's neighbours, closest first, with shared members and links between.
 
     In a tree, those are among its siblings and its ancestors' siblings.
     """
@@ -187,42 +169,22 @@ def _neighbors(shown: Overview, parents: Ints) -> list[list[list[int]]]:
     owners = both.row_of_entries()[is_beside]
     rows = np.column_stack([others, both.values, between.values])[is_beside].astype(int)
     rows = rows[np.lexsort((-rows[:, 2], -rows[:, 1], owners))]
-    starts = starts_of(np.bincount(owners, minlength=len(parents))).tolist()
-    return [rows[start:stop][:_MOST_NEIGHBORS].tolist() for start, stop in pairwise(starts)]
+    counts = np.bincount(owners, minlength=len(parents))
+    most, starts = _equal_share(counts, _MOST_NEIGHBORS), starts_of(counts).tolist()
+    listed = [rows[start:stop][:most].tolist() for start, stop in pairwise(starts)]
+    return {"neighbors": listed, "neighborCount": counts.tolist()}
+
+
+def _equal_share(wishes: Ints, total: int) -> int:
+    """Return the highest limit on each wish with which they add up to no more than `total`."""
+    with_more = len(wishes) - np.cumsum(np.bincount(wishes))
+    return int(np.searchsorted(np.cumsum(with_more), total, "right"))
 
 
 def _traits_by_community(described: list[Trait]) -> dict[int, list[Any]]:
-    traits: dict[int, list[Any]] = {}
+    by_community: dict[int, list[Any]] = {}
     for trait in described:
-        if len(of_one := traits.setdefault(trait.community, [])) < _MOST_TRAITS:
+        if len(of_one := by_community.setdefault(trait.community, [])) < _MOST_TRAITS:
             text = f"{trait.attribute}: {trait.value}"
             of_one.append([text, trait.member_count, round(float(trait.expected), 1)])
-    return traits
-
-
-def _hover_columns(G: Any, labels: Labels, hover: Any) -> list[tuple[Any, list[Any]]]:
-    if is_pandas(hover, "Series"):
-        hover = hover.to_frame()
-    if is_pandas(hover, "DataFrame"):
-        return [
-            (name, column.tolist()) for name, column in rows_by_node(labels, hover, "hover").items()
-        ]
-    if hover is None:
-        data = G.nodes.values() if isinstance(G, nx.Graph) else ()
-        hover = islice(dict.fromkeys(chain.from_iterable(data)), _MOST_ATTRIBUTES)
-    elif isinstance(hover, str) or not isinstance(hover, Iterable):
-        hover = [hover]
-    return [(name, values_of(G, labels, name, "hover")) for name in hover]
-
-
-def _as_text(value: Any) -> str:
-    if is_missing(value):
-        return ""
-    if isinstance(value, float | np.floating):
-        return f"{value:.10g}" if abs(float(value)) >= 1000 else f"{value:.4g}"
-    if isinstance(value, np.ndarray):
-        value = value.ravel()[:_LONGEST_VALUE].tolist()
-    if isinstance(value, list | tuple | Set | Mapping):
-        items = list(map(_as_text, islice(value, _LONGEST_VALUE // 3 + 1)))
-        value = ", ".join(sorted(items) if isinstance(value, Set) else items)
-    return shortened(str(value), _LONGEST_VALUE)
+    return by_community

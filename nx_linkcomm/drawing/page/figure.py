@@ -1,4 +1,4 @@
-"""The layers of the page's map. `map.js` fills each by its name."""
+"""The layers of the page's map. `scripts/map.js` fills each by its name."""
 
 from functools import cache
 from typing import Any
@@ -42,13 +42,16 @@ def empty_figure() -> Any:
     slices = {"start_angle": "start", "end_angle": "end", "radius_units": "screen"}
     layers = {
         "ties": models.Segment(**_LINE),
-        "discs": models.Circle(**_FILLED, radius="radius", line_color="color", line_alpha="rim"),
+        "discs": models.Circle(**_FILLED, radius="radius", line_color="rim", line_alpha=0.6),
         "links": models.Segment(**_LINE),
         "nodes": models.Scatter(**_FILLED, size="size", line_color=None),
-        "rings": models.Scatter(
+        "rims": models.Scatter(
             x="x", y="y", size="size", fill_color=INK, fill_alpha="alpha", line_color=None
         ),
         "pies": models.Wedge(**_FILLED, **slices, radius="radius", line_color=None),
+        "marks": models.Scatter(
+            x="x", y="y", size="size", fill_color=None, line_color=INK, line_width=1.5
+        ),
     }
     for name, glyph in layers.items():
         values = glyph.properties_with_values(include_defaults=False).values()

@@ -22,6 +22,9 @@ from nx_linkcomm.inference.evidence.observed import Options
 from nx_linkcomm.runtime.checks import check_integer, import_extra
 from nx_linkcomm.runtime.randomness import generator
 
+#: Each uses only those before it.
+_SCRIPTS = "data search state camera scene map labels widgets panel controls".split()  # noqa: SIM905
+
 
 @dispatchable
 def write_html(
@@ -109,7 +112,7 @@ def write_html(
         bokeh=bokeh_scripts(),
         figure=_as_json(empty_figure()),
         contents=_as_json(contents),
-        script=_file("map.js") + _file("panel.js"),
+        script="".join(_file(f"scripts/{name}.js") for name in _SCRIPTS),
     )
     if path is None:
         return InlinePage(text)
