@@ -8,15 +8,17 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
+from nx_linkcomm.core.cells import guarded, is_formula
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.groups import flatten
 from nx_linkcomm.core.labels import Labels
 from nx_linkcomm.core.types import Groups, Node
-from nx_linkcomm.export.formats import formulas, headings
-from nx_linkcomm.export.formats.decoding import text_of
 from nx_linkcomm.export.formats.detection import READERS, detected_entries, entries_in
-from nx_linkcomm.export.formats.source import Entry, Source, separator_for
-from nx_linkcomm.export.formats.syntax import BadLine, quoted, stated_delimiter
+from nx_linkcomm.export.formats.tables import headings
+from nx_linkcomm.export.formats.text import formulas
+from nx_linkcomm.export.formats.text.decoding import text_of
+from nx_linkcomm.export.formats.text.source import Entry, Source, separator_for
+from nx_linkcomm.export.formats.text.syntax import BadLine, quoted, stated_delimiter
 from nx_linkcomm.export.whole_files import write_whole
 from nx_linkcomm.runtime.checks import check_callable, check_choice, check_flag
 
@@ -159,9 +161,9 @@ def write_cover(communities: Groups, path: str | os.PathLike[str]) -> None:
     if not isinstance(cover.ids, range):
         header, ids = [["node", "community"]], _names(cover.ids, "ids").values()
         lines = [[name, one] for one, names in zip(ids, lines) for name in names]
-    if any(map(formulas.is_formula, chain.from_iterable(lines))):
+    if any(map(is_formula, chain.from_iterable(lines))):
         header.insert(0, [formulas.NOTICE])
-        lines = [list(map(formulas.guarded, names)) for names in lines]
+        lines = [list(map(guarded, names)) for names in lines]
     rows = chain(header, (map(quoted, names) for names in lines if names))
     text = "".join(separator_for(file).join(row) + "\n" for row in rows)
     # Without a mark, zero bytes would pass for UTF-16.

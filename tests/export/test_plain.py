@@ -96,3 +96,25 @@ def test_functions_take_any_table_of_nodes_with_its_ids_and_overlap(case):
 def test_and_one_that_pandas_read_from_a_csv_file(plain, ids):
     text = lc.node_table(G, dict(zip(ids, COVER)), plain=plain).to_csv()
     assert as_sets(groups_by_id(G, pd.read_csv(io.StringIO(text))).values()) == as_sets(COVER)
+
+
+@pytest.mark.filterwarnings("error")
+@given(case=named_covers(), separator=st.sampled_from(",;\t"))
+def test_read_cover_gives_any_table_of_nodes_back_whole(case, separator, tmp_path_factory):
+    (graph, cover), path = case, tmp_path_factory.mktemp("tables") / "nodes.csv"
+    tables = [lc.node_table(graph, cover, plain=plain) for plain in (False, True)]
+    for table in (lc.to_pandas(graph, cover), *tables, tables[0].reset_index()):
+        table.to_csv(path, sep=separator)
+        assert (
+            lc.read_cover(path, ids=True) == lc.read_cover(path, format="table", ids=True) == cover
+        )
+
+
+def test_numbered_communities_come_back_in_order_and_damage_is_named(tmp_path):
+    path, cover = tmp_path / "nodes.csv", [set("cde"), set("abc")]
+    text = lc.node_table(G, cover).to_csv()
+    path.write_text(f"Our teams\n\n{text}# The end\n")
+    assert lc.read_cover(path) == cover
+    path.write_text(text.replace("[1]", "[1"))
+    with pytest.raises(ValueError, match=r"line 4: the communities '\[1' cannot be read"):
+        lc.read_cover(path)

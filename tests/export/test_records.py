@@ -4,8 +4,6 @@ import itertools
 import re
 from collections import Counter
 
-import re
-
 import networkx as nx
 import numpy as np
 import pandas as pd

@@ -5,11 +5,11 @@ import re
 from itertools import dropwhile
 from typing import Any
 
-from nx_linkcomm.export.formats import headings
 from nx_linkcomm.export.formats.labels import check_labels, kept_apart
 from nx_linkcomm.export.formats.skipped import TITLE_LINES, check_title, without_title
-from nx_linkcomm.export.formats.source import Entry, Source, are_numbers
-from nx_linkcomm.export.formats.syntax import BadLine, names_by_line, separator_in
+from nx_linkcomm.export.formats.tables import headings
+from nx_linkcomm.export.formats.text.source import Entry, Source, are_numbers
+from nx_linkcomm.export.formats.text.syntax import BadLine, names_by_line, separator_in
 
 #: A name and a colon, as in CFinder's "0: 11 5 8".
 _ID = re.compile(r'\s*(")?([^\t,;:"#%][^\t,;:"]*):(?(1)")(?![^\s,;])')

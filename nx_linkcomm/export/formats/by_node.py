@@ -2,11 +2,12 @@
 
 import re
 
-from nx_linkcomm.export.formats import headings
+from nx_linkcomm.core.cells import is_number
 from nx_linkcomm.export.formats.labels import by_number, check_labels
 from nx_linkcomm.export.formats.skipped import TITLE_LINES, title_length, without_title
-from nx_linkcomm.export.formats.source import Entry, Source, are_numbers, is_number
-from nx_linkcomm.export.formats.syntax import BadLine, Row
+from nx_linkcomm.export.formats.tables import headings
+from nx_linkcomm.export.formats.text.source import Entry, Source, are_numbers
+from nx_linkcomm.export.formats.text.syntax import BadLine, Row
 
 _PAJEK_HEADER = re.compile(r'\s*"?\*vertices[\s,;"]+(\d+)', re.I)
 _INFOMAP_HEADER = re.compile(

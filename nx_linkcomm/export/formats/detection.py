@@ -3,13 +3,15 @@
 import re
 from collections.abc import Callable
 
-from nx_linkcomm.export.formats import by_community, by_node, gene_sets, headed, hidef, mcl
+from nx_linkcomm.export.formats import by_community, by_node, gene_sets, hidef, mcl
 from nx_linkcomm.export.formats.doubts import LIST_IN_A_CELL, doubt_of
-from nx_linkcomm.export.formats.header import evident_layout
 from nx_linkcomm.export.formats.labels import check_accents
 from nx_linkcomm.export.formats.skipped import check_comments
-from nx_linkcomm.export.formats.source import Entry, Source
-from nx_linkcomm.export.formats.syntax import BadLine
+from nx_linkcomm.export.formats.tables.header import evident_layout
+from nx_linkcomm.export.formats.tables.ours import read_our_table
+from nx_linkcomm.export.formats.tables.rows import read_table, read_written_table
+from nx_linkcomm.export.formats.text.source import Entry, Source
+from nx_linkcomm.export.formats.text.syntax import BadLine
 from nx_linkcomm.runtime.cautions import caution
 
 READERS: dict[str, Callable[[Source], list[Entry]]] = {
@@ -19,7 +21,7 @@ READERS: dict[str, Callable[[Source], list[Entry]]] = {
     "hidef": hidef.read_hidef,
     "mcl": mcl.read_mcl,
     "nodes": by_node.read_nodes,
-    "table": headed.read_table,
+    "table": read_table,
     "clu": by_node.read_clu,
     "tree": by_node.read_tree,
     "json": by_community.read_json,
@@ -31,6 +33,8 @@ _OUR_HEADER = re.compile(r"\s*node([\t,;])community[\r\n]")
 
 
 def entries_in(source: Source, format: str) -> list[Entry]:
+    if format == "table" and (entries := read_our_table(source)) is not None:
+        return entries
     entries = READERS[format](source)
     check_accents(source, entries)
     if format not in _UNNAMED_ROWS:
@@ -41,9 +45,11 @@ def entries_in(source: Source, format: str) -> list[Entry]:
 def detected_entries(source: Source, is_ours: bool) -> list[Entry]:
     """`is_ours` says that the file bears a mark of `write_cover`."""
     if header := _OUR_HEADER.match(source.text):
-        return headed.read_written_table(source, header[1], is_ours) or entries_in(source, "table")
+        return read_written_table(source, header[1], is_ours) or entries_in(source, "table")
     if is_ours:
         return by_community.read_lines(source)
+    if not source.could_be_ours and (entries := read_our_table(source)) is not None:
+        return entries
     try:
         format = _evident_format(source)
     except BadLine:  # Reading the lines names the fault, if there is one.

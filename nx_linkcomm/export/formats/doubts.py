@@ -2,11 +2,12 @@
 
 import re
 
-from nx_linkcomm.export.formats import headings
+from nx_linkcomm.core.cells import is_number
 from nx_linkcomm.export.formats.gene_sets import may_have_gene_sets
 from nx_linkcomm.export.formats.skipped import title_length
-from nx_linkcomm.export.formats.source import Source, are_numbers, is_number
-from nx_linkcomm.export.formats.syntax import Row
+from nx_linkcomm.export.formats.tables import headings
+from nx_linkcomm.export.formats.text.source import Source, are_numbers
+from nx_linkcomm.export.formats.text.syntax import Row
 
 LIST_IN_A_CELL = (
     'one cell of each line may list the members: put a header above, with "members" over that cell'

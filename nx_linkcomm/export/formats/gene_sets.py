@@ -3,11 +3,12 @@
 import re
 from itertools import islice
 
-from nx_linkcomm.export.formats import headings
+from nx_linkcomm.core.cells import is_number
 from nx_linkcomm.export.formats.labels import kept_apart
 from nx_linkcomm.export.formats.skipped import without_title
-from nx_linkcomm.export.formats.source import Entry, Source, is_number
-from nx_linkcomm.export.formats.syntax import LINE_END, BadLine, Cells, Row
+from nx_linkcomm.export.formats.tables import headings
+from nx_linkcomm.export.formats.text.source import Entry, Source
+from nx_linkcomm.export.formats.text.syntax import LINE_END, BadLine, Cells, Row
 
 _NO_MEMBER = re.compile(r"https?://|n/?a$|$", re.I)
 

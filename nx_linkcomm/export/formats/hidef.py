@@ -3,10 +3,10 @@
 import re
 from itertools import dropwhile, islice
 
-from nx_linkcomm.export.formats.member_lists import Listed, listed_entries
 from nx_linkcomm.export.formats.skipped import TITLE_LINES, check_title
-from nx_linkcomm.export.formats.source import Entry, Source
-from nx_linkcomm.export.formats.syntax import BadLine, Cells, separator_in
+from nx_linkcomm.export.formats.tables.member_lists import Listed, listed_entries
+from nx_linkcomm.export.formats.text.source import Entry, Source
+from nx_linkcomm.export.formats.text.syntax import BadLine, Cells, separator_in
 
 _NAME = re.compile(r"cluster\d+-\d+", re.I)
 

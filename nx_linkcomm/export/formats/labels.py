@@ -4,7 +4,8 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from nx_linkcomm.export.formats.source import Entry, Source, is_number
+from nx_linkcomm.core.cells import is_number
+from nx_linkcomm.export.formats.text.source import Entry, Source
 
 _MISSING = {"na", "n/a", "nan", "<na>", "none", "null", "#n/a"}
 

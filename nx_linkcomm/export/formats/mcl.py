@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from nx_linkcomm.export.formats.source import Entry, Source
-from nx_linkcomm.export.formats.syntax import BadLine
+from nx_linkcomm.export.formats.text.source import Entry, Source
+from nx_linkcomm.export.formats.text.syntax import BadLine
 
 _OPENING = re.compile(r'(?:^|[\r\n])[ \t"]*\(mclheader\b', re.I)
 _WORD = re.compile(r'[$)]|[^\s,;"$)]+')

@@ -2,9 +2,10 @@
 
 import re
 
-from nx_linkcomm.export.formats import headings
-from nx_linkcomm.export.formats.source import Entry, Source, are_numbers, is_number
-from nx_linkcomm.export.formats.syntax import Row, cells_in, separator_in
+from nx_linkcomm.core.cells import is_number
+from nx_linkcomm.export.formats.tables import headings
+from nx_linkcomm.export.formats.text.source import Entry, Source, are_numbers
+from nx_linkcomm.export.formats.text.syntax import Row, cells_in, separator_in
 
 #: The most lines that a title may take.
 TITLE_LINES = 5

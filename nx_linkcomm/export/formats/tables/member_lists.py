@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from nx_linkcomm.export.formats.labels import kept_apart
-from nx_linkcomm.export.formats.source import Entry, Source
+from nx_linkcomm.export.formats.text.source import Entry, Source
 
 #: In order of precedence, among those that are in as many cells.
 _SEPARATORS = ";,\n| /"

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from nx_linkcomm.export.formats import headings
-from nx_linkcomm.export.formats.headings import first_of
-from nx_linkcomm.export.formats.member_lists import is_list
+from nx_linkcomm.core.cells import is_number
 from nx_linkcomm.export.formats.skipped import TITLE_LINES
-from nx_linkcomm.export.formats.source import Source, is_number
-from nx_linkcomm.export.formats.syntax import BadLine, Cells
+from nx_linkcomm.export.formats.tables import headings
+from nx_linkcomm.export.formats.tables.headings import first_of
+from nx_linkcomm.export.formats.tables.member_lists import is_list
+from nx_linkcomm.export.formats.text.source import Source
+from nx_linkcomm.export.formats.text.syntax import BadLine, Cells
 
 _DELIMITERS = "\t;,| "
 #: What people, pandas and R put above the second and later members of a row.

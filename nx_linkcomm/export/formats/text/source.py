@@ -8,7 +8,8 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from nx_linkcomm.export.formats.syntax import (
+from nx_linkcomm.core.cells import is_number
+from nx_linkcomm.export.formats.text.syntax import (
     LINE_END,
     BadLine,
     Cells,
@@ -20,7 +21,6 @@ from nx_linkcomm.export.formats.syntax import (
 )
 from nx_linkcomm.runtime.cautions import caution
 
-_NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 _COMMENT = re.compile(r'(?:^"(?=[#%]+\s[^"]*"[\s,;]*$)|(?<![^\s,;]))[#%].*')
 
 
@@ -104,10 +104,6 @@ class Source:
 def separator_for(path: Path) -> str:
     """Return what `write_cover` puts between names."""
     return "," if path.name.lower().endswith((".csv", ".csv.gz")) else "\t"
-
-
-def is_number(name: str) -> bool:
-    return bool(_NUMBER.fullmatch(name))
 
 
 def are_numbers(rows: Iterable[Row], first_column: int = 0) -> bool:

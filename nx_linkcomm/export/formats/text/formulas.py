@@ -2,8 +2,8 @@
 
 import re
 
-from nx_linkcomm.core.cells import guarded, is_formula, unguarded  # noqa: F401
-from nx_linkcomm.export.formats.source import Entry
+from nx_linkcomm.core.cells import unguarded
+from nx_linkcomm.export.formats.text.source import Entry
 
 NOTICE = "# An apostrophe was put before each name that looks like a formula."
 

@@ -4,8 +4,10 @@ import re
 from itertools import islice
 from typing import Any
 
-from nx_linkcomm.export.formats import headings
-from nx_linkcomm.export.formats.header import (
+from nx_linkcomm.export.formats.labels import by_number, check_labels, kept_apart, without_missing
+from nx_linkcomm.export.formats.skipped import caution_of_title
+from nx_linkcomm.export.formats.tables import headings
+from nx_linkcomm.export.formats.tables.header import (
     Header,
     Layout,
     column,
@@ -13,11 +15,9 @@ from nx_linkcomm.export.formats.header import (
     guessed_layout,
     repeats,
 )
-from nx_linkcomm.export.formats.labels import by_number, check_labels, kept_apart, without_missing
-from nx_linkcomm.export.formats.member_lists import Listed, is_list, listed_entries
-from nx_linkcomm.export.formats.skipped import caution_of_title
-from nx_linkcomm.export.formats.source import Entry, Source
-from nx_linkcomm.export.formats.syntax import BadLine, Cells, cells_in, is_sorted, quoted
+from nx_linkcomm.export.formats.tables.member_lists import Listed, is_list, listed_entries
+from nx_linkcomm.export.formats.text.source import Entry, Source
+from nx_linkcomm.export.formats.text.syntax import BadLine, Cells, cells_in, is_sorted, quoted
 
 _SHORT_NAME = re.compile(r"[^\s\d,;|][^\s,;|]*(?: [^\s,;|]+){0,2}")
 _SEVERAL_NUMBERS = re.compile(r"[\[{][-\d\s,]*[\]}]|-?\d+(?:[\s,;|]+-?\d+)+")

@@ -6,7 +6,7 @@ import re
 import zlib
 from pathlib import Path
 
-from nx_linkcomm.export.formats.syntax import LINE_END, BadLine
+from nx_linkcomm.export.formats.text.syntax import LINE_END, BadLine
 
 #: UTF-32's marks go first, as one of them starts with one of UTF-16's.
 _MARKS = {

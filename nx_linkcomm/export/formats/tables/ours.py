@@ -1,0 +1,59 @@
+"""The tables of `node_table` and `to_pandas`, as pandas writes them. Ids are read to the letter."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+
+from nx_linkcomm.core.cells import other_communities, unguarded
+from nx_linkcomm.export.formats.labels import by_number
+from nx_linkcomm.export.formats.text.source import Entry, Source
+from nx_linkcomm.export.formats.text.syntax import LINE_END, BadLine
+
+#: Columns may have been added, removed or moved since.
+_OF_NODE_TABLE = {"node", "community", "others"}
+_OF_TO_PANDAS = re.compile(r"([\t,;])?node[\t,;]community[\t,;]strength")
+
+
+def read_our_table(source: Source) -> list[Entry] | None:
+    """Return None for any other file."""
+    for number, line in source.head:
+        delimiter = source.delimiter or max("\t,;", key=line.count)
+        names = [name.strip('" ') for name in line.split(delimiter)]
+        if _OF_NODE_TABLE.issubset(names):
+            return _in_order(list(_entries(source, number, delimiter, names)))
+        if number == 1 and _OF_TO_PANDAS.fullmatch(line):
+            try:
+                return _in_order(list(_entries(source, number, delimiter, names)))
+            except BadLine:  # Such a header is no proof, so a person may have typed the rest.
+                return None
+    return None
+
+
+def _entries(source: Source, header: int, delimiter: str, names: list[str]) -> Iterator[Entry]:
+    body = "".join(LINE_END.split(source.text, header)[header:])
+    rows = csv.reader(io.StringIO(body, newline=""), delimiter=delimiter)
+    as_meant = unguarded if "other_links" in names else str
+    try:
+        for cells in rows:
+            if not "".join(cells).strip() or cells == names or _is_comment(source, cells):
+                continue
+            row = dict(zip(names, cells))
+            if len(cells) < len(names) or any(cells[len(names) :]) or not row["node"]:
+                raise ValueError(f"expected a node, and a cell for each of {len(names)} headings")
+            labels = [as_meant(row["community"]), *other_communities(row.get("others", ""))]
+            for label in filter(None, map(str, labels)):
+                yield Entry(header + rows.line_num, label, [as_meant(row["node"])])
+    except (ValueError, csv.Error) as error:
+        raise BadLine(header + rows.line_num, str(error)) from None
+
+
+def _is_comment(source: Source, cells: list[str]) -> bool:
+    return source.comments and cells[0].startswith(("#", "%")) and not any(cells[1:])
+
+
+def _in_order(entries: list[Entry]) -> list[Entry]:
+    """Numbered communities go by number, unless that would make one of "1" and "1.0"."""
+    numbered = by_number(entries)
+    counts = {len({entry.community for entry in each}) for each in (entries, numbered)}
+    return numbered if len(counts) == 1 else entries
