@@ -33,6 +33,7 @@ nav:
       - records.md
       - regions.md
       - cluster.md
+      - showing.md
       - files.md
       - networkx.md
       - scripts.md

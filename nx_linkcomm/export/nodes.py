@@ -95,8 +95,7 @@ def node_table(
     c             0    [1]       4  {0: 2, 1: 2}     <NA>              0       0.5
     """
     pd = import_extra("pandas", "pandas")
-    if not (plain := check_flag("plain", plain)) and attributes is not None:
-        raise ValueError("attributes only name the communities of a plain table: pass plain=True")
+    plain = check_flag("plain", plain)
     links, cover = positive_links(G, weight, signed), flatten(communities)
     strengths = strengths_of(links, cover)
     members = algebra.pattern(strengths)

@@ -56,8 +56,7 @@ def test_attributes_name_both_tables_alike():
     cover = [{v for v in club if club.nodes[v]["club"] == one} for one in ("Mr. Hi", "Officer")]
     table = lc.node_table(club, cover, plain=True, attributes="club")
     assert table["community"].to_dict() == dict(club.nodes(data="club"))
-    with pytest.raises(ValueError, match="plain=True"):
-        lc.node_table(club, cover, attributes="club")
+    assert lc.node_table(club, cover, attributes="club").equals(lc.node_table(club, cover))
 
 
 @pytest.mark.parametrize("nodes", [[1, "b", (2, 3), 2**70, 0.5], ["=a", "+b", "@c", "-d", "\t=e"]])

@@ -20,7 +20,7 @@ def seated(links: Links, discs: Discs, is_taken: Array, rng: Generator) -> tuple
     """Return the position of each taken seat, and its usual distance from the next."""
     seats = discs.seats.only(is_taken)
     disc_of, count = seats.columns, len(seats.columns)
-    seats = seats._replace(values=np.arange(count) + 1.0)
+    seats = seats._replace(values=np.arange(1, count + 1, dtype=float))
     shared = shared_memberships(
         links.tails, links.heads, algebra.from_rows(seats, len(discs.radii))
     )

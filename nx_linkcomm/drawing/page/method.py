@@ -47,31 +47,33 @@ def write_html(
 
     The page opens on the communities, with their names, their sizes and what they share. A reader
     can zoom in to the nodes, hover over one, search, click a community for its members and its
-    neighbours, and pick out the nodes that are in several. It needs the `html` extra.
+    neighbours, and pick out the nodes that are in several. The address keeps the reader's place,
+    so Back, a reload and a link all work. It needs the `html` extra.
 
     Parameters
     ----------
     G : graph
         Any graph. Links are drawn without their directions.
     communities : iterable of collections of nodes, a dict of sets, or a tree of communities
-        In a tree, a click on a community opens it.
+        In a tree, a click on a community opens it, and so does zooming in.
     path : str or path-like, optional
         Without one, nothing is written, and a notebook shows the returned page inline.
     hover : list of names, or pandas.DataFrame, optional
         The node attributes to show and to search, or a table of them indexed by node. By default
-        the graph's first twelve. Whoever gets the file can read them; ``hover=[]`` shows none.
+        the graph's first twelve, and those of `attributes`. Whoever gets the file can read them;
+        ``hover=[]`` shows none.
     attributes : optional
         What to name and describe the communities by, as `describe_communities` takes it. Otherwise
-        each is named after a central member.
+        an id that is text is the name, and the others are named after typical members.
     names : dict, optional
-        ``{id of a community: text}``, for other names.
+        ``{id of a community: text}``, for other names. A blank or missing one changes nothing.
     title : str, optional
         By default, the graph's name.
     max_nodes : int
         Of a larger graph, the page holds each community's main members. It also holds at most five
         times as many links, and 5,000 communities. It says what it leaves out.
     weight : str or None
-        The edge attribute that chooses central members, as in `community_table`.
+        The edge attribute that chooses typical members, as in `community_table`.
     signed : bool
         Whether negative weights are allowed. Such links tie nothing together, and are left out.
     relation : str or None
@@ -80,7 +82,8 @@ def write_html(
     significance : bool, or a result of `membership_significance`
         Whether a node's panel says how many bits each of its memberships saves. Not for a tree.
     seed : int, random generator or None
-        For the layout, which is `community_layout`'s.
+        For the layout. Where that of `community_layout` has discs, a node is drawn in each of its
+        own.
 
     Examples
     --------

@@ -22,7 +22,10 @@ const viewInto = (c) => (c === TOP ? framing(allDots, partsOf(TOP)) : framing([]
 
 function viewOfCommunities(communities) {
   if (data.discsHoldNodes) return framing([], communities, 0.3);
-  return framing(communities.flatMap((c) => membersOf[c].flatMap(dotsOf)), communities);
+  return framing(
+    communities.flatMap((c) => membersOf[c].flatMap(dotsOf)),
+    communities,
+  );
 }
 
 // Close enough to read a dot's neighbours, with its disc if that is small.
@@ -71,6 +74,7 @@ function cameraFor({ x, y, span }) {
   const scale = Math.min(width, height) / span;
   const pixelOf = (P, i) => [width / 2 + (P.x[i] - x) * scale, height / 2 - (P.y[i] - y) * scale];
   const sees = (P, i, radius = 0) =>
-    (Math.abs(P.x[i] - x) - radius) * scale < width / 2 && (Math.abs(P.y[i] - y) - radius) * scale < height / 2;
+    (Math.abs(P.x[i] - x) - radius) * scale < width / 2 &&
+    (Math.abs(P.y[i] - y) - radius) * scale < height / 2;
   return { x, y, span, scale, width, height, pixelOf, sees, radiusOf: (c) => C.radius[c] * scale };
 }

@@ -45,10 +45,16 @@ function pointedAt({ clientX, clientY }) {
   const named = placedLabels.find(({ box }) => boxHolds(box, [x, y]));
   const distance = (P, i) => Math.hypot(camera.pixelOf(P, i)[0] - x, camera.pixelOf(P, i)[1] - y);
   const nearest = (P, items) => items.reduce((a, b) => (distance(P, b) < distance(P, a) ? b : a), items[0]);
-  const dot = nearest(D, dots.filter((dot) => distance(D, dot) <= Math.max(0.75 * sizeOf(dot), 6)));
+  const dot = nearest(
+    D,
+    dots.filter((dot) => distance(D, dot) <= Math.max(0.75 * sizeOf(dot), 6)),
+  );
   if (named) return named.choice;
   if (dot !== undefined) return { node: D.node[dot] };
-  const under = discs.filter(standsAlone).map(({ c }) => c).filter((c) => distance(C, c) <= camera.radiusOf(c) + 2);
+  const under = discs
+    .filter(standsAlone)
+    .map(({ c }) => c)
+    .filter((c) => distance(C, c) <= camera.radiusOf(c) + 2);
   return under.length ? { community: nearest(C, under), isBetweenDots: scene.hasNodes } : undefined;
 }
 
@@ -61,7 +67,8 @@ function clickAt(event) {
 }
 
 function showTip(event) {
-  const { node, community, other, isBetweenDots } = (!event.buttons && event.pointerType !== "touch" && pointedAt(event)) || {};
+  const { node, community, other, isBetweenDots } =
+    (!event.buttons && event.pointerType !== "touch" && pointedAt(event)) || {};
   const tip = byId("tip");
   tip.hidden = (node ?? community) === undefined || Boolean(isBetweenDots);
   byId("map").classList.toggle("pointing", !tip.hidden);
@@ -89,13 +96,18 @@ const MAP_KEYS = {
 function listenToMap() {
   const area = byId("plot");
   let pressed;
-  const wasDragged = ({ clientX, clientY }) => Math.hypot(clientX - pressed.clientX, clientY - pressed.clientY) > 4;
+  const wasDragged = ({ clientX, clientY }) =>
+    Math.hypot(clientX - pressed.clientX, clientY - pressed.clientY) > 4;
   const press = (event) => {
     pressed = event;
     byId("map").focus({ preventScroll: true });
   };
   area.addEventListener("pointerdown", press, true);
-  area.addEventListener("click", onSingleClick((event) => !pressed || wasDragged(event) || clickAt(event)), true);
+  area.addEventListener(
+    "click",
+    onSingleClick((event) => !pressed || wasDragged(event) || clickAt(event)),
+    true,
+  );
   area.addEventListener("pointermove", showTip, true);
   area.addEventListener("pointerleave", () => (byId("tip").hidden = true));
   byId("map").onkeydown = (event) => {
@@ -111,10 +123,14 @@ function listenToMap() {
 function listenToHeader() {
   const scope = () => (openCommunity() === TOP ? null : openCommunity());
   byId("show-nodes").onchange = ({ target }) => step({ nodes: target.checked });
-  byId("several").onchange = ({ target }) => choose({ community: scope(), several: target.checked, search: "" });
+  byId("several").onchange = ({ target }) =>
+    choose({ community: scope(), several: target.checked, search: "" });
   byId("relation-choice").hidden = !R;
-  byId("relation").append(...["every relation", ...(R?.name ?? [])].map((text) => element("option", {}, text)));
-  byId("relation").onchange = ({ target }) => chooseRelation(target.selectedIndex ? target.selectedIndex - 1 : null);
+  byId("relation").append(
+    ...["every relation", ...(R?.name ?? [])].map((text) => element("option", {}, text)),
+  );
+  byId("relation").onchange = ({ target }) =>
+    chooseRelation(target.selectedIndex ? target.selectedIndex - 1 : null);
   byId("search").oninput = ({ target }) =>
     (subject() === "search" ? amend : step)({ ...NOTHING_CHOSEN, search: target.value });
   byId("search").onkeydown = (event) => {
@@ -133,7 +149,10 @@ async function start() {
   document.title = byId("title").textContent = data.title;
   listenToMap();
   listenToHeader();
-  addEventListener("keydown", ({ key, target }) => key === "Escape" && target !== byId("search") && wayHere().at(-1)?.[1]());
+  addEventListener(
+    "keydown",
+    ({ key, target }) => key === "Escape" && target !== byId("search") && wayHere().at(-1)?.[1](),
+  );
   addEventListener("statechange", showState);
   addEventListener("popstate", () => enter(stateInAddress()));
   enter(stateInAddress());

@@ -7,7 +7,13 @@ let placedLabels = [];
 // A label has several forms, each a list of lines, and takes the first that finds a spot.
 // A spot is a point, and the direction in which the label lies from it.
 const label = (className, forms, choice, spots, rest) => ({ className, forms, choice, spots, ...rest });
-const [UP, DOWN, LEFT, RIGHT, ON] = [[0, -1], [0, 1], [-1, 0], [1, 0], [0, 0]];
+const [UP, DOWN, LEFT, RIGHT, ON] = [
+  [0, -1],
+  [0, 1],
+  [-1, 0],
+  [1, 0],
+  [0, 0],
+];
 const around = ([x, y], gap, ways = [UP, DOWN]) => ways.map(([u, v]) => [x + gap * u, y + gap * v, u, v]);
 
 function communityLabels({ camera, discs, hasNodes, dots }) {
@@ -23,9 +29,9 @@ function communityLabels({ camera, discs, hasNodes, dots }) {
     }
     const outside = around(middle, radius - 2, [UP, DOWN, RIGHT, LEFT]);
     const atRim = around(middle, 2 - radius);
-    // In the middle, a name would hide the parts, or all of a small disc.
+    // In the middle, a name would hide the parts.
     let spots = [[...middle, ...ON], ...outside];
-    if (partsOf(c).length || radius < 20) spots = [...outside, ...(radius > 50 ? atRim : []), spots[0]];
+    if (partsOf(c).length) spots = [...outside, ...(radius > 50 ? atRim : []), spots[0]];
     const isNamed = radius > 20 || rank < 40;
     return isNamed ? label("community", [[name, count(C.size[c], "member")], [name]], choice, spots) : [];
   });
@@ -53,11 +59,15 @@ function nodeLabels({ camera, lit, marks, sizeOf }) {
   const areFew = others.length <= 150;
   const named = areFew ? others : others.filter((dot) => sizeOf(dot) > 8).slice(0, 25);
   const isPie = (dot) => slicesOf(dot).length > 1;
-  return named.sort((a, b) => isPie(b) - isPie(a)).map((dot) => {
-    const spots = around(camera.pixelOf(D, dot), 0.65 * sizeOf(dot) + (marks.length ? 4 : 1));
-    const node = D.node[dot];
-    return label(areFew ? "node" : "", [[N.name[node]]], { node }, spots, { spared: isPie(dot) ? [] : named });
-  });
+  return named
+    .sort((a, b) => isPie(b) - isPie(a))
+    .map((dot) => {
+      const spots = around(camera.pixelOf(D, dot), 0.65 * sizeOf(dot) + (marks.length ? 4 : 1));
+      const node = D.node[dot];
+      return label(areFew ? "node" : "", [[N.name[node]]], { node }, spots, {
+        spared: isPie(dot) ? [] : named,
+      });
+    });
 }
 
 function chosenLabels({ camera, dots }) {
@@ -66,8 +76,10 @@ function chosenLabels({ camera, dots }) {
   return own.map((dot) => label("chosen", [[N.name[node]]], { node }, around(camera.pixelOf(D, dot), 13)));
 }
 
-const boxHolds = (box, [x, y]) => Math.abs(x - box.x) <= box.width / 2 && Math.abs(y - box.y) <= box.height / 2;
-const boxesTouch = (a, b) => boxHolds({ ...a, width: a.width + b.width, height: a.height + b.height }, [b.x, b.y]);
+const boxHolds = (box, [x, y]) =>
+  Math.abs(x - box.x) <= box.width / 2 && Math.abs(y - box.y) <= box.height / 2;
+const boxesTouch = (a, b) =>
+  boxHolds({ ...a, width: a.width + b.width, height: a.height + b.height }, [b.x, b.y]);
 
 function lineCrosses([x0, y0], [x1, y1], box) {
   const [dx, dy] = [x1 - x0, y1 - y0];
@@ -90,7 +102,10 @@ function freeBoxes({ spots, spared = [] }, shown, camera, taken) {
       x = right ? x + (right * width) / 2 : Math.min(Math.max(x, width / 2), camera.width - width / 2);
       return { ...shown, x, y: y + (down * height) / 2 };
     })
-    .filter(({ x, y }) => Math.min(x, camera.width - x) >= width / 2 && Math.min(y, camera.height - y) >= height / 2)
+    .filter(
+      ({ x, y }) =>
+        Math.min(x, camera.width - x) >= width / 2 && Math.min(y, camera.height - y) >= height / 2,
+    )
     .filter((box) => !taken.some((other) => boxesTouch(box, other)))
     .filter((box) => !spared.some((dot) => boxHolds(box, camera.pixelOf(D, dot))));
 }
@@ -99,14 +114,20 @@ function freeBoxes({ spots, spared = [] }, shown, camera, taken) {
 function bestBox(boxes, { className, tie, choice }, { camera, discs, ties }) {
   if (!tie && className !== "community") return boxes[0];
   const others = discs.filter(standsAlone).filter(({ c }) => c !== choice.community && c !== choice.other);
-  const isNearDisc = (box, gap) => others.some(({ c }) => discTouches(camera.pixelOf(C, c), camera.radiusOf(c) + gap, box));
+  const isNearDisc = (box, gap) =>
+    others.some(({ c }) => discTouches(camera.pixelOf(C, c), camera.radiusOf(c) + gap, box));
   const isOnTie = (box) =>
-    ties.some((one) => one !== tie && lineCrosses(camera.pixelOf(C, one.c), camera.pixelOf(C, one.other), box));
+    ties.some(
+      (one) => one !== tie && lineCrosses(camera.pixelOf(C, one.c), camera.pixelOf(C, one.other), box),
+    );
   if (tie) return boxes.find((box) => !isOnTie(box) && !isNearDisc(box, -2));
-  const isOnOwn = ({ x, y }) => discTouches(camera.pixelOf(C, choice.community), camera.radiusOf(choice.community), { x, y, width: 0, height: 0 });
+  const [[x, y], radius] = [camera.pixelOf(C, choice.community), camera.radiusOf(choice.community)];
+  const isOnOwn = (box) => Math.hypot(box.x - x, box.y - y) < radius;
+  const hidesDisc = (box) => others.some(({ c }) => boxHolds(box, camera.pixelOf(C, c)));
+  const fitsInside = (box) => Math.hypot(box.width, box.height) < 2.2 * radius;
   return (
-    boxes.find((box) => (isOnOwn(box) ? !isNearDisc(box, -4) : !isNearDisc(box, 8) && !isOnTie(box))) ??
-    boxes.find((box) => isOnOwn(box) || !isNearDisc(box, 0))
+    boxes.find((box) => (isOnOwn(box) ? fitsInside(box) : !isNearDisc(box, 8) && !isOnTie(box))) ??
+    boxes.find((box) => (isOnOwn(box) ? !hidesDisc(box) : !isNearDisc(box, 0)))
   );
 }
 
@@ -121,7 +142,10 @@ function measured(shown) {
 }
 
 function writeLabels(scene) {
-  const kinds = scene.marks.length || state.several ? [nodeLabels, communityLabels] : [communityLabels, tieLabels, nodeLabels];
+  const kinds =
+    scene.marks.length || state.several
+      ? [nodeLabels, communityLabels]
+      : [communityLabels, tieLabels, nodeLabels];
   const wanted = [chosenLabels, ...kinds].flatMap((labelsOf) => labelsOf(scene));
   const elements = wanted.map(({ className, forms }) =>
     forms.map((lines) => element("div", { className }, ...lines.map((text) => element("span", {}, text)))),
@@ -132,7 +156,11 @@ function writeLabels(scene) {
   const taken = [{ x: offsetLeft + width / 2, y: offsetTop + height / 2, width, height }];
   placedLabels = [];
   for (const [at, one] of wanted.entries()) {
-    const box = bestBox(sizes[at].flatMap((form) => freeBoxes(one, form, scene.camera, taken)), one, scene);
+    const box = bestBox(
+      sizes[at].flatMap((form) => freeBoxes(one, form, scene.camera, taken)),
+      one,
+      scene,
+    );
     if (!box) continue;
     Object.assign(box.shown.style, { left: `${box.x}px`, top: `${box.y}px`, width: `${box.width}px` });
     taken.push(box);

@@ -62,7 +62,9 @@ function drawDots({ dots, lit, marks, sizeOf }) {
   const [plain, rims, pies] = [[], [], []];
   for (const dot of [...dots.filter((dot) => !lit.has(dot)), ...lit]) {
     const shape = { ...spot(D, dot), alpha: lit.has(dot) ? 1 : 0.22 };
-    const colors = slicesOf(dot).slice(0, MOST_SLICES).map((c) => C.color[c]);
+    const colors = slicesOf(dot)
+      .slice(0, MOST_SLICES)
+      .map((c) => C.color[c]);
     const isChosen = D.node[dot] === state.node;
     // Where each community has a dot of its own, a pie too small to read can go.
     const isPie = colors.length > 1 && (!data.discsHoldNodes || sizeOf(dot) >= 5);
@@ -80,7 +82,10 @@ function drawDots({ dots, lit, marks, sizeOf }) {
   fill("nodes", plain);
   fill("rims", rims);
   fill("pies", pies);
-  fill("marks", marks.map((dot) => ({ ...spot(D, dot), size: 1.3 * sizeOf(dot) + 6 })));
+  fill(
+    "marks",
+    marks.map((dot) => ({ ...spot(D, dot), size: 1.3 * sizeOf(dot) + 6 })),
+  );
 }
 
 function keyTo({ hasNodes, marks, lacksLines }) {

@@ -8,7 +8,13 @@ function severalLine(c) {
   const many = count(length, "node");
   const show = () => choose({ community: c === TOP ? null : c, several: true });
   const what = c === TOP ? severalWhat(c) : "several of its parts";
-  return element("p", { className: "note" }, `In ${what}: `, length ? link(show, many) : many, `${amongShown}.`);
+  return element(
+    "p",
+    { className: "note" },
+    `In ${what}: `,
+    length ? link(show, many) : many,
+    `${amongShown}.`,
+  );
 }
 
 function aboutGraph() {
@@ -21,12 +27,19 @@ function aboutGraph() {
   const alone = linksInto.filter(({ size }) => !size).length;
   return [
     heading(rootName),
-    note(`${count(communities, "community", "communities")}, ${count(nodes, "node")}, ${count(links, "link")}.`, ""),
-    cuts.length ? note(`This graph is large, so the page shows only ${cuts.join(" and ")}. Sizes count all.`, "warning") : "",
+    note(
+      `${count(communities, "community", "communities")}, ${count(nodes, "node")}, ${count(links, "link")}.`,
+      "",
+    ),
+    cuts.length
+      ? note(`This graph is large, so the page shows only ${cuts.join(" and ")}. Sizes count all.`, "warning")
+      : "",
     severalLine(TOP),
     alone ? note(`In none: ${count(alone, "node")}${amongShown}.`) : "",
     negativeLinks ? note(`Not shown: ${count(negativeLinks, "negative link")}.`) : "",
-    C.name.some((name) => /^Around |, around /.test(name)) ? note("“Around” names a community's most typical members.") : "",
+    C.name.some((name) => /^Around |, around /.test(name))
+      ? note("“Around” names a community's most typical members.")
+      : "",
     section("Relations", [...(R?.links.entries() ?? [])], relationRow, 6),
     section(data.isTree ? "Top communities" : "Communities", partsOf(TOP), communityRow),
   ];
@@ -76,7 +89,8 @@ function aboutCommunity(c) {
 
 function aboutShared(c, other) {
   const shared = sharedMembers(c, other);
-  const rowOf = (node) => row(nodeLink(node), `${linksInto[node].get(c)} and ${count(linksInto[node].get(other), "link")}`);
+  const rowOf = (node) =>
+    row(nodeLink(node), `${linksInto[node].get(c)} and ${count(linksInto[node].get(other), "link")}`);
   return [
     heading(communityLink(c), " and ", communityLink(other)),
     section(`${count(shared.length, "shared member")}${amongShown}, with links into each`, shared, rowOf) ||
@@ -89,7 +103,9 @@ function aboutSeveral() {
   const nodes = markedNodes().sort((a, b) => partsFor(b).length - partsFor(a).length);
   return [
     heading(`${count(nodes.length, "node")} in ${severalWhat()}`),
-    section(`Those in the most come first${amongShown}`, nodes, (node) => row(nodeLink(node), namesOf(partsFor(node)))),
+    section(`Those in the most come first${amongShown}`, nodes, (node) =>
+      row(nodeLink(node), namesOf(partsFor(node))),
+    ),
   ];
 }
 
@@ -102,12 +118,21 @@ function verdict(node, c) {
 // In a tree there is a list for each community whose parts hold the node, level by level.
 function briefOnNode(node, lists = 1, first = 6) {
   const own = [...linksInto[node].keys()];
-  const rowOf = (c) => row(communityLink(c), `${count(linksInto[node].get(c), "link")} into it${verdict(node, c)}`);
+  const rowOf = (c) =>
+    row(communityLink(c), `${count(linksInto[node].get(c), "link")} into it${verdict(node, c)}`);
   const parents = [...new Set(own.map((c) => C.parent[c]))].sort((a, b) => a - b);
   const sections = parents.slice(0, lists).map((parent) => {
     const parts = partsHolding(node, parent);
-    const many = parent === TOP ? count(parts.length, "community", "communities") : `${count(parts.length, "part")} of ${C.name[parent]}`;
-    return section(data.isTree ? `Level ${ancestry(parent).length + 1}: in ${many}` : `In ${many}`, parts, rowOf, first);
+    const many =
+      parent === TOP
+        ? count(parts.length, "community", "communities")
+        : `${count(parts.length, "part")} of ${C.name[parent]}`;
+    return section(
+      data.isTree ? `Level ${ancestry(parent).length + 1}: in ${many}` : `In ${many}`,
+      parts,
+      rowOf,
+      first,
+    );
   });
   const known = data.attributes.filter(([, values]) => values[node]);
   return [
@@ -131,8 +156,14 @@ function aboutSearch() {
   // Beside better matches, those inside a word are mostly noise, as "female" is for "male".
   const nodes = (hits, how) =>
     section(`${count(hits.length, "node")} ${how}`, hits, hitRow, hits === inside && hits !== best ? 0 : 12);
-  const named = section(count(communities.length, "community", "communities"), communities, ({ c }) => communityRow(c), 12);
-  const isNamedSo = communities[0]?.rank <= SAME_LETTERS && !exact.some(({ attribute }) => attribute === null);
+  const named = section(
+    count(communities.length, "community", "communities"),
+    communities,
+    ({ c }) => communityRow(c),
+    12,
+  );
+  const isNamedSo =
+    communities[0]?.rank <= SAME_LETTERS && !exact.some(({ attribute }) => attribute === null);
   return [
     heading(`Results for “${state.search.trim()}”`),
     isNamedSo ? named : "",

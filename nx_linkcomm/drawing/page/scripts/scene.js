@@ -12,10 +12,12 @@ function currentScene() {
   const hasNodes = showsNodes(camera, inView, zoom);
   const discs = discsInView(camera, hasNodes, zoom);
   const isMarked = markedAmong(marked);
-  const dots = hasNodes && !state.several ? inView : inView.filter((dot) => isMarked(dot) || D.node[dot] === state.node);
+  const dots =
+    hasNodes && !state.several ? inView : inView.filter((dot) => isMarked(dot) || D.node[dot] === state.node);
   const ties = hasNodes || marked?.length ? [] : strongestTies(discs);
   const scene = { camera, hasNodes, discs, ties, dots, marks: state.several ? [] : dots.filter(isMarked) };
-  const sizeOf = (dot) => Math.min(13, Math.max(isMarked(dot) ? 5 : 2.5, 0.8 * camera.scale * D.spacing[dot]));
+  const sizeOf = (dot) =>
+    Math.min(13, Math.max(isMarked(dot) ? 5 : 2.5, 0.8 * camera.scale * D.spacing[dot]));
   return { ...scene, sizeOf, ...litAndLinked(scene, marked) };
 }
 
@@ -48,7 +50,9 @@ const standsAlone = ({ isOpen, closedBy }) => !isOpen && closedBy === null;
 // Each of the larger discs keeps its strongest ties. All of them would make a hairball.
 function strongestTies(discs) {
   const ends = new Set(discs.filter(standsAlone).map(({ c }) => c));
-  const largest = [...ends].filter((c) => isWithin(c, openCommunity())).sort((a, b) => C.radius[b] - C.radius[a]);
+  const largest = [...ends]
+    .filter((c) => isWithin(c, openCommunity()))
+    .sort((a, b) => C.radius[b] - C.radius[a]);
   const ties = new Map();
   for (const c of largest.slice(0, 25))
     for (const [other, shared] of C.neighbors[c].filter(([other]) => ends.has(other)).slice(0, 2))
@@ -57,7 +61,8 @@ function strongestTies(discs) {
 }
 
 // A member has a dot in other discs too, which is not this community's.
-const isDotOf = (c, dot) => (data.discsHoldNodes ? isWithin(D.community[dot], c) : c === TOP || holds(c, D.node[dot]));
+const isDotOf = (c, dot) =>
+  data.discsHoldNodes ? isWithin(D.community[dot], c) : c === TOP || holds(c, D.node[dot]);
 
 function markedAmong(marked) {
   const nodes = new Set(marked);
@@ -72,13 +77,16 @@ function litAndLinked({ hasNodes, dots, marks }, marked) {
   const isOwn = ({ from, to }) => D.node[from] === state.node || D.node[to] === state.node;
   const ownLines = drawn.filter(isOwn);
   const near = new Set([...dotsOf(state.node), ...ownLines.flatMap(({ from, to }) => [from, to])]);
-  let lit = dots.filter((dot) => (state.node !== null ? near.has(dot) : isDotOf(state.community ?? TOP, dot)));
+  let lit = dots.filter((dot) =>
+    state.node !== null ? near.has(dot) : isDotOf(state.community ?? TOP, dot),
+  );
   if (marked?.length && !state.several) lit = marks;
 
   const among = (set) => (line) => set.has(line.from) && set.has(line.to) && !isOwn(line);
   const inView = state.several ? [] : drawn.filter(among(new Set(dots)));
   const bright = inView.filter(among(new Set(lit)));
-  const otherLines = [inView, state.node === null ? bright : []].find(({ length }) => length <= MOST_LINES) ?? [];
+  const otherLines =
+    [inView, state.node === null ? bright : []].find(({ length }) => length <= MOST_LINES) ?? [];
   return { lit: new Set(lit), ownLines, otherLines, lacksLines: otherLines.length < inView.length };
 }
 

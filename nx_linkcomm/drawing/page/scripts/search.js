@@ -1,7 +1,19 @@
 // Finding nodes by their names and attributes, and communities by their names.
 
 // What people type for letters that have no accent to take off.
-const TYPED_AS = { ø: "o", ß: "ss", æ: "ae", œ: "oe", đ: "d", ð: "d", þ: "th", ł: "l", ħ: "h", ı: "i", ς: "σ" };
+const TYPED_AS = {
+  ø: "o",
+  ß: "ss",
+  æ: "ae",
+  œ: "oe",
+  đ: "d",
+  ð: "d",
+  þ: "th",
+  ł: "l",
+  ħ: "h",
+  ı: "i",
+  ς: "σ",
+};
 const [SAME, SAME_LETTERS, STARTS_A_WORD, INSIDE_A_WORD, NO_MATCH] = [0, 1, 2, 3, 4];
 
 const folded = (text) =>
@@ -48,7 +60,9 @@ function resultsFor(query) {
   const [exact, atStart, inside] = [[SAME, SAME_LETTERS], [STARTS_A_WORD], [INSIDE_A_WORD]].map((ranks) =>
     hits.filter(({ rank }) => ranks.includes(rank)),
   );
-  const communities = ranked(allCommunities.map((c) => ({ c, rank: rankOf(C.name[c], searched.communities[c]) })));
+  const communities = ranked(
+    allCommunities.map((c) => ({ c, rank: rankOf(C.name[c], searched.communities[c]) })),
+  );
   const best = [exact, atStart, inside].find(({ length }) => length) ?? [];
   return (lastResults = { query, exact, atStart, inside, best, communities });
 }

@@ -32,7 +32,8 @@ const IN_ADDRESS = {
   nodes: asFlag,
   relation: byText(R?.name ?? []),
   view: {
-    write: ({ x, y, span }) => [x, y, span].map((n) => n.toFixed(Math.max(0, 4 - Math.log10(span)))).join("_"),
+    write: ({ x, y, span }) =>
+      [x, y, span].map((n) => n.toFixed(Math.max(0, 4 - Math.log10(span)))).join("_"),
     read(text) {
       const [x, y, span] = text.split("_").map(Number);
       return Number.isFinite(x + y + span) && span > 1e-15 ? { x, y, span } : null;

@@ -26,7 +26,12 @@ function chooseNode(node) {
 
 function namesOf(communities) {
   const rest = communities.length - 3;
-  return communities.slice(0, 3).map((c) => C.name[c]).join("; ") + (rest > 0 ? `; and ${rest} more` : "");
+  return (
+    communities
+      .slice(0, 3)
+      .map((c) => C.name[c])
+      .join("; ") + (rest > 0 ? `; and ${rest} more` : "")
+  );
 }
 
 // A heading and its rows. A long list says how many more it has, and shows them on request.
