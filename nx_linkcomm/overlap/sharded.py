@@ -73,6 +73,9 @@ def sharded_communities(
     ------
     ValueError
         If a column is missing, an id is null, or a weight is negative or no finite number.
+    MemoryError
+        If for two minutes no task can run, as Dask has paused the workers for lack of memory.
+        While any worker is not paused, the run goes on there.
     RuntimeError
         If there is no active client, or the call is made on an asynchronous client's event loop.
         There, use ``await asyncio.to_thread(sharded_communities, edges)``.

@@ -9,7 +9,7 @@ import pytest
 
 import nx_linkcomm as lc
 from nx_linkcomm.inference.model.state import slots_for_a_sweep
-from nx_linkcomm.inference.shards import cluster
+from nx_linkcomm.inference.shards import cluster, waiting
 from nx_linkcomm.overlap import sharded
 from nx_linkcomm.overlap.sharded import sharded_communities
 from tests.inference.shards.in_process import communities
@@ -193,7 +193,7 @@ def on_progress(monkeypatch, listen):
         done.append(units)
         listen(sum(done))
 
-    monkeypatch.setattr(cluster, "_PATIENCE_SECONDS", 0.02)
+    monkeypatch.setattr(waiting, "_CHECK_SECONDS", 0.02)
     monkeypatch.setattr(sharded, "lead", lambda *call: cluster.lead(*call[:-1], advance))
 
 

@@ -17,10 +17,11 @@ from nx_linkcomm.inference.evidence.observed import Observed
 from nx_linkcomm.inference.model.constants import FIRST_INSIDE, SAMPLED_LINKS
 from nx_linkcomm.inference.model.state import NODE, State, copied
 from nx_linkcomm.inference.shards.blocks import Block, ranks_by_grade
-from nx_linkcomm.inference.shards.cluster import Cluster, Remote
+from nx_linkcomm.inference.shards.cluster import Cluster
 from nx_linkcomm.inference.shards.constants import ALWAYS_GATHERED
 from nx_linkcomm.inference.shards.placing import Placed
 from nx_linkcomm.inference.shards.shard import Shard, SharedCover, with_links
+from nx_linkcomm.inference.shards.waiting import Remote
 from nx_linkcomm.inference.terms.direction import Directions
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows
 from nx_linkcomm.runtime.randomness import Generator

@@ -3,19 +3,17 @@
 Every task is a pure function of its arguments, so Dask may make it again on any worker.
 """
 
+import pickle
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from itertools import repeat
-from typing import Any, TypeAlias
+from traceback import clear_frames
+from typing import Any
 from uuid import uuid4
 from weakref import WeakSet, finalize
 
+from nx_linkcomm.inference.shards.waiting import Remote, finished, gathered, workers_of
 from nx_linkcomm.runtime.progress import Advance
 
-#: A Dask future. A task that is given one, or a list of them, gets the values.
-Remote: TypeAlias = Any
-
-_PATIENCE_SECONDS = 0.25
 #: What the leaders in this process are sharing.
 _SHARED: dict[str, Any] = {}
 
@@ -32,9 +30,9 @@ class Cluster:
 
         Left to itself, Dask would take the links to the cover, until one worker had them all.
         """
-        workers = sorted(self._client.nthreads())
+        workers, running = workers_of(self._client)
         return [
-            self._start(workers[shard % len(workers)], function, *arguments)
+            self._start(_host(shard, workers, running), function, *arguments)
             for shard, arguments in enumerate(zip(*columns))
         ]
 
@@ -57,23 +55,18 @@ class Cluster:
         """
         name = uuid4().hex
         _SHARED[name] = value
-        future = self._start(self._address, _shared, name, may_move=False)
+        future = self._start(self._address, _shared, self._address, name)
         finalize(future, _SHARED.pop, name)
         return future
 
     def gather(self, futures: list[Remote]) -> list[Any]:
-        self._check()  # The workers are busy meanwhile.
-        while not _are_done(futures):
-            self._check()
-        return self._client.gather(futures)
+        return gathered(self._client, futures, self._check)
 
     def cancel(self) -> None:
         cancel(list(self._started))
 
-    def _start(self, worker: str, *call: Any, may_move: bool = True) -> Remote:
-        future = self._client.submit(
-            *call, workers=[worker], allow_other_workers=may_move, pure=False
-        )
+    def _start(self, worker: str, *call: Any) -> Remote:
+        future = self._client.submit(*call, workers=[worker], allow_other_workers=True, pure=False)
         self._started.add(future)
         return future
 
@@ -91,47 +84,47 @@ def lead(
 
     Dask remembers how to make whatever `after` came from, for as long as the result may be lost.
     """
-    from distributed import Event, Variable
+    from distributed import KilledWorker, Variable
+    from distributed.protocol.pickle import dumps
 
     name = f"linkcomm-{uuid4().hex}"
-    is_stopped, progress, shown = Event(name, client), Variable(name, client), 0
+    progress, shown = Variable(name, client), 0
+
+    def show() -> None:
+        nonlocal shown
+        done = max(progress.get(), shown)  # A leader that dies starts again from 0.
+        advance(done - shown)
+        shown = done
+
     progress.set(0)
-    future, is_done = client.submit(_lead, _Sealed(run), name, after, pure=False), False
+    # Pickled, or Dask would fetch the futures inside it, and so gather all the edges.
+    future = client.submit(_lead, dumps(run), name, after, pure=False)
     try:
-        while not is_done:
-            is_done = _are_done([future])
-            done = max(progress.get(), shown)  # A leader that dies starts again from 0.
-            advance(done - shown)
-            shown = done
-        if future.status != "finished":
-            future.result()
-    except BaseException:
-        if not is_done:  # Only a leader that still runs would clear it again.
-            is_stopped.set()
+        finished(client, [future], show)
+        show()
+    except BaseException as error:
+        progress.delete()  # First, so that nothing is left once the tasks have gone.
         cancel([future])
+        if isinstance(error, KilledWorker):
+            error.add_note(
+                "Workers usually die for lack of memory: raise their memory_limit. The one that "
+                "leads the search holds every node, and more workers do not relieve it"
+            )
         raise
-    finally:
-        progress.delete()
+    progress.delete()
     return future
 
 
-class _Sealed:
-    """Keeps Dask from fetching the futures inside a value, which would gather all the edges."""
+def _lead(run: bytes, name: str, after: list[Any]) -> Any:
+    from distributed import Variable, get_worker, worker_client
 
-    def __init__(self, value: Any) -> None:
-        self.value = value
-
-
-def _lead(run: _Sealed, name: str, after: list[Any]) -> Any:
-    from distributed import Event, Variable, get_worker, worker_client
-
-    address, done = get_worker().address, 0
+    worker, done = get_worker(), 0
+    task = worker.state.tasks[worker.get_current_task()]
     with worker_client() as client:
-        is_stopped, progress = Event(name, client), Variable(name, client)
+        progress = Variable(name, client)
 
         def check() -> None:
-            if is_stopped.is_set():
-                is_stopped.clear()  # The scheduler keeps an event while it is set.
+            if task.state == "cancelled":  # Dask cannot stop a task that has started.
                 progress.delete()  # `advance` may have made it again since the client did this.
                 raise InterruptedError("the run was cancelled")
 
@@ -140,25 +133,42 @@ def _lead(run: _Sealed, name: str, after: list[Any]) -> Any:
             done += units
             progress.set(done)
 
-        cluster = Cluster(client, address, check)
+        cluster = Cluster(client, worker.address, check)
         try:
-            return run.value(cluster, advance)
+            return pickle.loads(run)(cluster, advance)
+        except BaseException as error:
+            clear_frames(error.__traceback__)  # They would keep the edges in the workers' memory.
+            raise
         finally:
             cluster.cancel()
+
+
+def _host(shard: int, workers: list[str], running: list[str]) -> str:
+    """A shard stays with its worker, which has its links. A paused one's go round the others."""
+    turn, place = divmod(shard, len(workers))
+    if workers[place] in running or not running:
+        return workers[place]
+    return running[(turn + place) % len(running)]
 
 
 def _bundle(parcels: list[Any], first: int, step: int) -> dict[int, Any]:
     return {shard: parcels[shard] for shard in range(first, len(parcels), step)}
 
 
-def _shared(name: str) -> Any:
+def _shared(leader: str, name: str) -> Any:
+    """A paused leader's worker starts no task, so another runs this and asks it for the value."""
+    from distributed import get_worker
+    from distributed.protocol.pickle import dumps
+    from distributed.utils import sync
+
+    worker = get_worker()
+    if worker.address == leader:
+        return _offered(name)
+    if leader not in sync(worker.loop, worker.scheduler.ncores):
+        return None  # Its tasks end with it, and calling it would only run into a timeout.
+    call = {"function": dumps(_offered), "args": dumps((name,))}
+    return sync(worker.loop, worker.rpc(leader).run, **call)["result"]
+
+
+def _offered(name: str) -> Any:
     return _SHARED.get(name)
-
-
-def _are_done(futures: list[Remote]) -> bool:
-    from distributed import wait
-
-    with suppress(TimeoutError):
-        wait(futures, _PATIENCE_SECONDS)
-        return True
-    return False

@@ -7,8 +7,9 @@ from nx_linkcomm.inference.scale.finish import finish
 from nx_linkcomm.inference.search.schedule import settle
 from nx_linkcomm.inference.shards import steps  # noqa: F401 (it registers them)
 from nx_linkcomm.inference.shards.chain import ShardedChain
-from nx_linkcomm.inference.shards.cluster import Cluster, Remote
+from nx_linkcomm.inference.shards.cluster import Cluster
 from nx_linkcomm.inference.shards.placing import placed
+from nx_linkcomm.inference.shards.waiting import Remote
 from nx_linkcomm.runtime.arrays import Rows
 from nx_linkcomm.runtime.progress import Advance
 

@@ -19,7 +19,8 @@ from nx_linkcomm.inference.search.pieces import (
     pulls_of,
 )
 from nx_linkcomm.inference.shards.blocks import Arcs, Block, dealt, ranks_by_grade, summed
-from nx_linkcomm.inference.shards.cluster import Cluster, Remote
+from nx_linkcomm.inference.shards.cluster import Cluster
+from nx_linkcomm.inference.shards.waiting import Remote
 from nx_linkcomm.inference.terms.weights import grades_of
 from nx_linkcomm.runtime.arrays import Array, Ints, Rows, renumbered, starts_of, sums_by
 from nx_linkcomm.runtime.progress import Advance

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from nx_linkcomm.inference.shards.blocks import Arcs
-from nx_linkcomm.inference.shards.cluster import Remote, cancel
+from nx_linkcomm.inference.shards.cluster import cancel
 from nx_linkcomm.inference.shards.ids import (
     Ids,
     are_null,
@@ -18,6 +18,7 @@ from nx_linkcomm.inference.shards.ids import (
     sorted_index,
     writable_type,
 )
+from nx_linkcomm.inference.shards.waiting import Remote, finished, gathered
 from nx_linkcomm.runtime.arrays import Array, Rows
 from nx_linkcomm.runtime.cautions import caution
 from nx_linkcomm.runtime.checks import as_float
@@ -73,7 +74,7 @@ def numbered(client: Any, edges: Any, columns: Columns) -> Numbered:
     index = delayed(sorted_index)(found[0])
     ids, summary = futures = client.compute([index, delayed(_summary)(index, found[0])])
     try:
-        node_count, id_type, rounded = summary.result()
+        node_count, id_type, rounded = gathered(client, [summary])[0]
         if node_count > _MOST_NODES:
             raise ValueError(f"edges has {node_count:,} nodes, and the limit is {_MOST_NODES:,}")
         if rounded is not None:
@@ -84,7 +85,7 @@ def numbered(client: Any, edges: Any, columns: Columns) -> Numbered:
         arcs = client.compute([delayed(_arcs)(partition, columns, ids) for partition in partitions])
         counts = client.map(_count, arcs)
         futures = [*futures, *arcs, *counts]
-        return Numbered(ids, arcs, counts, node_count, sum(client.gather(counts)), id_type)
+        return Numbered(ids, arcs, counts, node_count, sum(gathered(client, counts)), id_type)
     except BaseException:
         cancel(futures)
         raise
@@ -93,13 +94,18 @@ def numbered(client: Any, edges: Any, columns: Columns) -> Numbered:
 def membership_table(client: Any, cover: Remote, graph: Numbered, count: int) -> Any:
     """Return a Dask DataFrame that is computed, and held by the workers."""
     import dask.dataframe as dd
-    from distributed import wait
 
     partitions = [
         client.submit(_table, cover, graph.ids, graph.id_type, number, count)
         for number in range(count)
     ]
-    wait(partitions)
+    try:
+        finished(client, partitions)
+    except BaseException:
+        cancel(partitions)
+        raise
+    finally:
+        cancel([cover])
     meta = _frame(np.empty(0, object), graph.id_type, np.empty(0, np.int64), np.empty(0))
     with _objects_kept():
         return dd.from_delayed(partitions, meta=meta, verify_meta=False)
