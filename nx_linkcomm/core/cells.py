@@ -43,9 +43,14 @@ def joined(items: Iterable[str]) -> str:
     )
 
 
+def is_plain(others: Any) -> bool:
+    """Tell by its "others" whether a row of `node_table` is plain. If not, that is a list."""
+    return not (others.startswith("[") if isinstance(others, str) else isinstance(others, Iterable))
+
+
 def other_communities(cell: str) -> list[Any]:
     """Read the "others" of `node_table`: a list as Python shows it, or else as `joined` does."""
-    if cell.startswith("["):
+    if not is_plain(cell):
         try:
             return list(ast.literal_eval(_NUMPY_SCALAR.sub(r"\1", cell)))
         except (ValueError, SyntaxError):

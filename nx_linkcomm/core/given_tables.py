@@ -1,11 +1,10 @@
 """Communities that arrive inside something else: a table, or another library's result."""
 
 import sys
-from collections.abc import Iterable
 from numbers import Integral
 from typing import Any
 
-from nx_linkcomm.core.cells import other_communities, unguarded
+from nx_linkcomm.core.cells import is_plain, other_communities, unguarded
 
 #: A higher number is a name, such as a catalogue's, and not a place in a list of communities.
 _HIGHEST_PLACE = 1_000_000
@@ -51,15 +50,16 @@ def _groups_of_table(table: Any, name: str) -> Any:
 
 
 def _memberships_of_node_table(table: Any) -> tuple[list[Any], list[Any]]:
-    is_plain, keys, members = "other_links" in table, [], []
+    keys, members, went_through_text = [], [], False
     for node, main, others in zip(*(table[name] for name in ("node", "community", "others"))):
-        if is_plain:
+        if is_plain(others):
             node, main, others = unguarded(node), unguarded(_as_text(main)), _as_text(others)
         if isinstance(others, str):
-            others = other_communities(others)
-        own = [main, *(others if isinstance(others, Iterable) else ())]
-        keys += own
-        members += [node] * len(own)
+            others, went_through_text = other_communities(others), True
+        keys += [main, *others]
+        members += [node] * (1 + len(others))
+    if went_through_text and any(isinstance(key, str) for key in keys):
+        keys = list(map(_as_text, keys))
     return keys, members
 
 

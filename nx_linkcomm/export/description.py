@@ -117,16 +117,19 @@ class Trait(NamedTuple):
     attribute: Hashable
     value: Any
     member_count: int
-    #: How many members have any value of this attribute. For a relation, 0.
-    known_count: int
     expected: float
     p_value: float
+    #: For an attribute: how many members have any value of it, and all nodes with this one, sorted.
+    known_count: int = 0
+    holders: Ints = np.empty(0, np.int32)
 
     @property
     def text(self) -> str:
         """The value, and its attribute too where the value alone would say nothing."""
         if isinstance(self.value, _Range):
             return f"{self.attribute} {self.value}"
+        if isinstance(self.value, str) and not self.value.strip():
+            return f"{self.attribute} blank"
         if isinstance(self.value, str) and self.value.lower() not in ("yes", "no"):
             return self.value
         if self.value is True:
@@ -188,7 +191,6 @@ def relation_traits(
             relation,
             edges.names[kinds[at]],
             int(counts[at]),
-            0,
             expected[at],
             p_values[at],
         )
@@ -217,12 +219,12 @@ def _tested(by_community: Matrix, tags: Tags, test_count: int, limit: float) -> 
     kept = np.flatnonzero((counts > expected) & may_pass)
     tails = _upper_tails(counts[kept], population, holders[kept], sizes[kept])
     p_values = np.minimum(np.exp(log_chances[kept] + np.log(tails * test_count)), 1)
+    by_value = algebra.to_rows(algebra.transposed(has_value))
     for at, p_value in zip(kept[p_values <= limit], p_values[p_values <= limit].tolist()):
         community, value = int(communities[at]), tags.values[columns[at]]
-        count, known = int(counts[at]), int(sizes[at])
-        yield Trait(
-            community, log_chances[at], tags.name, value, count, known, expected[at], p_value
-        )
+        nodes = by_value.columns[by_value.starts[columns[at]] : by_value.starts[columns[at] + 1]]
+        tested = int(counts[at]), expected[at], p_value
+        yield Trait(community, log_chances[at], tags.name, value, *tested, int(sizes[at]), nodes)
 
 
 def _upper_tails(counts: Floats, population: float, holders: Floats, sizes: Floats) -> Floats:

@@ -2,11 +2,14 @@
 
 import re
 from collections import Counter
-from collections.abc import Hashable, Iterable, Iterator
-from itertools import accumulate, combinations
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from itertools import combinations
 from typing import NamedTuple
 
+import numpy as np
+
 from nx_linkcomm.export.description import Trait
+from nx_linkcomm.runtime.arrays import Array, Ints
 
 #: How many of its traits, and of its typical members, a community may choose among.
 MOST_CHOICES = 8
@@ -27,9 +30,10 @@ class Name(NamedTuple):
 
 
 class Namesakes(NamedTuple):
-    """The members that a community may be named after."""
+    """A community's members, and those that it may be named after."""
 
-    size: int
+    #: All of them, by position.
+    nodes: Ints
     #: Most typical first.
     members: list[str]
     #: With fewer of them, a name would mislead.
@@ -69,7 +73,9 @@ def _without_shared_sole_namesakes(namesakes: list[Namesakes]) -> list[Namesakes
     """A member that two communities would be named after tells neither apart."""
     uses = Counter(member for one in namesakes for member in one.members[: one.fewest])
     return [
-        one._replace(fewest=min(2, one.size)) if one.fewest == 1 < uses[one.members[0]] else one
+        one._replace(fewest=min(2, len(one.nodes)))
+        if one.fewest == 1 < uses[one.members[0]]
+        else one
         for one in namesakes
     ]
 
@@ -78,7 +84,8 @@ def _choices(
     namesakes: Namesakes, traits: list[Trait], common: list[Trait]
 ) -> Iterator[tuple[Name, Hashable]]:
     """Yield names, best first, each with a key that is the same if only its order differs."""
-    plain = _by_values(common, namesakes.size) if common else _as_mixture(traits)
+    nodes = namesakes.nodes
+    plain = _by_values(common, nodes) if common else _as_mixture(traits, nodes)
     for text in plain:
         yield Name(text, text), text
     start = plain[0] if plain else "Mixed" if traits else None
@@ -89,30 +96,47 @@ def _choices(
             if start:
                 name = Name(*[f"{start}, around {text}"] * 2)
             else:
-                name = Name(text, f"Around {text}" if namesakes.size > 1 else f"{text} alone")
+                name = Name(text, f"Around {text}" if len(nodes) > 1 else f"{text} alone")
             yield name, (start, frozenset(members))
 
 
-def _by_values(common: list[Trait], size: int) -> list[str]:
+def _by_values(common: list[Trait], nodes: Ints) -> list[str]:
     """`common` are the traits of most of the members whose value is known."""
-    texts = (
-        one.text if 2 * one.member_count > size else f"{one.text} where known" for one in common
-    )
-    first, *others = list(dict.fromkeys(texts))[:MOST_CHOICES]
-    return [first, *(f"{first}, {other}" for other in others)]
+    first, *others = common[:MOST_CHOICES]
+    has_first = _have(nodes, first)
+    pairs = [
+        f"{first.text}, {other.text}"
+        for other in others
+        if other.text != first.text and _are_most(has_first & _have(nodes, other))
+    ]
+    return [first.text + _caveat(has_first), *pairs]
 
 
-def _as_mixture(traits: list[Trait]) -> list[str]:
-    """List a few values of the most telling attribute, if together they make up most members."""
+def _as_mixture(traits: list[Trait], nodes: Ints) -> list[str]:
+    """List a few values of the most telling attribute, if most members have one of them."""
     alike = [one for one in traits if one.attribute == traits[0].attribute]
-    largest = sorted(alike, key=lambda one: -one.member_count)[:MOST_LISTED]
-    for count, total in enumerate(accumulate(one.member_count for one in largest), 1):
-        if 2 * total > traits[0].known_count:
-            return [f"Mixed: {_listed(tuple(one.text for one in largest[:count]))}"]
+    texts, has_one = list[str](), np.zeros(len(nodes), bool)
+    for trait in sorted(alike, key=lambda one: -one.member_count)[:MOST_LISTED]:
+        texts.append(trait.text)
+        has_one |= _have(nodes, trait)
+        if 2 * has_one.sum() > trait.known_count:
+            return [f"Mixed: {_listed(texts)}{_caveat(has_one)}"]
     return []
 
 
-def _listed(texts: tuple[str, ...]) -> str:
+def _have(nodes: Ints, trait: Trait) -> Array:
+    return trait.holders.take(np.searchsorted(trait.holders, nodes), mode="clip") == nodes
+
+
+def _are_most(is_one: Array) -> bool:
+    return 2 * int(is_one.sum()) > len(is_one)
+
+
+def _caveat(has_it: Array) -> str:
+    return "" if _are_most(has_it) else " where known"
+
+
+def _listed(texts: Sequence[str]) -> str:
     return " and ".join([", ".join(texts[:-1]), texts[-1]]) if len(texts) > 1 else texts[0]
 
 

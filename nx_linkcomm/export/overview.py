@@ -280,7 +280,8 @@ class Overview:
         texts = list(map(str, links.labels.at(inside.columns[entries])))
         members = (texts[start:stop] for start, stop in pairwise(top.starts.tolist()))
         claims = top.values[firsts].tolist()
-        return list(map(Namesakes, self.sizes.tolist(), members, fewest.tolist(), claims))
+        nodes = (inside.columns[start:stop] for start, stop in pairwise(inside.starts.tolist()))
+        return list(map(Namesakes, nodes, members, fewest.tolist(), claims))
 
     def _by_member(self, ties: Matrix) -> Rows:
         """Return communities by nodes, with an entry for every member."""

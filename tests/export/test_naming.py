@@ -101,3 +101,25 @@ def test_departments_name_the_communities_of_real_mail(network, known_cover):
             assert 2 * sum(units[node] == name.split(",")[0] for node in group) > len(group)
     assert {name[:4] for name in found} >= {"Dept", "Mixe"}
     assert not any("(" in name for name in found)
+
+
+def test_values_that_the_same_few_members_have_make_no_majority_together():
+    values = [["chess", "go"]] * 6 + [["x"]] * 394
+    assert names_by(values, [range(20)]) == ["Mixed, around 0"]
+
+
+def test_two_values_name_a_community_only_if_most_members_have_both():
+    units = ["Sales"] * 111 + ["Law"] * 889
+    for first, expected in (100, "Sales, Oslo"), (109, "Sales, around 100"):
+        towns = ["Oslo" if first <= at < first + 11 or at > 850 else "Rome" for at in range(1000)]
+        table = pd.DataFrame({"unit": units, "town": towns})
+        found = names(nx.empty_graph(1000), [range(100), range(100, 120)], attributes=table)
+        assert found == ["Sales", expected]
+
+
+def test_gaps_and_blanks_are_said():
+    values = ["A"] * 10 + ["B"] * 10 + [None] * 30 + ["C"] * 200 + [" "] * 20
+    assert names_by(values, [range(50), range(250, 270)]) == [
+        "Mixed: A and B where known",
+        "unit blank",
+    ]

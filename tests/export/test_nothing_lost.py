@@ -264,3 +264,22 @@ def test_what_we_wrote_comes_back_whatever_its_names_suggest(folder, cover, file
     if isinstance(cover, dict):
         found = {str(name): members for name, members in found.items()}
     assert found == cover
+
+
+def test_a_size_is_checked_where_members_run_on(tmp_path):
+    path, text = tmp_path / "complexes.csv", 'Cluster,Size,Density,Members\n7,3,{},"a b c"\n'
+    path.write_text(text.format("0,75"))
+    with pytest.warns(UserWarning, match="the size is 3, but 2 members .* in quotes"):
+        lc.read_cover(path)
+    path.write_text(text.format('"0,75"'))
+    assert lc.read_cover(path) == [set("abc")]
+
+
+def test_gene_sets_lose_neither_a_lone_member_nor_a_part_of_a_name(tmp_path):
+    path = tmp_path / "sets.gmt"
+    path.write_text("A\tx\ty\nB\tz\tw\nC\tq\n")
+    with pytest.warns(UserWarning, match="line 3: the set 'C' is left out.*named"):
+        lc.read_cover(path)
+    assert lc.read_cover(path, format="named") == [set("xy"), set("zw"), {"q"}]
+    path.write_text("A\tna\tARG5,6\tDUR1,2\n")
+    assert lc.read_cover(path) == [{"ARG5,6", "DUR1,2"}]

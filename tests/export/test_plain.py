@@ -117,3 +117,23 @@ def test_numbered_communities_come_back_in_order_and_damage_is_named(tmp_path):
     path.write_text(text.replace("[1]", "[1"))
     with pytest.raises(ValueError, match=r"line 4: the communities '\[1' cannot be read"):
         lc.read_cover(path)
+
+
+def test_the_columns_of_communities_are_enough(tmp_path):
+    graph = nx.relabel_nodes(G, {"a": "@ann"})
+    cover = {"-x": {"@ann", "b", "c"}, "+y": set("cde")}
+    table = lc.node_table(graph, cover, plain=True)[["community", "others"]]
+    table.to_csv(tmp_path / "nodes.csv")
+    assert groups_by_id(graph, table) == lc.read_cover(tmp_path / "nodes.csv", ids=True) == cover
+
+
+def test_ids_of_digits_stay_together_where_pandas_made_numbers_of_some():
+    cover = {"1": set("abc"), "2": set("cd")}
+    assert groups_by_id(G, pd.read_csv(io.StringIO(lc.node_table(G, cover).to_csv()))) == cover
+
+
+@pytest.mark.parametrize("plain", [False, True])
+def test_a_table_of_communities_is_no_cover(plain, tmp_path):
+    lc.community_table(G, dict(zip("xy", COVER)), plain=plain).to_csv(tmp_path / "table.csv")
+    with pytest.raises(ValueError, match="save node_table"):
+        lc.read_cover(tmp_path / "table.csv")

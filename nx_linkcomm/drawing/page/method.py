@@ -23,7 +23,7 @@ from nx_linkcomm.runtime.checks import check_integer, import_extra
 from nx_linkcomm.runtime.randomness import generator
 
 #: Each uses only those before it.
-_SCRIPTS = "data search state camera scene map labels widgets panel controls".split()  # noqa: SIM905
+_SCRIPTS = "data search state camera scene map labels widgets panel pointer controls".split()  # noqa: SIM905
 
 
 @dispatchable

@@ -16,7 +16,9 @@ from nx_linkcomm.core.labels import Labels
 from nx_linkcomm.drawing.layers.text import shortened
 from nx_linkcomm.runtime.arrays import Ints
 
-_MOST_ATTRIBUTES, _LONGEST_VALUE = 12, 120
+_MOST_ATTRIBUTES, _MOST_NUMBERS = 12, 16
+#: The most characters that a value may have, as far as all the values of an attribute have room.
+_LONGEST, _LONGEST_IF_CROWDED, _ROOM = 2000, 120, 3_600_000
 
 
 def node_values(
@@ -26,7 +28,16 @@ def node_values(
     columns = (
         _chosen(G, labels, hover) if hover is not None else _usual(G, labels, attributes, read)
     )
-    return [[str(name), [_as_text(column[at]) for at in nodes]] for name, column in columns]
+    return [
+        [str(name), _fitted([_as_text(column[at]) for at in nodes])] for name, column in columns
+    ]
+
+
+def _fitted(texts: list[str]) -> list[str]:
+    """A search finds only what the page holds, so text is cut as little as may be."""
+    is_crowded = sum(min(len(text), _LONGEST) for text in texts) > _ROOM
+    longest = max(_ROOM // len(texts), _LONGEST_IF_CROWDED) if is_crowded else _LONGEST
+    return [shortened(text, longest) for text in texts]
 
 
 def _chosen(G: Any, labels: Labels, hover: Any) -> Iterator[tuple[Any, list[Any]]]:
@@ -68,10 +79,14 @@ def _as_text(value: Any) -> str:
     if is_missing(value):
         return ""
     if isinstance(value, float | np.floating):
-        return f"{value:.10g}" if abs(float(value)) >= 1000 else f"{value:.4g}"
+        exact = f"{value:.10g}"
+        return exact if len(exact) < 10 or abs(float(value)) >= 1000 else f"{value:.4g}"
     if isinstance(value, np.ndarray):
-        value = value.ravel()[:_LONGEST_VALUE].tolist()
-    if isinstance(value, list | tuple | Set | Mapping):
-        items = list(map(_as_text, islice(value, _LONGEST_VALUE // 3 + 1)))
-        value = ", ".join(sorted(items) if isinstance(value, Set) else items)
-    return shortened(str(value), _LONGEST_VALUE)
+        value = value.ravel()[:_LONGEST].tolist()
+    if not isinstance(value, list | tuple | Set | Mapping):
+        return str(value)
+    is_vector = isinstance(next(iter(value), None), float | np.floating)
+    most = _MOST_NUMBERS if is_vector else _LONGEST // 3
+    items = list(map(_as_text, islice(value, most)))
+    items = sorted(items) if isinstance(value, Set) else items
+    return ", ".join(items + ["…"] * (len(value) > most))

@@ -1,6 +1,7 @@
 """Gene sets, as MSigDB and Enrichr write them: a name, a description, then the members."""
 
 import re
+from collections import Counter
 from itertools import islice
 
 from nx_linkcomm.core.cells import is_number
@@ -71,7 +72,7 @@ def _is_header(name: str | None, description: str | None, members: list[str]) ->
 
 
 def _without_weights(rows: list[Row]) -> list[Row]:
-    """Enrichr writes "TP53,1.0", for all the members of a set or for none."""
+    """Enrichr writes "TP53,1.0", for all the members of a set or for none. "ARG5,6" is a gene."""
     return [
         (line, [name, *(member.rpartition(",")[0] for member in members)])
         if all(map(_has_weight, members))
@@ -82,16 +83,35 @@ def _without_weights(rows: list[Row]) -> list[Row]:
 
 def _has_weight(member: str) -> bool:
     name, _, weight = member.rpartition(",")
-    return bool(name) and "," not in name and is_number(weight.strip())
+    return (
+        bool(name)
+        and "," not in name
+        and is_number(weight.strip())
+        and not re.fullmatch("[2-9]", weight)
+    )
 
 
 def _check_descriptions(source: Source, table: list[Cells], entries: list[Entry]) -> None:
     members = {member for entry in entries for member in entry.members}
     seconds = [(line, cells[1]) for line, cells in table if cells[1:] and cells[1] != cells[0]]
     alike = [(line, cell) for line, cell in seconds if cell and (cell in members or not members)]
+    uses = Counter(cell for _, cell in seconds)
     if alike and 4 * len(alike) >= len(seconds):
         source.caution(
             alike[0][0],
             f"{alike[0][1]!r} is skipped as a description; if the sets have none, pass "
             'format="named"',
         )
+    elif bare := [row for row in table if _may_be_one_member(row[1], uses)]:
+        line, (name, second, *_) = bare[0]
+        source.caution(
+            line,
+            f"the set {name!r} is left out as empty, with the description {second!r}; if the sets "
+            'have no descriptions, pass format="named"',
+        )
+
+
+def _may_be_one_member(cells: list[str | None], uses: Counter[str | None]) -> bool:
+    """A description shows by its spaces, or by serving several sets."""
+    second = "".join(filter(None, cells[1:2]))
+    return uses[second] == 1 and not (any(cells[2:]) or _NO_MEMBER.match(second) or " " in second)

@@ -83,7 +83,29 @@ def test_zooming_into_a_disc_shows_its_parts(reader):
         assert "north" in names
         reader.tab.scroll(*discs[discs[:, 2].argmax(), :2], -100)
     assert "east" in names
+
+
+def test_the_panel_follows_a_zoom_until_something_is_chosen(reader):
+    opens_family(reader)
+    discs = reader.drawn("discs")
+    for _ in range(8):
+        if reader.subject == "All communities":
+            reader.tab.scroll(*discs[discs[:, 2].argmax(), :2], -200)
+    assert reader.subject == "north"
+    reader.clicks("#zoom-out")
     assert reader.subject == "All communities"
+    reader.follows("north")
+    reader.clicks("#zoom-out")
+    assert reader.subject == "north"
+
+
+def test_at_its_closest_the_map_stays_put(reader):
+    reader.opens(*chain())
+    for _ in range(10):
+        reader.clicks("#zoom-in")
+    view, (x, y) = reader.view, reader.middle_of("#map")
+    reader.tab.scroll(x + 100, y + 100, -200)
+    assert reader.view == pytest.approx(view)
 
 
 def test_down_and_up_a_tree_where_each_leaf_shows_all_its_members(reader):

@@ -88,7 +88,8 @@ def test_a_search_puts_exact_matches_first_marks_them_and_can_be_returned_to(rea
     assert not any("female" in row for row in results)
     assert len(reader.drawn("marks")) == 14
     reader.follows("Show 6 more")
-    assert sum("sex: female" in row for row in reader.reads("#panel li")) == 6
+    results = reader.reads("#panel li")
+    assert sum("sex: female" in row for row in results) == 6
     reader.follows("Maleficent")
     assert reader.reads("#panel li")[0] == "sex female"
     reader.follows("Results for “male”")
@@ -104,11 +105,17 @@ def results_in_order(G, sexes, wanted):
 def test_a_search_finds_what_people_type(reader):
     found = {"soren": "Søren", "strasse": "Straße", "O'Brien": "O’Brien", "lodz": "Łódź"}  # noqa: RUF001
     found |= {"zoe": "Zoë", "Zoe": "Zoe", "c++": "C++", "107": "107", "anne marie": "Anne-Marie"}
-    G = nx.complete_graph(["1070", "2107", *found.values()])
+    found |= {"lee ann": "Ann Lee", "कमल": "कमल"}
+    G = nx.complete_graph(["1070", "2107", "कोमल", *found.values()])
+    G.add_node("107", skills=[f"skill{number}" for number in range(40)])
+    G.add_node("C++", pay=123.45)
+    found |= {"skill39": "107", "123.45": "C++"}
     reader.opens(G, [G])
     for typed, name in found.items():
         reader.searches(typed, "Enter")
         assert reader.subject == name
+    reader.searches("कमल")
+    assert reader.reads("#panel li .link") == ["कमल"]
     reader.searches("nobody")
     assert reader.reads("#panel .note") == ["Nothing found."]
 
@@ -116,7 +123,7 @@ def test_a_search_finds_what_people_type(reader):
 def test_a_large_graph_shows_main_members_and_says_so(reader):
     G = nx.disjoint_union(nx.star_graph(599), nx.star_graph(99))
     reader.opens(G, [range(600), range(600, 700)], max_nodes=40)
-    assert "only the main members (40 nodes)" in reader.reads(".warning")[0]
+    assert "only the main members (40 nodes)" in reader.reads("#panel .warning")[0]
     reader.follows("Around 600")
     assert "100 members" in reader.reads("#panel .note")[0]
     assert reader.reads("#panel li")[0] == "600 99 links"

@@ -54,6 +54,19 @@ def test_an_address_that_does_not_fit_is_read_as_far_as_it_does(reader, address,
     reader.visits(f"{reader.path.as_uri()}#{address}")
     assert reader.subject == subject
     assert "team" not in reader.reads("#panel nav")[0]
+    assert ["nobody" in text for text in reader.reads("#unknown:not([hidden])")] == (
+        [True] if "nobody" in address else []
+    )
+
+
+def test_back_finds_a_list_as_it_was_left(reader):
+    reader.opens(*chain(40))
+    reader.follows("Show 10 more")
+    reader.middle_of("#panel .link", "team 39")
+    place = reader.boxes("#panel li")[-1]
+    reader.follows("team 39")
+    reader.goes_back()
+    assert reader.boxes("#panel li")[-1] == place
 
 
 def test_the_keyboard_moves_the_map(reader):
@@ -65,6 +78,8 @@ def test_the_keyboard_moves_the_map(reader):
     assert reader.view == pytest.approx([x + span / 10, y + span / 5, span / 2])
     reader.tab.press("Home")
     assert reader.view == pytest.approx([x, y, span])
+    reader.tab.press("Tab")
+    assert reader.reads(":focus") == ["+"]
 
 
 def test_focus_follows_each_choice_and_escape_goes_up(reader):

@@ -52,20 +52,41 @@ function viewOfChoice() {
 
 const currentView = () => state.view ?? viewOfChoice();
 
+// Past a limit, a zoom goes only part of the way, and so does its middle.
 function withinLimits({ x, y, span }) {
-  const least = 4 * Math.min(lowest(D.spacing), 0.1);
-  return { x, y, span: Math.min(Math.max(span, least), 4 * viewInto(TOP).span) };
+  const from = currentView();
+  const [least, most] = [4 * Math.min(lowest(D.spacing), 0.1), 4 * viewInto(TOP).span];
+  const allowed = Math.min(Math.max(span, Math.min(least, from.span)), Math.max(most, from.span));
+  const isCut = Math.abs(allowed / span - 1) > 1e-6;
+  const share = isCut ? (from.span - allowed) / (from.span - span) : 1;
+  return { x: from.x + share * (x - from.x), y: from.y + share * (y - from.y), span: allowed };
+}
+
+// The innermost community with parts that fills a view.
+function communityFilling(view, parent = TOP) {
+  const fills = (c) =>
+    Math.hypot(C.x[c] - view.x, C.y[c] - view.y) < C.radius[c] && C.radius[c] > 0.35 * view.span;
+  const inner = partsOf(parent).find((c) => partsOf(c).length && fills(c));
+  return inner === undefined ? parent : communityFilling(view, inner);
+}
+
+// Until the reader chooses something, the panel goes where the map goes.
+function lookAt(wanted) {
+  const view = withinLimits(wanted);
+  const isFree = subject() === "graph" || (subject() === "community" && state.zoomed);
+  const c = communityFilling(view);
+  amend(isFree ? { view, community: c === TOP ? null : c, zoomed: c !== TOP } : { view });
 }
 
 function zoomBy(factor) {
   const { x, y, span } = currentView();
-  amend({ view: withinLimits({ x, y, span: span / factor }) });
+  lookAt({ x, y, span: span / factor });
 }
 
 // The steps are shares of the span.
 function panBy(right, up) {
   const { x, y, span } = currentView();
-  amend({ view: { x: x + right * span, y: y + up * span, span } });
+  lookAt({ x: x + right * span, y: y + up * span, span });
 }
 
 // From the layout to pixels.

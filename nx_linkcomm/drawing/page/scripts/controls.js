@@ -1,6 +1,6 @@
 // From what the reader does to a new state, and from each new state to all that shows.
 
-let scene, pending;
+let pending;
 
 // Drawing waits for a pause. Until then Bokeh moves what it has.
 function afterPause(action) {
@@ -27,59 +27,17 @@ function showControls() {
   byId("several").checked = state.several;
   byId("several-what").textContent = openCommunity() === TOP ? severalWhat() : "several of its parts";
   byId("relation").selectedIndex = (state.relation ?? -1) + 1;
+  byId("unknown").hidden = !unknownInAddress.length;
+  byId("unknown").replaceChildren(
+    ...unknownInAddress.map((text) => `This page has no “${text}”, which its address names. `),
+  );
   document.body.dataset.subject = subject();
 }
 
-function showState({ detail: before }) {
-  const isNew = ["community", "other", "node", "search", "several"].some((key) => state[key] !== before[key]);
+function showState({ detail: { isFromAddress } }) {
   showControls();
-  if (isNew || !byId("panel").querySelector("h2")) fillPanel();
+  showPanel(isFromAddress);
   showMap();
-}
-
-// Return the choice under the pointer: by a label, else a dot, else a disc.
-function pointedAt({ clientX, clientY }) {
-  if (document.body.ariaBusy !== "false") return;
-  const { left, top } = byId("map").getBoundingClientRect();
-  const [{ camera, dots, discs, sizeOf }, x, y] = [scene, clientX - left, clientY - top];
-  const named = placedLabels.find(({ box }) => boxHolds(box, [x, y]));
-  const distance = (P, i) => Math.hypot(camera.pixelOf(P, i)[0] - x, camera.pixelOf(P, i)[1] - y);
-  const nearest = (P, items) => items.reduce((a, b) => (distance(P, b) < distance(P, a) ? b : a), items[0]);
-  const dot = nearest(
-    D,
-    dots.filter((dot) => distance(D, dot) <= Math.max(0.75 * sizeOf(dot), 6)),
-  );
-  if (named) return named.choice;
-  if (dot !== undefined) return { node: D.node[dot] };
-  const under = discs
-    .filter(standsAlone)
-    .map(({ c }) => c)
-    .filter((c) => distance(C, c) <= camera.radiusOf(c) + 2);
-  return under.length ? { community: nearest(C, under), isBetweenDots: scene.hasNodes } : undefined;
-}
-
-// Among dots the view stays, as a click on a disc may have missed one.
-function clickAt(event) {
-  const { isBetweenDots, ...choice } = pointedAt(event) ?? {};
-  if ("node" in choice) step({ node: choice.node, view: currentView() });
-  else if (!isBetweenDots) "community" in choice && choose(choice);
-  else if (["graph", "community"].includes(subject())) choose({ ...choice, view: currentView() });
-}
-
-function showTip(event) {
-  const { node, community, other, isBetweenDots } =
-    (!event.buttons && event.pointerType !== "touch" && pointedAt(event)) || {};
-  const tip = byId("tip");
-  tip.hidden = (node ?? community) === undefined || Boolean(isBetweenDots);
-  byId("map").classList.toggle("pointing", !tip.hidden);
-  if (tip.hidden) return;
-  if (node !== undefined) tip.replaceChildren(...briefOnNode(node));
-  else if (other === undefined) tip.replaceChildren(...briefOnCommunity(community, 3));
-  else tip.replaceChildren(`In both ${C.name[community]} and ${C.name[other]}`);
-  const { left, top, width, height } = byId("map").getBoundingClientRect();
-  const nextTo = (at, size, room) => `${Math.max(0, at + 14 + size < room ? at + 14 : at - 14 - size)}px`;
-  tip.style.left = nextTo(event.clientX - left, tip.offsetWidth, width);
-  tip.style.top = nextTo(event.clientY - top, tip.offsetHeight, height);
 }
 
 const MAP_KEYS = {
@@ -93,23 +51,10 @@ const MAP_KEYS = {
   Home: goToStart,
 };
 
-function listenToMap() {
-  const area = byId("plot");
-  let pressed;
-  const wasDragged = ({ clientX, clientY }) =>
-    Math.hypot(clientX - pressed.clientX, clientY - pressed.clientY) > 4;
-  const press = (event) => {
-    pressed = event;
-    byId("map").focus({ preventScroll: true });
-  };
-  area.addEventListener("pointerdown", press, true);
-  area.addEventListener(
-    "click",
-    onSingleClick((event) => !pressed || wasDragged(event) || clickAt(event)),
-    true,
-  );
-  area.addEventListener("pointermove", showTip, true);
-  area.addEventListener("pointerleave", () => (byId("tip").hidden = true));
+function listenToKeysAndButtons() {
+  addEventListener("keydown", ({ key, target }) => {
+    if (key === "Escape" && target !== byId("search")) wayHere().at(-1)?.[1]();
+  });
   byId("map").onkeydown = (event) => {
     if (!MAP_KEYS[event.key] || event.ctrlKey || event.metaKey || event.altKey) return;
     event.preventDefault();
@@ -147,16 +92,13 @@ function listenToHeader() {
 
 async function start() {
   document.title = byId("title").textContent = data.title;
-  listenToMap();
+  listenToPointer();
+  listenToKeysAndButtons();
   listenToHeader();
-  addEventListener(
-    "keydown",
-    ({ key, target }) => key === "Escape" && target !== byId("search") && wayHere().at(-1)?.[1](),
-  );
   addEventListener("statechange", showState);
-  addEventListener("popstate", () => enter(stateInAddress()));
-  enter(stateInAddress());
-  await startMap(() => afterPause(() => amend({ view: viewOfPlot() })));
+  addEventListener("popstate", enterAddress);
+  enterAddress();
+  await startMap(() => afterPause(() => lookAt(viewOfPlot())));
   new ResizeObserver(showMap).observe(byId("map"));
 }
 start();

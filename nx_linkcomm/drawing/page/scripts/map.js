@@ -1,7 +1,8 @@
 // Drawing a scene, and the key to it. Bokeh draws, and follows the reader's drags and wheel.
 
 const [INK, GREY] = ["#26262b", "#b4b4ba"];
-const MOST_SLICES = 12;
+// More rings than this would run together.
+const [MOST_SLICES, MOST_RINGS] = [12, 300];
 let plot;
 
 function fill(layer, rows) {
@@ -84,13 +85,14 @@ function drawDots({ dots, lit, marks, sizeOf }) {
   fill("pies", pies);
   fill(
     "marks",
-    marks.map((dot) => ({ ...spot(D, dot), size: 1.3 * sizeOf(dot) + 6 })),
+    (marks.length > MOST_RINGS ? [] : marks).map((dot) => ({ ...spot(D, dot), size: 1.3 * sizeOf(dot) + 6 })),
   );
 }
 
 function keyTo({ hasNodes, marks, lacksLines }) {
+  const how = marks.length > MOST_RINGS ? "In full colour" : "Ringed";
   const sentences = marks.length
-    ? [subject() === "shared" ? "Ringed: the shared members." : "Ringed: the best matches."]
+    ? [`${how}: the ${subject() === "shared" ? "shared members" : "best matches"}.`]
     : [];
   if (!hasNodes) {
     sentences.push(
@@ -125,11 +127,12 @@ function steerTo({ x, y, scale, width, height }) {
 function viewOfPlot() {
   const { x_range: xs, y_range: ys } = plot;
   const span = Math.min(xs.end - xs.start, ys.end - ys.start);
-  return withinLimits({ x: (xs.start + xs.end) / 2, y: (ys.start + ys.end) / 2, span });
+  return { x: (xs.start + xs.end) / 2, y: (ys.start + ys.end) / 2, span };
 }
 
 async function startMap(onReaderMove) {
   await Bokeh.embed.embed_item(JSON.parse(byId("figure").textContent), "plot");
   plot = Bokeh.documents[0].get_model_by_name("map");
+  byId("plot").firstElementChild.tabIndex = -1; // The map around it takes the keys.
   for (const range of [plot.x_range, plot.y_range]) range.change.connect(() => isSteering || onReaderMove());
 }

@@ -188,7 +188,7 @@ function wayHere() {
   return about === "graph" ? [] : way;
 }
 
-function fillPanel() {
+function newPanel() {
   const parts = {
     graph: aboutGraph,
     search: aboutSearch,
@@ -198,10 +198,22 @@ function fillPanel() {
     node: () => aboutNode(state.node),
   }[subject()]();
   const way = wayHere().flatMap(([text, action], at) => [at ? " › " : "‹ ", link(action, text)]);
-  const panel = byId("panel");
+  return { parts: [element("nav", { ariaLabel: "The way here" }, ...way), ...parts], scrollTop: 0 };
+}
+
+// By subject, so that one who goes back finds a list as it was left.
+const earlierPanels = new Map();
+let shownSubject;
+
+function showPanel(isFromAddress) {
+  const { community, other, node, search, several } = state;
+  const [panel, key] = [byId("panel"), JSON.stringify([community, other, node, search, several])];
+  if (key === shownSubject) return;
+  earlierPanels.set(shownSubject, { parts: [...panel.childNodes], scrollTop: panel.scrollTop });
+  const next = ((isFromAddress || subject() === "search") && earlierPanels.get(key)) || newPanel();
   const hadFocus = panel.contains(document.activeElement);
-  panel.replaceChildren(element("nav", { ariaLabel: "The way here" }, ...way), ...parts);
-  panel.scrollTop = 0;
+  panel.replaceChildren(...next.parts);
+  [panel.scrollTop, shownSubject] = [next.scrollTop, key];
   if (hadFocus) focusPanel();
 }
 

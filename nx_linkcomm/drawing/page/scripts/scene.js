@@ -8,7 +8,7 @@ function currentScene() {
   const camera = cameraFor(currentView());
   const marked = markedNodes();
   const inView = allDots.filter((dot) => camera.sees(D, dot));
-  const zoom = viewInto(openCommunity()).span / camera.span;
+  const zoom = viewInto(state.zoomed ? TOP : openCommunity()).span / camera.span;
   const hasNodes = showsNodes(camera, inView, zoom);
   const discs = discsInView(camera, hasNodes, zoom);
   const isMarked = markedAmong(marked);

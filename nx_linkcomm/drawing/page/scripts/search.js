@@ -14,6 +14,8 @@ const TYPED_AS = {
   ı: "i",
   ς: "σ",
 };
+// With Hebrew and Arabic vowel points. In other scripts a mark makes another word.
+const ACCENTS = /[\u0300-\u036f\u0591-\u05bd\u05c1\u05c2\u064b-\u065f\ufe0f]/g;
 const [SAME, SAME_LETTERS, STARTS_A_WORD, INSIDE_A_WORD, NO_MATCH] = [0, 1, 2, 3, 4];
 
 const folded = (text) =>
@@ -21,7 +23,8 @@ const folded = (text) =>
     .replace(/['‘’ʼʻ`´]/g, "")
     .normalize("NFKD")
     .toLowerCase()
-    .replace(/\p{M}/gu, "")
+    .replace(ACCENTS, "")
+    .normalize("NFC")
     .replace(/[^\0-\x7f]/g, (letter) => TYPED_AS[letter] ?? letter)
     .replace(/[\s\p{Pd}_]+/gu, " ")
     .trim();
@@ -29,12 +32,15 @@ const folded = (text) =>
 // Return a function that says how well a text matches. Each item of a list can match exactly.
 function matcherFor(query) {
   const letters = folded(query);
-  const wordStart = new RegExp(`(^|[^\\p{L}\\p{N}])${letters.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&")}`, "u");
+  const words = letters.split(/,? /);
+  const escaped = (word) => word.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
+  const starts = words.map((word) => new RegExp(`(^|[^\\p{L}\\p{M}\\p{N}])${escaped(word)}`, "u"));
   return (text, textLetters) => {
     if (text === query) return SAME;
-    if (!letters || !textLetters.includes(letters)) return NO_MATCH;
+    if (!letters || !words.every((word) => textLetters.includes(word))) return NO_MATCH;
     if (textLetters === letters || textLetters.split(", ").includes(letters)) return SAME_LETTERS;
-    return wordStart.test(textLetters) ? STARTS_A_WORD : INSIDE_A_WORD;
+    if (starts.every((start) => start.test(textLetters))) return STARTS_A_WORD;
+    return textLetters.includes(letters) ? INSIDE_A_WORD : NO_MATCH;
   };
 }
 

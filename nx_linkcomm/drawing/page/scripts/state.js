@@ -2,6 +2,7 @@
 
 const START = {
   community: null,
+  zoomed: false, // Whether the reader came to that community by zooming, and can leave it so.
   other: null, // With `community`, the members that the two share.
   node: null,
   search: "",
@@ -25,6 +26,7 @@ function byText(texts) {
 const asFlag = { write: () => "yes", read: (text) => text === "yes" };
 const IN_ADDRESS = {
   community: byText(C.id),
+  zoomed: asFlag,
   other: byText(C.id),
   node: byText(N.name),
   search: { write: String, read: String },
@@ -47,10 +49,16 @@ function addressOf(state) {
   return `${location.href.split("#")[0]}#${fields}`;
 }
 
-function stateInAddress() {
-  const fields = new URLSearchParams(location.hash.slice(1));
-  const read = (key) => (fields.has(key) ? IN_ADDRESS[key].read(fields.get(key)) : null) ?? START[key];
-  return Object.fromEntries(Object.keys(START).map((key) => [key, read(key)]));
+// The names in the address that this page does not have.
+let unknownInAddress = [];
+
+function enterAddress() {
+  const fields = [...new URLSearchParams(location.hash.slice(1))].filter(([key]) =>
+    Object.hasOwn(START, key),
+  );
+  const read = fields.map(([key, text]) => [key, IN_ADDRESS[key].read(text), text]);
+  unknownInAddress = read.filter(([, value]) => value === undefined).map(([, , text]) => text);
+  enter({ ...START, ...Object.fromEntries(read.filter(([, value]) => value !== undefined)) }, true);
 }
 
 // The way to a node leads only through communities that hold it.
@@ -61,10 +69,9 @@ function consistent({ community, other, node, ...rest }) {
   return { community, other, node, ...rest };
 }
 
-function enter(next) {
-  const before = state;
+function enter(next, isFromAddress = false) {
   state = consistent(next);
-  dispatchEvent(new CustomEvent("statechange", { detail: before }));
+  dispatchEvent(new CustomEvent("statechange", { detail: { isFromAddress } }));
 }
 
 // Back undoes a step. A small change, such as a zoom, amends the last step instead.
@@ -73,6 +80,7 @@ const amend = (changes) => change(changes, "replaceState");
 
 function change(changes, method) {
   const before = addressOf(state);
+  unknownInAddress = [];
   enter({ ...state, ...changes });
   const after = addressOf(state);
   // In a notebook the page has no address of its own.
@@ -82,7 +90,14 @@ function change(changes, method) {
   } catch {} // A sandbox may forbid it, and browsers ration it. The page works without.
 }
 
-const NOTHING_CHOSEN = { community: null, other: null, node: null, several: false, view: null };
+const NOTHING_CHOSEN = {
+  community: null,
+  zoomed: false,
+  other: null,
+  node: null,
+  several: false,
+  view: null,
+};
 const goToStart = () => step({ ...NOTHING_CHOSEN, search: "" });
 const choose = (choice) => step({ ...NOTHING_CHOSEN, ...choice });
 

@@ -32,16 +32,19 @@ def listed_entries(source: Source, rows: Sequence[Listed]) -> list[Entry]:
     else:
         separator = max(_SEPARATORS, key=lambda separator: _evidence(rows, separator))
         lists = [_split(row.members, separator) for row in rows]
-    for row, members in zip(rows, lists):
-        if row.size and row.size.isdecimal() and int(row.size) != len(members):
-            source.caution(
-                row.line,
-                f"the size is {row.size}, but {len(members)} members are read; if names hold "
-                'spaces, put ";" between the members',
-            )
-            break
     entries = [Entry(row.line, row.community, members) for row, members in zip(rows, lists)]
+    advice = 'if names hold spaces, put ";" between the members'
+    check_sizes(source, entries, [row.size for row in rows], advice)
     return kept_apart(source, entries)
+
+
+def check_sizes(source: Source, entries: list[Entry], sizes: list[str | None], advice: str) -> None:
+    for (line, _, members), size in zip(entries, sizes):
+        if size and size.isdecimal() and int(size) != len(members):
+            source.caution(
+                line, f"the size is {size}, but {len(members)} members are read; {advice}"
+            )
+            return
 
 
 def _evidence(rows: Sequence[Listed], separator: str) -> tuple[int, int]:

@@ -5,13 +5,14 @@ import io
 import re
 from collections.abc import Iterator
 
-from nx_linkcomm.core.cells import other_communities, unguarded
+from nx_linkcomm.core.cells import is_plain, other_communities, unguarded
 from nx_linkcomm.export.formats.labels import by_number
 from nx_linkcomm.export.formats.text.source import Entry, Source
 from nx_linkcomm.export.formats.text.syntax import LINE_END, BadLine
 
 #: Columns may have been added, removed or moved since.
 _OF_NODE_TABLE = {"node", "community", "others"}
+_OF_COMMUNITY_TABLE = {"community", "size", "conductance", "overlap"}
 _OF_TO_PANDAS = re.compile(r"([\t,;])?node[\t,;]community[\t,;]strength")
 
 
@@ -22,6 +23,8 @@ def read_our_table(source: Source) -> list[Entry] | None:
         names = [name.strip('" ') for name in line.split(delimiter)]
         if _OF_NODE_TABLE.issubset(names):
             return _in_order(list(_entries(source, number, delimiter, names)))
+        if _OF_COMMUNITY_TABLE.issubset(names) and "members" not in names:
+            raise BadLine(number, "a community_table does not list all members; save node_table")
         if number == 1 and _OF_TO_PANDAS.fullmatch(line):
             try:
                 return _in_order(list(_entries(source, number, delimiter, names)))
@@ -33,7 +36,6 @@ def read_our_table(source: Source) -> list[Entry] | None:
 def _entries(source: Source, header: int, delimiter: str, names: list[str]) -> Iterator[Entry]:
     body = "".join(LINE_END.split(source.text, header)[header:])
     rows = csv.reader(io.StringIO(body, newline=""), delimiter=delimiter)
-    as_meant = unguarded if "other_links" in names else str
     try:
         for cells in rows:
             if not "".join(cells).strip() or cells == names or _is_comment(source, cells):
@@ -41,6 +43,7 @@ def _entries(source: Source, header: int, delimiter: str, names: list[str]) -> I
             row = dict(zip(names, cells))
             if len(cells) < len(names) or any(cells[len(names) :]) or not row["node"]:
                 raise ValueError(f"expected a node, and a cell for each of {len(names)} headings")
+            as_meant = unguarded if is_plain(row.get("others", [])) else str
             labels = [as_meant(row["community"]), *other_communities(row.get("others", ""))]
             for label in filter(None, map(str, labels)):
                 yield Entry(header + rows.line_num, label, [as_meant(row["node"])])

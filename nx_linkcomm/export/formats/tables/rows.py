@@ -15,7 +15,12 @@ from nx_linkcomm.export.formats.tables.header import (
     guessed_layout,
     repeats,
 )
-from nx_linkcomm.export.formats.tables.member_lists import Listed, is_list, listed_entries
+from nx_linkcomm.export.formats.tables.member_lists import (
+    Listed,
+    check_sizes,
+    is_list,
+    listed_entries,
+)
 from nx_linkcomm.export.formats.text.source import Entry, Source
 from nx_linkcomm.export.formats.text.syntax import BadLine, Cells, cells_in, is_sorted, quoted
 
@@ -111,13 +116,15 @@ def _communities(source: Source, layout: Layout, rows: list[Cells]) -> list[Entr
     """Return None if no row has several members after all."""
     header, (at,), name_at, _ = layout
     named = [(line, cells[name_at] or f"line {line}", cells) for line, cells in rows]
+    size_at = headings.first_of(headings.SIZE, header.names)
     if layout.runs_on and any(any(cells[at + 1 :]) for _, cells in rows):
         entries = [Entry(line, name, list(filter(None, cells[at:]))) for line, name, cells in named]
+        sizes = [] if size_at is None else [cells[size_at] for _, cells in rows]
+        check_sizes(source, entries, sizes, f"put a cell that holds {header.delimiter!r} in quotes")
         return kept_apart(source, entries)
     beside = [n for n in (at - 1, at + 1) if 0 < n < len(header.names) and not header.names[n]]
     if lost := [line for line, cells in rows if any(cells[n] for n in beside)]:
         source.caution(lost[0], "cells under no heading are skipped; put the members last")
-    size_at = headings.first_of(headings.SIZE, header.names)
     if not any(map(is_list, column(rows, at))) or (size_at is None and _has_names(layout, rows)):
         return None
     listed = [
