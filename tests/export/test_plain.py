@@ -23,7 +23,9 @@ TEXTS = st.text("a1 ;,\"'=-[]#\n", min_size=1, max_size=4).filter(str.strip) | s
 def named_covers(draw):
     nodes = draw(st.lists(TEXTS, min_size=2, max_size=6, unique=True))
     groups = st.sets(st.sampled_from(nodes), min_size=1)
-    cover = draw(st.dictionaries(TEXTS.map("{}x".format) | TEXTS, groups, min_size=1, max_size=4))
+    # Ids that differ only in their spaces would get a warning.
+    ids = draw(st.lists(TEXTS, min_size=1, max_size=4, unique_by=lambda text: tuple(text.split())))
+    cover = {key: draw(groups) for key in ids}
     return nx.path_graph(nodes), {"first": set(nodes[:2])} | cover
 
 
@@ -137,3 +139,28 @@ def test_a_table_of_communities_is_no_cover(plain, tmp_path):
     lc.community_table(G, dict(zip("xy", COVER)), plain=plain).to_csv(tmp_path / "table.csv")
     with pytest.raises(ValueError, match="save node_table"):
         lc.read_cover(tmp_path / "table.csv")
+
+
+@pytest.mark.parametrize(
+    "resave",
+    [
+        lambda text: pd.read_csv(io.StringIO(text), dtype={"community": float}).to_csv(),
+        lambda text: text.replace("node,community,others", "Node,Community,Others"),
+        lambda text: text.replace(",", ", "),
+        lambda text: text.replace("bridging", "é\0"),
+    ],
+)
+def test_a_table_that_was_saved_again_keeps_its_overlap(resave, tmp_path):
+    path = tmp_path / "nodes.csv"
+    path.write_text(resave(lc.node_table(G, COVER).to_csv()), encoding="utf-8")
+    assert lc.read_cover(path) == COVER
+
+
+def test_slips_in_a_table_of_nodes_get_a_warning(tmp_path):
+    path, text = tmp_path / "nodes.csv", lc.node_table(G, COVER, plain=True).to_csv()
+    path.write_text(text.replace("a,Around a", "a,around a", 1))
+    with pytest.warns(UserWarning, match="spell them alike"):
+        lc.read_cover(path)
+    path.write_text(text + "Total,1,,12,12,,,4,0.5\n")
+    with pytest.warns(UserWarning, match="line 7: .* if it is a sum"):
+        lc.read_cover(path)

@@ -73,7 +73,7 @@ def page_contents(
     own = own._replace(columns=place[own.columns])
     nodes = _main_members(own, shown.sizes, links.degrees, max_nodes)
     values = node_values(G, links.labels, nodes, hover, options.attributes, attributes)
-    places = Places.of(links, members, family.parents, nodes, rng)
+    places = Places.of(links, members, family.parents, nodes, shown.numbers, rng)
     ends = _links_among(links, nodes, _LINKS_PER_NODE * max_nodes, rng)
     pairs = np.column_stack([own.columns, own.values]).astype(int)
     traits_of = _traits_by_community(described)
@@ -96,7 +96,7 @@ def page_contents(
             "parent": parents.tolist(),
             "color": ["#" + bytes(rgb).hex() for rgb in (palette * 255).round().astype(np.uint8)],
             "traits": [traits_of.get(at, []) for at in chosen.tolist()],
-            **places.of_discs(shown.numbers),
+            **places.of_discs(),
             **_neighbors(shown, parents),
         },
         "nodes": {
@@ -105,7 +105,7 @@ def page_contents(
             "memberships": [pairs[own.starts[at] : own.starts[at + 1]].tolist() for at in nodes],
             "bits": bits and [bits[own.starts[at] : own.starts[at + 1]] for at in nodes],
         },
-        "dots": places.of_dots(shown.numbers),
+        "dots": places.of_dots(),
         "attributes": values,
         "links": ends.ravel().tolist(),
         "relations": relation_contents(G, options, shown.members, nodes, ends),

@@ -59,6 +59,11 @@ def check_labels(source: Source, entries: list[Entry]) -> None:
             line_of[strays[0]],
             f"{strays[0]!r} is read as a community; if it stands for none, empty the cell",
         )
+    check_spellings(source, entries)
+
+
+def check_spellings(source: Source, entries: list[Entry]) -> None:
+    line_of = {label: line for line, label, _ in reversed(entries)}
     spelling_of: dict[str, str] = {}
     for label in sorted(line_of, key=line_of.__getitem__):
         plain = " ".join(unicodedata.normalize("NFKC", label).casefold().split())
@@ -69,6 +74,11 @@ def check_labels(source: Source, entries: list[Entry]) -> None:
                 "if they are one, spell them alike",
             )
             return
+
+
+def check_for_total(source: Source, line: int, first_cell: str | None) -> None:
+    if re.fullmatch(r"\W*(grand\W*)?total\W*", first_cell or "", re.I):
+        source.caution(line, "this row is read as data; if it is a sum, delete it")
 
 
 def check_accents(source: Source, entries: list[Entry]) -> None:

@@ -239,3 +239,9 @@ def test_labels_keep_apart_and_those_of_ties_lie_on_one_line_only(reader):
     for one in labels:
         is_on = (points > [one["left"], one["top"]]) & (points < [one["right"], one["bottom"]])
         assert is_on.all(axis=2).any(axis=0).sum() == 1
+
+
+def test_in_a_crowd_of_discs_the_largest_is_still_named(reader):
+    G, cover = chain(600, 6)
+    reader.opens(G, {"large": set(range(12))} | cover)
+    assert "large" in names_on_map(reader)

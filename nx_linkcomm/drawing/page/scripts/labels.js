@@ -1,6 +1,8 @@
 // The names on the map. The most important go first, and one that would touch another is left out.
 
 const MOST_LABELS = 120;
+// In a crowd of discs, so many of the largest are named even if that hides others.
+const ALWAYS_NAMED = 4;
 // Each label that shows: its box in pixels, and the choice that a click on it makes.
 let placedLabels = [];
 
@@ -33,7 +35,9 @@ function communityLabels({ camera, discs, hasNodes, dots }) {
     let spots = [[...middle, ...ON], ...outside];
     if (partsOf(c).length) spots = [...outside, ...(radius > 50 ? atRim : []), spots[0]];
     const isNamed = radius > 20 || rank < 40;
-    return isNamed ? label("community", [[name, count(C.size[c], "member")], [name]], choice, spots) : [];
+    return isNamed
+      ? label("community", [[name, count(C.size[c], "member")], [name]], choice, spots, { rank })
+      : [];
   });
 }
 
@@ -111,7 +115,7 @@ function freeBoxes({ spots, spared = [] }, shown, camera, taken) {
 }
 
 // On another tie or disc, a label could be taken for that one's.
-function bestBox(boxes, { className, tie, choice }, { camera, discs, ties }) {
+function bestBox(boxes, { className, tie, choice, rank }, { camera, discs, ties }) {
   if (!tie && className !== "community") return boxes[0];
   const others = discs.filter(standsAlone).filter(({ c }) => c !== choice.community && c !== choice.other);
   const isNearDisc = (box, gap) =>
@@ -127,7 +131,8 @@ function bestBox(boxes, { className, tie, choice }, { camera, discs, ties }) {
   const fitsInside = (box) => Math.hypot(box.width, box.height) < 2.2 * radius;
   return (
     boxes.find((box) => (isOnOwn(box) ? fitsInside(box) : !isNearDisc(box, 8) && !isOnTie(box))) ??
-    boxes.find((box) => (isOnOwn(box) ? !hidesDisc(box) : !isNearDisc(box, 0)))
+    boxes.find((box) => (isOnOwn(box) ? !hidesDisc(box) : !isNearDisc(box, 0))) ??
+    (rank < ALWAYS_NAMED ? boxes.find(isOnOwn) : undefined)
   );
 }
 

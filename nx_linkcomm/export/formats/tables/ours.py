@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 
 from nx_linkcomm.core.cells import is_plain, other_communities, unguarded
-from nx_linkcomm.export.formats.labels import by_number
+from nx_linkcomm.export.formats.labels import by_number, check_for_total, check_spellings
 from nx_linkcomm.export.formats.text.source import Entry, Source
 from nx_linkcomm.export.formats.text.syntax import LINE_END, BadLine
 
@@ -20,14 +20,14 @@ def read_our_table(source: Source) -> list[Entry] | None:
     """Return None for any other file."""
     for number, line in source.head:
         delimiter = source.delimiter or max("\t,;", key=line.count)
-        names = [name.strip('" ') for name in line.split(delimiter)]
+        names = [name.strip('" ').lower() for name in line.rstrip(delimiter).split(delimiter)]
         if _OF_NODE_TABLE.issubset(names):
-            return _in_order(list(_entries(source, number, delimiter, names)))
+            return _checked(source, _entries(source, number, delimiter, names))
         if _OF_COMMUNITY_TABLE.issubset(names) and "members" not in names:
             raise BadLine(number, "a community_table does not list all members; save node_table")
         if number == 1 and _OF_TO_PANDAS.fullmatch(line):
             try:
-                return _in_order(list(_entries(source, number, delimiter, names)))
+                return _checked(source, _entries(source, number, delimiter, names))
             except BadLine:  # Such a header is no proof, so a person may have typed the rest.
                 return None
     return None
@@ -35,7 +35,10 @@ def read_our_table(source: Source) -> list[Entry] | None:
 
 def _entries(source: Source, header: int, delimiter: str, names: list[str]) -> Iterator[Entry]:
     body = "".join(LINE_END.split(source.text, header)[header:])
-    rows = csv.reader(io.StringIO(body, newline=""), delimiter=delimiter)
+    is_padded = f"{delimiter} " in source.line(header)
+    rows = csv.reader(
+        io.StringIO(body, newline=""), delimiter=delimiter, skipinitialspace=is_padded
+    )
     try:
         for cells in rows:
             if not "".join(cells).strip() or cells == names or _is_comment(source, cells):
@@ -55,8 +58,9 @@ def _is_comment(source: Source, cells: list[str]) -> bool:
     return source.comments and cells[0].startswith(("#", "%")) and not any(cells[1:])
 
 
-def _in_order(entries: list[Entry]) -> list[Entry]:
-    """Numbered communities go by number, unless that would make one of "1" and "1.0"."""
-    numbered = by_number(entries)
-    counts = {len({entry.community for entry in each}) for each in (entries, numbered)}
-    return numbered if len(counts) == 1 else entries
+def _checked(source: Source, read: Iterator[Entry]) -> list[Entry]:
+    entries = list(read)
+    check_spellings(source, entries)
+    if entries:
+        check_for_total(source, entries[-1].line, entries[-1].members[0])
+    return by_number(entries)

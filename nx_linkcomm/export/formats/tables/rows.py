@@ -4,7 +4,13 @@ import re
 from itertools import islice
 from typing import Any
 
-from nx_linkcomm.export.formats.labels import by_number, check_labels, kept_apart, without_missing
+from nx_linkcomm.export.formats.labels import (
+    by_number,
+    check_for_total,
+    check_labels,
+    kept_apart,
+    without_missing,
+)
 from nx_linkcomm.export.formats.skipped import caution_of_title
 from nx_linkcomm.export.formats.tables import headings
 from nx_linkcomm.export.formats.tables.header import (
@@ -101,8 +107,8 @@ def _whole_rows(source: Source, layout: Layout) -> list[Cells]:
             short.append(line)
         if not repeats(header, cells):
             rows.append((line, cells + [None] * (width - len(cells))))
-    if rows and headings.heading(rows[-1][1][0]) in ("total", "grandtotal"):
-        source.caution(rows[-1][0], "this row is read as data; if it is a sum, delete it")
+    if rows:
+        check_for_total(source, rows[-1][0], rows[-1][1][0])
     if short:
         source.caution(
             short[0],

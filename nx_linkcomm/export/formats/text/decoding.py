@@ -48,10 +48,14 @@ def _decoded(content: bytes, encoding: str | None) -> str:
 
 def _unmarked_encoding(content: bytes) -> str:
     """In UTF-16 and UTF-32, separators and line ends come with zero bytes on one side."""
-    if 0 not in content or (content.count(0) < content.count(b"\n") and content.isascii()):
+    if 0 not in content or (content.count(0) < content.count(b"\n") and _is_utf_8(content)):
         return "utf-8"
     width = 32 if b"\0\0\0" in content else 16
     is_little = content[width // 8 - 1 :: width // 8].count(0) > content[:: width // 8].count(0)
     encoding = f"utf-{width}-{'le' if is_little else 'be'}"
     is_plausible = re.search("[\n\r\t ,;0-9]", content.decode(encoding, "replace"))
     return encoding if is_plausible else "utf-8"
+
+
+def _is_utf_8(content: bytes) -> bool:
+    return "\N{REPLACEMENT CHARACTER}" not in content.decode("utf-8", "replace")
