@@ -74,7 +74,7 @@ def _without_shared_sole_namesakes(namesakes: list[Namesakes]) -> list[Namesakes
     uses = Counter(member for one in namesakes for member in one.members[: one.fewest])
     return [
         one._replace(fewest=min(2, len(one.nodes)))
-        if one.fewest == 1 < uses[one.members[0]]
+        if one.fewest == 1 and uses[one.members[0]] > 1
         else one
         for one in namesakes
     ]

@@ -30,6 +30,8 @@ def test_the_overview_and_its_tooltips(reader):
     assert reader.reads("#labels div") == ["chess 10 members", "choir 8 members", "1 shared Zoë"]
     assert reader.reads("h1") == [reader.asks("document.title")] == [HOSTILE]
     assert reader.asks("document.documentElement.scrollWidth <= innerWidth")
+    has_webgl = reader.asks("document.createElement('canvas').getContext('webgl') != null")
+    assert reader.asks("Bokeh.index.roots[0].canvas_view.webgl != null") == has_webgl
     reader.tab.move(*reader.middle_of("#labels div", "choir"))
     assert reader.reads("#tip li") == ["club: choir 7 members; by chance 3.3"]
     reader.clicks("#show-nodes")

@@ -1,5 +1,7 @@
 """Where the reader is: the address, the keyboard, and what stays in sight."""
 
+import html
+
 import pytest
 
 import nx_linkcomm as lc
@@ -109,10 +111,15 @@ def test_a_choice_far_down_a_list_leaves_its_name_and_the_map_in_sight(reader):
 def test_inline_in_a_notebook(reader):
     frame = lc.write_html(*two_clubs(), attributes="club")._repr_html_()
     # The frame is sandboxed, so only it can say what it shows.
-    report = "<script>addEventListener('statechange', () => parent.postMessage(subject(), '*'))"
-    frame = frame.replace("&lt;/body&gt;", f"{report}; choose({{community: 1}})</script>")
+    report = """<script>
+        choose({community: 1});
+        setInterval(() => document.body.ariaBusy === "false" && parent.postMessage(
+            ["#panel h2", "#labels div"].map((one) => document.querySelector(one).innerText), "*"
+        ), 50);
+    </script>"""
+    frame = frame.replace("&lt;/body&gt;", html.escape(report))
     listen = "<script>told = new Promise((done) => (onmessage = ({data}) => done(data)))</script>"
     reader.path.write_text(f"<meta charset=utf-8>{listen}{frame}", encoding="utf-8")
     reader.visits(reader.path.as_uri())
-    assert reader.tab.evaluate("told") == "community"
+    assert reader.tab.evaluate("told") == ["choir", "Zoë"]
     assert reader.tab.evaluate("location.hash") == ""
