@@ -2,9 +2,11 @@
 
 import html
 
+import networkx as nx
 import pytest
 
 import nx_linkcomm as lc
+from tests.core.test_trees import small_tree
 from tests.drawing.browser.cases import HOSTILE, chain, family, two_clubs
 
 
@@ -123,3 +125,20 @@ def test_inline_in_a_notebook(reader):
     reader.visits(reader.path.as_uri())
     assert reader.tab.evaluate("told") == ["choir", "Zoë"]
     assert reader.tab.evaluate("location.hash") == ""
+
+
+def test_down_and_up_a_tree_on_the_narrowest_phone(reader):
+    reader.tab.resize(360, 700)
+    names = {1: "left", 2: "right", 3: "first", 4: "second"}
+    reader.opens(nx.path_graph("abcdefg"), small_tree(), names=names)
+    top = ["left 5 members", "right 3 members"]
+    assert reader.reads("#labels .community") == reader.reads("#panel li") == top
+    assert reader.asks("document.documentElement.scrollWidth") <= 360
+    reader.clicks_label("left")
+    assert {"first 3 members", "second 3 members"} <= set(reader.reads("#labels .community"))
+    reader.clicks_label("second")
+    assert reader.subject == "second"
+    reader.follows("left")
+    assert reader.subject == "left"
+    reader.follows("All communities")
+    assert reader.reads("#labels .community") == top
