@@ -35,6 +35,15 @@ def unguarded(cell: Any) -> Any:
     return cell.removeprefix("'") if is_guarded else cell
 
 
+def distinct_texts(things: Iterable[Any], what: str) -> dict[Any, str]:
+    """Return the text of each, and refuse two that would look alike, as 1 and "1" do."""
+    named: dict[str, Any] = {}
+    for thing in dict.fromkeys(things):
+        if (other := named.setdefault(str(thing), thing)) is not thing:
+            raise ValueError(f"the {what} {other!r} and {thing!r} would both be written as {thing}")
+    return {thing: name for name, thing in named.items()}
+
+
 def joined(items: Iterable[str]) -> str:
     """Put semicolons between items, and quote as a CSV file does."""
     return "; ".join(

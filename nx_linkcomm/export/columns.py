@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from nx_linkcomm.core.cells import guarded, joined
+from nx_linkcomm.core.cells import distinct_texts, guarded, joined
 from nx_linkcomm.runtime.arrays import Ints
 
 
@@ -23,12 +23,9 @@ def id_column(pd: Any, ids: Sequence[Any], places: Ints) -> Any:
 
 def made_plain(pd: Any, table: Any) -> Any:
     """Return a table whose index and columns hold either numbers, or text that is no formula."""
+    distinct_texts(table.index, "ids")
     columns = {name: _plain_cells(pd, column) for name, column in table.items()}
     index = pd.Index(_plain_cells(pd, table.index), name=table.index.name)
-    if index.has_duplicates:
-        text = index[index.duplicated()][0]
-        first, second = table.index[index == text][:2]
-        raise ValueError(f"{first!r} and {second!r} would both be written as {text}")
     return pd.DataFrame(columns, index)
 
 

@@ -8,7 +8,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from nx_linkcomm.core.cells import guarded, is_formula
+from nx_linkcomm.core.cells import distinct_texts, guarded, is_formula
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.groups import flatten
 from nx_linkcomm.core.labels import Labels
@@ -154,12 +154,12 @@ def write_cover(communities: Groups, path: str | os.PathLike[str]) -> None:
     Oslo,Rome
     """
     file, cover = _as_path(path), flatten(communities)
-    name_of = _names(cover.members, "nodes")
+    name_of = distinct_texts(cover.members, "nodes")
     Labels(list(name_of)).caution_if_missing()
     lines = [[name_of[node] for node in _in_order(set(group))] for group in cover.groups]
     header = []
     if not isinstance(cover.ids, range):
-        header, ids = [["node", "community"]], _names(cover.ids, "ids").values()
+        header, ids = [["node", "community"]], distinct_texts(cover.ids, "ids").values()
         lines = [[name, one] for one, names in zip(ids, lines) for name in names]
     if any(map(is_formula, chain.from_iterable(lines))):
         header.insert(0, [formulas.NOTICE])
@@ -202,14 +202,6 @@ def _node(member: Any, nodetype: Callable[[str], Node], line: int) -> Node:
             f'nodetype cannot make a node of {name!r} ({error}); put "# " before a title; for a '
             f'name that starts each line, pass format="named"; for a header, {headings.RENAME}',
         ) from None
-
-
-def _names(things: Iterable[Any], what: str) -> dict[Any, str]:
-    named: dict[str, Any] = {}
-    for thing in dict.fromkeys(things):
-        if (other := named.setdefault(str(thing), thing)) is not thing:
-            raise ValueError(f"the {what} {other!r} and {thing!r} would both be written as {thing}")
-    return {thing: name for name, thing in named.items()}
 
 
 def _in_order(nodes: set[Node]) -> list[Node]:

@@ -252,14 +252,14 @@ class Overview:
 
     def central(self, count: int) -> list[list[Node]]:
         """Return each community's members with the most weight inside."""
-        inside = self._by_member(self._weight_inside)
+        inside = self._inside_by_member
         top = _highest(inside, count)
         nodes = self.links.labels.at(inside.columns[top.columns])
         return [nodes[start:stop] for start, stop in pairwise(top.starts.tolist())]
 
     def _namesakes(self, is_last: Array) -> list[Namesakes]:
         """A member is typical if its weight inside is many standard deviations beyond chance."""
-        links, inside = self.links, self._by_member(self._weight_inside)
+        links, inside = self.links, self._inside_by_member
         own, total = links.strengths[inside.columns], links.strengths.sum()
         others = self.totals(links.strengths)[inside.row_of_entries()] - own
         by_chance = own * others / np.maximum(total - own, 1e-300)
@@ -282,6 +282,10 @@ class Overview:
         claims = top.values[firsts].tolist()
         nodes = (inside.columns[start:stop] for start, stop in pairwise(inside.starts.tolist()))
         return list(map(Namesakes, nodes, members, fewest.tolist(), claims))
+
+    @cached_property
+    def _inside_by_member(self) -> Rows:
+        return self._by_member(self._weight_inside)
 
     def _by_member(self, ties: Matrix) -> Rows:
         """Return communities by nodes, with an entry for every member."""

@@ -6,7 +6,7 @@ from itertools import dropwhile, islice
 from nx_linkcomm.export.formats.skipped import TITLE_LINES, check_title
 from nx_linkcomm.export.formats.tables.member_lists import Listed, listed_entries
 from nx_linkcomm.export.formats.text.source import Entry, Source
-from nx_linkcomm.export.formats.text.syntax import BadLine, Cells, separator_in
+from nx_linkcomm.export.formats.text.syntax import BadLine, Cells
 
 _NAME = re.compile(r"cluster\d+-\d+", re.I)
 
@@ -39,7 +39,7 @@ def read_hidef(source: Source) -> list[Entry]:
 
 
 def _separator(source: Source) -> str:
-    return source.delimiter or separator_in("\n".join(line for _, line in source.uncommented_head))
+    return source.separator_of(line for line, _ in source.uncommented_head)
 
 
 def _listed(row: Cells, separator: str) -> Listed | None:

@@ -75,7 +75,7 @@ function lookAt(wanted) {
   const view = withinLimits(wanted);
   const isFree = subject() === "graph" || (subject() === "community" && state.zoomed);
   const c = communityFilling(view);
-  amend(isFree ? { view, community: c === TOP ? null : c, zoomed: c !== TOP } : { view });
+  amend(isFree ? { view, community: asChoice(c), zoomed: c !== TOP } : { view });
 }
 
 function zoomBy(factor) {

@@ -25,7 +25,7 @@ function showControls() {
   if (byId("search").value !== state.search) byId("search").value = state.search;
   byId("show-nodes").checked = state.nodes;
   byId("several").checked = state.several;
-  byId("several-what").textContent = openCommunity() === TOP ? severalWhat() : "several of its parts";
+  byId("several-what").textContent = severalWhatInBrief(openCommunity());
   byId("relation").selectedIndex = (state.relation ?? -1) + 1;
   byId("unknown").hidden = !unknownInAddress.length;
   byId("unknown").replaceChildren(
@@ -66,10 +66,9 @@ function listenToKeysAndButtons() {
 }
 
 function listenToHeader() {
-  const scope = () => (openCommunity() === TOP ? null : openCommunity());
   byId("show-nodes").onchange = ({ target }) => step({ nodes: target.checked });
   byId("several").onchange = ({ target }) =>
-    choose({ community: scope(), several: target.checked, search: "" });
+    choose({ community: asChoice(openCommunity()), several: target.checked, search: "" });
   byId("relation-choice").hidden = !R;
   byId("relation").append(
     ...["every relation", ...(R?.name ?? [])].map((text) => element("option", {}, text)),

@@ -11,8 +11,11 @@ const TOP = -1;
 
 function groupedBy(items, keyOf) {
   const groups = new Map();
-  for (const item of items)
-    (groups.get(keyOf(item)) ?? groups.set(keyOf(item), []).get(keyOf(item))).push(item);
+  for (const item of items) {
+    const key = keyOf(item);
+    if (!groups.has(key)) groups.set(key, []);
+    groups.get(key).push(item);
+  }
   return (key) => groups.get(key) ?? [];
 }
 
@@ -35,7 +38,7 @@ const smallestCommunities = linksInto.map((own) => {
 });
 
 // A link is drawn in each disc that holds both its ends, or else between their first dots.
-const lines = (() => {
+function findLines() {
   const keyOf = (node, c) => node * (allCommunities.length + 1) + c - TOP;
   const dotAt = new Map(allDots.map((dot) => [keyOf(D.node[dot], D.community[dot]), dot]));
   const found = [];
@@ -48,7 +51,10 @@ const lines = (() => {
     found.push(...(inDiscs.length ? inDiscs : [{ link, from: dotsOf(near)[0], to: dotsOf(far)[0] }]));
   }
   return found;
-})();
+}
+// The opening view needs none.
+let foundLines;
+const allLines = () => (foundLines ??= findLines());
 
 const count = (n, one, many = one + "s") => `${n.toLocaleString("en")} ${n === 1 ? one : many}`;
 

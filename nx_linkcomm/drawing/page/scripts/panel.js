@@ -6,12 +6,11 @@ const amongShown = allNodes.length < data.totals.nodes ? " among the main member
 function severalLine(c) {
   const { length } = inSeveralParts(c);
   const many = count(length, "node");
-  const show = () => choose({ community: c === TOP ? null : c, several: true });
-  const what = c === TOP ? severalWhat(c) : "several of its parts";
+  const show = () => choose({ community: asChoice(c), several: true });
   return element(
     "p",
     { className: "note" },
-    `In ${what}: `,
+    `In ${severalWhatInBrief(c)}: `,
     length ? link(show, many) : many,
     `${amongShown}.`,
   );

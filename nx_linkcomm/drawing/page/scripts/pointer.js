@@ -9,13 +9,13 @@ function pointedAt({ clientX, clientY }) {
   const { left, top } = byId("map").getBoundingClientRect();
   const [{ camera, dots, discs, sizeOf }, x, y] = [scene, clientX - left, clientY - top];
   const named = placedLabels.find(({ box }) => boxHolds(box, [x, y]));
+  if (named) return named.choice;
   const distance = (P, i) => Math.hypot(camera.pixelOf(P, i)[0] - x, camera.pixelOf(P, i)[1] - y);
   const nearest = (P, items) => items.reduce((a, b) => (distance(P, b) < distance(P, a) ? b : a), items[0]);
   const dot = nearest(
     D,
     dots.filter((dot) => distance(D, dot) <= Math.max(0.75 * sizeOf(dot), 6)),
   );
-  if (named) return named.choice;
   if (dot !== undefined) return { node: D.node[dot] };
   const under = discs
     .filter(standsAlone)

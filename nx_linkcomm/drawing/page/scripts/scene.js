@@ -9,7 +9,7 @@ function currentScene() {
   const marked = markedNodes();
   const inView = allDots.filter((dot) => camera.sees(D, dot));
   const zoom = viewInto(state.zoomed ? TOP : openCommunity()).span / camera.span;
-  const hasNodes = showsNodes(camera, inView, zoom);
+  const hasNodes = showsNodes(camera, inView, zoom, marked);
   const discs = discsInView(camera, hasNodes, zoom);
   const isMarked = markedAmong(marked);
   const dots =
@@ -21,13 +21,13 @@ function currentScene() {
   return { ...scene, sizeOf, ...litAndLinked(scene, marked) };
 }
 
-function showsNodes(camera, inView, zoom) {
+function showsNodes(camera, inView, zoom, marked) {
   const about = subject();
   if (state.nodes || !allCommunities.length || ["node", "several"].includes(about)) return true;
   if (about === "community" && state.community !== openCommunity()) return true;
   const roomy = inView.filter((dot) => D.spacing[dot] * camera.scale > ROOMY);
   const isRoomy = !data.discsHoldNodes || 2 * roomy.length >= inView.length;
-  return isRoomy && (zoom > 1.8 || markedNodes()?.length > 0);
+  return isRoomy && (zoom > 1.8 || marked?.length > 0);
 }
 
 // A disc is open if its parts stand for themselves. Those of a closed disc take its colour.
@@ -73,7 +73,7 @@ function markedAmong(marked) {
 // Return the dots that are not dimmed, the chosen node's links, and as many others as can be read.
 function litAndLinked({ hasNodes, dots, marks }, marked) {
   const isOfRelation = ({ link }) => state.relation === null || R.ofLinks[link].includes(state.relation);
-  const drawn = hasNodes ? lines.filter(isOfRelation) : [];
+  const drawn = hasNodes ? allLines().filter(isOfRelation) : [];
   const isOwn = ({ from, to }) => D.node[from] === state.node || D.node[to] === state.node;
   const ownLines = drawn.filter(isOwn);
   const near = new Set([...dotsOf(state.node), ...ownLines.flatMap(({ from, to }) => [from, to])]);

@@ -98,6 +98,8 @@ const NOTHING_CHOSEN = {
   several: false,
   view: null,
 };
+// To choose the top is to choose no community.
+const asChoice = (c) => (c === TOP ? null : c);
 const goToStart = () => step({ ...NOTHING_CHOSEN, search: "" });
 const choose = (choice) => step({ ...NOTHING_CHOSEN, ...choice });
 
@@ -124,3 +126,4 @@ function markedNodes() {
 function severalWhat(c = openCommunity()) {
   return c !== TOP ? `several parts of ${C.name[c]}` : `several ${data.isTree ? "top " : ""}communities`;
 }
+const severalWhatInBrief = (c) => (c === TOP ? severalWhat(c) : "several of its parts");
