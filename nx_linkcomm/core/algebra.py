@@ -118,10 +118,12 @@ def _dot_products(left: Matrix, right: Matrix, wanted: Matrix) -> Matrix:
         return _acyclic(left.mxm(right.T, _PLUS_TIMES).new(mask=wanted.S, axb_method="dot")).wait()
 
 
-def product_rows(left: Any, right: Any) -> Rows:
+def product_rows(left: Any, *factors: Any) -> Rows:
     """Return the rows of a product with their entries in any order, which saves sorting them."""
     with _context(threaded=False):  # Threads could change that order.
-        return _unpack(_acyclic(left.mxm(right, _PLUS_TIMES).new()), sort=False)
+        for factor in factors:
+            left = _acyclic(left.mxm(factor, _PLUS_TIMES).new())
+        return _unpack(left, sort=False)
 
 
 def from_entries(
@@ -209,12 +211,8 @@ def map_product_blocks(
     """
 
     def block(rows: slice) -> Result:
-        result = from_rows(left.part(rows), factors[0].nrows, threaded=False)
-        with _context(threaded=False):
-            for factor in factors:
-                result = _acyclic(result.mxm(factor, _PLUS_TIMES).new())
-            part = _unpack(result, sort=False)
-        return use(rows, part)
+        own = from_rows(left.part(rows), factors[0].nrows, threaded=False)
+        return use(rows, product_rows(own, *factors))
 
     # A block pays for scratch space as wide as the result, so it must not be much smaller.
     budget = max(_WORK_PER_BLOCK, factors[-1].ncols)

@@ -9,7 +9,7 @@ from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.core.labels import Labels, collector_paused, sets_of
 from nx_linkcomm.core.links import Links
 from nx_linkcomm.core.types import Communities, LinkPartition, Memberships
-from nx_linkcomm.runtime.arrays import Ints, Rows, renumbered, starts_of
+from nx_linkcomm.runtime.arrays import Ints, Rows, first_places, renumbered, starts_of
 
 
 def node_partition(labels: Labels, community_of: Ints) -> Communities:
@@ -29,20 +29,14 @@ def sets_by_label(labels: Labels, community_of: Ints) -> Communities:
 
 def sets_by_first_node(labels: Labels, community_of: Ints) -> Communities:
     """Return the communities in the order of their first nodes, as NetworkX's functions do."""
-    return sets_by_label(labels, _first_members(community_of)[community_of])
-
-
-def _first_members(community_of: Ints) -> Ints:
-    firsts = np.full(int(community_of.max(initial=-1)) + 1, len(community_of))
-    np.minimum.at(firsts, community_of, np.arange(len(community_of)))
-    return firsts
+    return sets_by_label(labels, first_places(community_of)[community_of])
 
 
 def in_result_order(community_of: Ints) -> Ints:
     """Renumber a partition as results list it: largest first, ties by first member."""
     community_of, count = renumbered(community_of)
     rank = np.empty(count, np.int32)
-    rank[np.lexsort((_first_members(community_of), -np.bincount(community_of)))] = np.arange(count)
+    rank[np.lexsort((first_places(community_of), -np.bincount(community_of)))] = np.arange(count)
     return rank[community_of]
 
 

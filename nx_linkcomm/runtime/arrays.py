@@ -94,6 +94,18 @@ def sums_by(groups: Ints, values: Array, group_count: int = 0) -> Floats:
     return np.bincount(groups, values, group_count).astype(np.float64, copy=False)
 
 
+def first_places(labels: Ints) -> Ints:
+    """Return where each label first occurs, or the length of `labels` if nowhere."""
+    firsts = np.full(int(labels.max(initial=-1)) + 1, len(labels))
+    np.minimum.at(firsts, labels, np.arange(len(labels)))
+    return firsts
+
+
+def in_order_of_occurrence(labels: Ints) -> tuple[Ints, int]:
+    """Return `renumbered`, with the labels in the order in which they first occur."""
+    return renumbered(first_places(labels)[labels])
+
+
 def renumbered(labels: Ints) -> tuple[Ints, int]:
     """Return `labels` without gaps, in the same order, and how many there are."""
     in_use = np.zeros(int(labels.max(initial=-1)) + 1, bool)

@@ -1,11 +1,13 @@
-"""Running independent kernel calls on several cores."""
+"""Running independent tasks on several cores. A task may divide its own work in turn."""
 
 import math
 import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Executor, Future
+from concurrent.futures import CancelledError, Executor, Future
+from contextlib import contextmanager
+from contextvars import ContextVar, copy_context
 from functools import lru_cache
 from typing import TypeVar
 
@@ -14,7 +16,45 @@ import networkx as nx
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
-_of_thread = threading.local()
+
+class _Team:
+    """The threads of one call, which all its tasks share, so that they never exceed the cores."""
+
+    def __init__(self) -> None:
+        self.size = thread_count()
+        self.spare, self._lock = self.size - 1, threading.Lock()
+        #: Set when the call has ended, as by Ctrl-C. Tasks stop when they next divide their work.
+        self.is_disbanded = False
+
+    def hire(self, wanted: int) -> int:
+        """Take up to so many spare threads, and return their number."""
+        with self._lock:
+            hired = max(min(wanted, self.spare), 0)
+            self.spare -= hired
+        return hired
+
+    def add_spare(self, count: int) -> None:
+        with self._lock:
+            self.spare += count
+
+
+_team = ContextVar[_Team | None]("team", default=None)
+
+
+@contextmanager
+def _in_team() -> Iterator[_Team]:
+    if team := _team.get():
+        if team.is_disbanded:
+            raise CancelledError
+        yield team
+        return
+    team = _Team()
+    try:
+        _team.set(team)
+        yield team
+    finally:
+        _team.set(None)
+        team.is_disbanded = True
 
 
 def thread_count() -> int:
@@ -28,9 +68,8 @@ def thread_count() -> int:
 
 
 def idle_thread_count() -> int:
-    """Return `thread_count`, less the threads that are helping this one in `largest_first`."""
-    busy = sum(not helper.done() for helper in getattr(_of_thread, "helpers", ()))
-    return max(thread_count() - busy, 1)
+    """Return `thread_count`, less the threads that are busy with other tasks of the same call."""
+    return 1 + max(team.spare, 0) if (team := _team.get()) else thread_count()
 
 
 @lru_cache(maxsize=1)
@@ -43,7 +82,7 @@ def _pool(workers: int, process_id: int) -> Executor:
 
 def _start(function: Callable[[Task], Result], task: Task, workers: int) -> Future[Result]:
     try:
-        return _pool(workers, os.getpid()).submit(function, task)
+        return _pool(workers, os.getpid()).submit(copy_context().run, function, task)
     except RuntimeError as error:
         if "shutdown" not in str(error):
             raise
@@ -63,6 +102,10 @@ def in_threads(
     tasks, workers = list(tasks), thread_count()
     if min(workers, len(tasks)) <= 1:
         yield from map(function, tasks)
+        return
+    if _team.get():  # The pool may be taken up by the tasks around this one.
+        for first in range(0, len(tasks), ahead * workers):
+            yield from on_all_threads(function, tasks[first : first + ahead * workers])
         return
     pending: deque[Future[Result]] = deque()
     try:
@@ -94,30 +137,40 @@ def largest_first(
     """
     waiting = sorted(range(len(sizes)), key=sizes.__getitem__)
     results: dict[int, Result] = {}
-    lock, workers = threading.Lock(), thread_count()
+    lock = threading.Lock()
 
     def take(most: float) -> int | None:
         with lock:
             places = [place for place, index in enumerate(waiting) if sizes[index] <= most]
             return waiting.pop(places[-1]) if places else None
 
-    def help_out(most: float) -> None:
-        while (index := take(most)) is not None:
-            results[index] = function(index, False)
+    def help_out(team: _Team) -> None:
+        try:
+            while (index := take(most_for_others)) is not None:
+                results[index] = function(index, False)
+        finally:
+            team.add_spare(1)
 
     index = take(math.inf)
-    helpers = _of_thread.helpers = list[Future[None]]()
     try:
-        for _ in range(min(workers, len(sizes)) - 1):
-            helpers.append(_start(help_out, most_for_others, workers))
-        while index is not None:
-            results[index] = function(index, True)
-            index = take(math.inf)
-        for helper in helpers:
-            if not helper.cancel():
-                helper.result()
+        with _in_team() as team:
+            helpers = [_start(help_out, team, team.size) for _ in range(team.hire(len(sizes) - 1))]
+            while index is not None:
+                results[index] = function(index, True)
+                index = take(math.inf)
+            _wait_for(helpers, team)
     finally:
-        _of_thread.helpers = ()
         with lock:
             waiting.clear()
     return [results[index] for index in range(len(sizes))]
+
+
+def _wait_for(helpers: list[Future[None]], team: _Team) -> None:
+    """Lend this thread's core to the helpers meanwhile."""
+    started = [helper for helper in helpers if not helper.cancel()]
+    team.add_spare(1 + len(helpers) - len(started))
+    try:
+        for helper in started:
+            helper.result()
+    finally:
+        team.add_spare(-1)

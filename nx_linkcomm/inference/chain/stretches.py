@@ -1,6 +1,6 @@
-"""How a pass over the links is divided among threads."""
+"""How a pass over the links, or several searches of them, are divided among threads."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import TypeVar
@@ -13,6 +13,8 @@ from nx_linkcomm.runtime.threads import on_all_threads
 Result = TypeVar("Result")
 
 FEWEST_ARCS_TO_DIVIDE = 20_000
+#: Above this, memory counts for more than the cores that one search leaves idle.
+_MOST_ARCS_SIDE_BY_SIDE = 50_000_000
 
 
 @dataclass(frozen=True)
@@ -42,3 +44,13 @@ def even_stretches(starts: Ints) -> Stretches:
     count = 1 if total < FEWEST_ARCS_TO_DIVIDE else 2 * round(max(total / 50_000, 1) ** 0.4)
     inner = np.searchsorted(starts, np.linspace(0, total, count + 1)[:-1])
     return Stretches(sorted({*inner.tolist(), len(starts) - 1}))
+
+
+def side_by_side(arc_count: int, tasks: Sequence[Callable[[], Result]]) -> list[Result]:
+    """Return the results of tasks that each read a whole graph, and share no random generator.
+
+    On a small graph they mostly run Python, which only one thread can do at a time.
+    """
+    if FEWEST_ARCS_TO_DIVIDE <= arc_count <= _MOST_ARCS_SIDE_BY_SIDE:
+        return on_all_threads(lambda task: task(), tasks)
+    return [task() for task in tasks]

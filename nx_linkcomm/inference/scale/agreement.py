@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -11,9 +12,16 @@ from nx_linkcomm.core.trees import ROOT
 from nx_linkcomm.engines.covers.agreement import FOUND, MISSED, beyond_chance
 from nx_linkcomm.engines.covers.matching import places_in_matches
 from nx_linkcomm.inference.chain.network import Network
+from nx_linkcomm.inference.chain.stretches import side_by_side
 from nx_linkcomm.inference.evidence.observed import Observed
 from nx_linkcomm.inference.scale.finish import sampled_cover
-from nx_linkcomm.inference.scale.fitting import Fit, communities_of, fit, further_fit
+from nx_linkcomm.inference.scale.fitting import (
+    Fit,
+    communities_of,
+    first_chain,
+    fit_from,
+    further_fit,
+)
 from nx_linkcomm.inference.scale.layers import joined_fit
 from nx_linkcomm.inference.scale.matches import (
     agreements_of,
@@ -45,17 +53,30 @@ def agreed_fit(
     """Fit `runs` times, and return the best run at the scale that the others find again."""
     if observed.layers:
         return _layered_fit(observed, runs, rng, advance, initial)
-    lead = fit(observed, rng, initial=initial, advance=advance)
-    if runs == 1 or lead.has_scale:
-        return lead
-    others = []
-    for own_rng in rng.spawn(runs - 1):
-        rival = further_fit(lead.chain.network, own_rng, advance)
-        if merits(rival.chain).sum() > merits(lead.chain).sum():
-            lead, rival = rival, lead
-        others.append(rival.communities)
-        del rival  # So no more than two chains are held.
-    return _or_themes(at_agreed_scale(lead, others), runs)
+    lead, others = _best_run(observed, runs, rng, advance, initial)
+    return _or_themes(at_agreed_scale(lead, others), runs) if others else lead
+
+
+def _best_run(
+    observed: Observed, runs: int, rng: Generator, advance: Advance, initial: Matrix | None
+) -> tuple[Fit, list[Rows]]:
+    """Return the run with the best score, and the communities of the others."""
+    start, leads, others = first_chain(observed, rng, advance), list[Fit](), list[Rows]()
+    if initial is not None or runs == 1:
+        leads = [fit_from(start, initial)]
+        if runs == 1 or leads[0].has_scale:
+            return leads[0], []
+    network = start.network
+    waiting = [] if leads else [partial(fit_from, start)]
+    waiting += [partial(further_fit, network, own_rng, advance) for own_rng in rng.spawn(runs - 1)]
+    del start
+    while waiting:  # Two at a time, as each holds a chain.
+        leads += side_by_side(network.arc_count, waiting[:2])
+        del waiting[:2]
+        leads.sort(key=lambda each: -merits(each.chain).sum())
+        others += [each.communities for each in leads[1:]]
+        del leads[1:]
+    return leads[0], others
 
 
 def _or_themes(agreed: Fit, runs: int) -> Fit:
@@ -78,7 +99,7 @@ def _layered_fit(
     joined = joined_fit(observed, fits, rng, advance)
     if initial is None:
         return joined
-    given = fit(observed, rng, initial=initial, advance=advance)
+    given = fit_from(first_chain(observed, rng, advance), initial)
     return given if given.has_scale and not is_outdone(given.chain, joined.chain) else joined
 
 
@@ -91,7 +112,9 @@ def at_agreed_scale(lead: Fit, others: list[Rows]) -> Fit:
     agreements = agreements_of(network, covers)
     if agreements[0].min() >= FOUND:  # No parent could replace any.
         return _pooled(lead, others)
-    runs = [_Run(network, *run) for run in zip(covers, agreements)]
+    runs = side_by_side(
+        network.arc_count, [partial(_Run, network, *run) for run in zip(covers, agreements)]
+    )
     holders, scores = _stable_cut(runs)
     if (is_tiled := is_mostly_tiles(network, covers[0], agreements[0])).any():
         for run in runs:

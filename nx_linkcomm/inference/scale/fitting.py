@@ -57,36 +57,37 @@ def no_memberships(observed: Observed) -> Matrix:
     return algebra.from_entries(np.empty(0), np.empty(0), 1.0, (observed.links.node_count, 0))
 
 
-def fit(
-    observed: Observed,
-    rng: Generator,
-    *,
-    initial: Matrix | None = None,
-    link_labels: Ints | None = None,
-    advance: Advance = silent,
-) -> Fit:
+def fit(observed: Observed, rng: Generator, *, link_labels: Ints | None = None) -> Fit:
     """Start, search, join parts to their wholes, and sample.
 
-    The search may start from an `initial` matrix of nodes by communities, or from a community
-    for each link. `observed` must not be empty.
+    The search may start from a community for each link. `observed` must not be empty.
     """
+    return fit_from(first_chain(observed, rng, silent, link_labels))
+
+
+def first_chain(
+    observed: Observed, rng: Generator, advance: Advance, link_labels: Ints | None = None
+) -> Chain:
     evidence = evidence_of(observed)
     chain = chain_from_links(evidence, rng, _by_tie(observed.links, evidence, link_labels))
     chain.advance = advance
+    return chain
+
+
+def fit_from(chain: Chain, initial: Matrix | None = None) -> Fit:
+    """Go on from a chain of first pieces, or from an `initial` matrix of nodes by communities."""
     if initial is not None:
         chain, inertia = from_given_start(chain, chain.network.in_own_order(initial))
         return as_it_stands(chain, brief=True, inertia=inertia) if inertia else _finished(chain)
-    del evidence
     settle(chain)
     return _finished(chain)
 
 
 def further_fit(network: Network, rng: Generator, advance: Advance) -> Fit:
-    """Run again on a network that was fitted, from new first pieces."""
+    """Run again on a network that exists, from new first pieces."""
     chain = chain_from_pieces(network, rng)
     chain.advance = advance
-    settle(chain)
-    return _finished(chain)
+    return fit_from(chain)
 
 
 def _finished(settled: Chain) -> Fit:

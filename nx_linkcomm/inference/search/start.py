@@ -17,7 +17,7 @@ from nx_linkcomm.inference.search.pieces import (
     nodes_apart,
     pulls_of,
 )
-from nx_linkcomm.runtime.arrays import Floats, Ints, Rows, renumbered
+from nx_linkcomm.runtime.arrays import Floats, Ints, Rows, in_order_of_occurrence, renumbered
 from nx_linkcomm.runtime.randomness import Generator
 
 
@@ -64,7 +64,8 @@ def chain_from_cover(network: Network, cover: Matrix, rng: Generator) -> Chain:
 
 
 def chain_from_labels(network: Network, piece_of: Ints, rng: Generator) -> Chain:
-    labels, count = renumbered(piece_of)
+    # Neighbours are near in the network's order, and so their communities will be in memory.
+    labels, count = in_order_of_occurrence(piece_of)
     return Chain(network, algebra.indicator(labels, count, FIRST_INSIDE * network.degrees), rng)
 
 
