@@ -12,7 +12,7 @@ from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.core.graph import Graph, as_graph
 from nx_linkcomm.core.labels import Labels
 from nx_linkcomm.core.types import Link, Weight
-from nx_linkcomm.runtime.arrays import Floats, Ints, Rows, sums_by
+from nx_linkcomm.runtime.arrays import Floats, Ints, Rows, starts_of, sums_by
 from nx_linkcomm.runtime.checks import check_flag
 
 
@@ -71,7 +71,7 @@ class Links:
     def tails_by_heads(self, values: Floats | None = None) -> Matrix:
         """Return the nodes-by-nodes matrix with one entry a link, by default its weight."""
         values = self.weights if values is None else values
-        starts = np.searchsorted(self.tails, np.arange(self.node_count + 1))
+        starts = starts_of(np.bincount(self.tails, minlength=self.node_count))
         return algebra.from_rows(Rows(starts, self.heads, values), self.node_count)
 
     def adjacency(self, values: Floats | None = None) -> Matrix:

@@ -10,6 +10,7 @@ from nx_linkcomm.core.labels import Labels, collector_paused, sets_of
 from nx_linkcomm.core.links import Links
 from nx_linkcomm.core.types import Communities, LinkPartition, Memberships
 from nx_linkcomm.runtime.arrays import Ints, Rows, first_places, renumbered, starts_of
+from nx_linkcomm.runtime.containers.buckets import by_label
 
 
 def node_partition(labels: Labels, community_of: Ints) -> Communities:
@@ -17,13 +18,13 @@ def node_partition(labels: Labels, community_of: Ints) -> Communities:
 
 
 def link_partition(links: Links, community_of: Ints) -> LinkPartition:
-    members, starts = _by_label(in_result_order(community_of))
+    members, starts = by_label(in_result_order(community_of))
     return sets_of(links.named(members), starts)
 
 
 def sets_by_label(labels: Labels, community_of: Ints) -> Communities:
     """Return the communities in the order of their labels."""
-    members, starts = _by_label(renumbered(community_of)[0])
+    members, starts = by_label(renumbered(community_of)[0])
     return sets_of(labels.at(members), starts)
 
 
@@ -38,11 +39,6 @@ def in_result_order(community_of: Ints) -> Ints:
     rank = np.empty(count, np.int32)
     rank[np.lexsort((first_places(community_of), -np.bincount(community_of)))] = np.arange(count)
     return rank[community_of]
-
-
-def _by_label(labels: Ints) -> tuple[Ints, Ints]:
-    keys = labels.astype(np.uint16) if labels.max(initial=0) < 2**16 else labels  # A radix sort.
-    return np.argsort(keys, kind="stable"), starts_of(np.bincount(labels))
 
 
 def node_cover(labels: Labels, members: Matrix) -> Communities:

@@ -94,6 +94,12 @@ def sums_by(groups: Ints, values: Array, group_count: int = 0) -> Floats:
     return np.bincount(groups, values, group_count).astype(np.float64, copy=False)
 
 
+def best_first(gains: Floats) -> Ints:
+    """Return the positions of the gains above 0, from the largest down."""
+    positive = np.flatnonzero(gains > 0)
+    return positive[np.argsort(-gains[positive], kind="stable")]
+
+
 def first_places(labels: Ints) -> Ints:
     """Return where each label first occurs, or the length of `labels` if nowhere."""
     firsts = np.full(int(labels.max(initial=-1)) + 1, len(labels))

@@ -9,6 +9,7 @@ import numpy as np
 from nx_linkcomm.engines.modularity.network import Network
 from nx_linkcomm.runtime.arrays import Array, Ints, Rows, row_of_entries, starts_of
 from nx_linkcomm.runtime.compiling.kernels import blocks_of_work, kernel, prefetch
+from nx_linkcomm.runtime.containers.buckets import by_label
 from nx_linkcomm.runtime.threads import largest_first, thread_count
 
 #: In a slab of fewer entries, the calls cost as much as the work in them.
@@ -36,7 +37,7 @@ class Blocks:
     @classmethod
     def of_labels(cls, whole: Network, labels: Ints) -> "Blocks":
         """Return a block for each label in use, with its items in their own order."""
-        return cls(whole, *_by_label(labels))
+        return cls(whole, *_by_used_label(labels))
 
     @property
     def count(self) -> int:
@@ -54,7 +55,7 @@ class Blocks:
 
     def halved(self, side_of: Array) -> "Blocks":
         """Return the two sides of each block, with their items in the same order as before."""
-        order, starts = _by_label(2 * self.block_of_items() + side_of)
+        order, starts = _by_used_label(2 * self.block_of_items() + side_of)
         return Blocks(self.whole, self.items[order], starts)
 
     def side_by_side(self) -> Network:
@@ -93,11 +94,10 @@ class Blocks:
         return largest_first(run, sizes, entry_count * share)
 
 
-def _by_label(labels: Ints) -> tuple[Ints, Ints]:
+def _by_used_label(labels: Ints) -> tuple[Ints, Ints]:
     """Return the positions in order of label, and where each label in use starts."""
-    sizes = np.bincount(labels)
-    keys = labels.astype(np.uint16) if len(sizes) <= 2**16 else labels  # A radix sort.
-    return np.argsort(keys, kind="stable").astype(np.int32), starts_of(sizes[sizes > 0])
+    order, starts = by_label(labels)
+    return order, starts[np.append(True, np.diff(starts) > 0)]
 
 
 def breadth_first(network: Network) -> tuple[Ints, Ints]:

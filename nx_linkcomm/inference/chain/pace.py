@@ -24,6 +24,13 @@ class Pace:
         twin.nodes, twin.waits = copied(self.nodes), self.waits.copy()
         return twin
 
+    def take_turn(self, first: int, stop: int) -> Ints:
+        """Return the nodes of a run that a sweep is to visit. The others rest for that sweep."""
+        rests = self.nodes["rest"][first:stop]
+        is_resting = rests > 0
+        rests -= is_resting
+        return first + np.flatnonzero(~(is_resting | self.is_held[first:stop]))
+
     def wake(self, nodes: Ints | slice) -> None:
         self.nodes.view(np.uint16)[nodes] = 0
 

@@ -98,6 +98,14 @@ class State(NamedTuple):
 
 
 @helper
+def arcs_of(state: State, index: int) -> range:
+    """Unsigned indices spare numba its check for negative ones."""
+    return range(
+        np.uint64(state.starts[np.uint32(index)]), np.uint64(state.starts[np.uint32(index + 1)])
+    )
+
+
+@helper
 def count_member(node: Array, community: Array, times: int) -> None:
     community["members"] += times
     community["activity"] += times * node["activity"]
@@ -156,6 +164,22 @@ def look_ahead(state: State, arc: int) -> None:
     later, soon = np.uint64(min(int(arc) + 24, last)), np.uint64(min(int(arc) + 12, last))
     prefetch(state.nodes, state.neighbors[later])
     prefetch(state.slots, state.nodes[np.uint32(state.neighbors[soon])]["start"])
+
+
+@helper
+def load_node(state: State, index: int) -> None:
+    """Start loading a node's record, and where its arcs are."""
+    prefetch(state.nodes, index)
+    prefetch(state.starts, index)
+
+
+@helper
+def load_arcs(state: State, index: int) -> None:
+    """Some time after `load_node`, start loading the node's slots and its first arcs."""
+    first = state.starts[np.uint32(index)]
+    prefetch(state.slots, state.nodes[np.uint32(index)]["start"])
+    prefetch(state.neighbors, first)
+    prefetch(state.odds, first)
 
 
 @helper

@@ -13,7 +13,7 @@ from nx_linkcomm.inference.terms.memberships import (
     picks_score,
     present_score,
 )
-from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows
+from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, best_first
 from nx_linkcomm.runtime.compiling.kernels import kernel
 from nx_linkcomm.runtime.fast_math import fast_log
 
@@ -50,7 +50,7 @@ def remove_losers(chain: Chain, labels: Ints, saved: Floats) -> int:
 
     Two that meet may each be worthless only beside the other, so one of those stays.
     """
-    worst_first = labels[np.argsort(saved, kind="stable")[: np.count_nonzero(saved < 0)]]
+    worst_first = labels[best_first(-saved)]
     if not len(worst_first):
         return 0
     is_gone, is_touched = np.zeros(chain.label_count, bool), np.zeros(len(chain.network), bool)

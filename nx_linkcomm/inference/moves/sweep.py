@@ -12,12 +12,14 @@ from nx_linkcomm.inference.model.constants import (
     THINNING,
     UNLIKELY,
 )
-from nx_linkcomm.inference.model.state import State, copied
+from nx_linkcomm.inference.model.state import State, arcs_of, copied
 from nx_linkcomm.inference.moves.visit import (
     Scratch,
     begin_visit,
     end_visit,
+    is_within,
     new_scratch,
+    node_as_seen,
     size_terms,
     standing,
     switch,
@@ -26,7 +28,7 @@ from nx_linkcomm.inference.moves.visit import (
     weigh_all,
 )
 from nx_linkcomm.inference.terms.visits import node_terms
-from nx_linkcomm.runtime.arrays import Array
+from nx_linkcomm.runtime.arrays import Array, Ints
 from nx_linkcomm.runtime.compiling.kernels import helper, kernel, prefetch
 from nx_linkcomm.runtime.fast_math import fast_exp, fast_log
 from nx_linkcomm.runtime.randomness import below, new_stream, uniform
@@ -47,7 +49,6 @@ def sweep(chain: Chain, inertia: float = 0.0) -> None:
 def resample(cover: CoverView, pace: Pace, inertia: float) -> None:
     """Write the nodes' new memberships into the state, whose sums are then out of date."""
     state, bounds = cover.state, cover.stretches.bounds
-    pace.nodes["rest"][pace.is_held] = 1
     before = copied(state.nodes) if len(bounds) > 2 else state.nodes
     used = int(state.nodes[-1]["start"]) + int(state.nodes[-1]["known"])
     first_slots = state.nodes["start"][bounds[:-1]].tolist()
@@ -57,12 +58,14 @@ def resample(cover: CoverView, pace: Pace, inertia: float) -> None:
     def sweep_stretch(stretch: int) -> None:
         first, stop = bounds[stretch : stretch + 2]
         own = state._replace(communities=copied(state.communities))
-        index, free_slot, room = first, used + 2 * (first_slots[stretch] + first), 4096
-        while index < stop:
+        waiting = pace.take_turn(first, stop)
+        free_slot, room = used + 2 * (first_slots[stretch] + first), 4096
+        while len(waiting):
             scratch, room = new_scratch(room, streams[stretch], terms, inertia), 4 * room
-            index, free_slot = _sweep(
-                own, before, pace.nodes, (first, index, stop), free_slot, scratch
+            visited, free_slot = _sweep(
+                own, before, pace.nodes, (first, stop), waiting, free_slot, scratch
             )
+            waiting = waiting[visited:]
 
     on_all_threads(sweep_stretch, range(len(first_slots)))
 
@@ -72,27 +75,24 @@ def _sweep(
     state: State,
     nodes_before: Array,
     pace: Array,
-    bounds: tuple[int, int, int],
+    stretch: tuple[int, int],
+    waiting: Ints,
     free_slot: int,
     scratch: Scratch,
 ) -> tuple[int, int]:
-    """Resample nodes of a stretch. `bounds` is its first node, the next to visit, and its end.
+    """Resample some nodes of a stretch. Return how many were visited, and the next free slot.
 
     Nodes outside it are read from `nodes_before`, so other threads may be sweeping them; for the
-    same reason new memberships go into new slots, from `free_slot` on. Return the next node and
-    slot: the sweep stops early at a node that needs more scratch space.
+    same reason new memberships go into new slots. The sweep stops early at a node that needs more
+    scratch space.
     """
-    first, resume, stop = bounds
     visit = scratch.visit[0]
-    for index in range(resume, stop):
-        if pace[index]["rest"] > 0:
-            pace[index]["rest"] -= 1
-            continue
+    for place, index in enumerate(waiting):
         node = state.nodes[index]
-        if not begin_visit(state, nodes_before, index, first, stop, scratch):
-            return index, free_slot
-        if index + 1 < stop and not pace[index + 1]["rest"]:
-            _look_ahead(state, nodes_before, index + 1, first, stop)
+        if not begin_visit(state, nodes_before, index, stretch[0], stretch[1], scratch):
+            return place, free_slot
+        if place + 4 < len(waiting):
+            _look_ahead(state, nodes_before, stretch, waiting[place + 1 : place + 5])
         _exchange_one(state, scratch)
         _reconsider_each(state, _shortlist(scratch), scratch)
         _reconsider_unknown(state, scratch)
@@ -101,16 +101,23 @@ def _sweep(
         calm = 0 if changed else min(2 * int(pace[index]["calm"]) + 1, LONGEST_REST)
         # It rests for as long as it would, more likely than not, have stayed as it is.
         pace[index]["calm"], pace[index]["rest"] = calm, int(min(calm, 0.5 / visit["doubt"]))
-    return stop, free_slot
+    return len(waiting), free_slot
 
 
 @helper
-def _look_ahead(state: State, nodes_before: Array, index: int, first: int, stop: int) -> None:
-    """Start loading the records of a node's neighbours, which are scattered over memory."""
-    for arc in range(state.starts[index], state.starts[index + 1]):
-        other = state.neighbors[np.uint64(arc)]
-        prefetch(state.nodes, other)
-        prefetch(nodes_before, other)
+def _look_ahead(state: State, nodes_before: Array, stretch: tuple[int, int], coming: Ints) -> None:
+    """Start loading what the next four visits read: each step of it tells where the next lies."""
+    prefetch(state.starts, coming[3])
+    prefetch(state.degrees, coming[3])
+    prefetch(state.nodes, coming[3])
+    prefetch(state.neighbors, state.starts[np.uint64(coming[2])])
+    prefetch(state.odds, state.starts[np.uint64(coming[2])])
+    for arc in arcs_of(state, coming[1]):
+        other = state.neighbors[arc]
+        prefetch(state.nodes if is_within(other, stretch[0], stretch[1]) else nodes_before, other)
+    for arc in arcs_of(state, coming[0]):
+        other = node_as_seen(state, nodes_before, state.neighbors[arc], stretch[0], stretch[1])
+        prefetch(state.slots, other["start"])
 
 
 @helper

@@ -16,7 +16,7 @@ from nx_linkcomm.inference.terms.lifts import has_lifts, lift, mean_lift
 from nx_linkcomm.inference.terms.links import exposure, link_terms, pair_activity
 from nx_linkcomm.inference.terms.memberships import most_memberships
 from nx_linkcomm.runtime.arrays import Array, Floats
-from nx_linkcomm.runtime.compiling.kernels import helper, prefetch
+from nx_linkcomm.runtime.compiling.kernels import helper
 from nx_linkcomm.runtime.fast_math import fast_exp, fast_log
 
 #: A candidate is a community of a neighbour. Its offers are a list that ends in `_NO_OFFER`. A pick
@@ -123,9 +123,13 @@ def begin_visit(
 
 
 @helper
+def is_within(index: int, first: int, stop: int) -> bool:
+    return np.uint64(index - first) < np.uint64(stop - first)
+
+
+@helper
 def node_as_seen(state: State, nodes_before: Array, index: int, first: int, stop: int) -> Array:
-    is_own = np.uint64(index - first) < np.uint64(stop - first)
-    return state.nodes[np.uint32(index)] if is_own else nodes_before[np.uint32(index)]
+    return (state.nodes if is_within(index, first, stop) else nodes_before)[np.uint32(index)]
 
 
 @helper
@@ -138,7 +142,6 @@ def _list_arcs(state: State, nodes_before: Array, first: int, stop: int, scratch
     for arc in range(degree):
         other = state.neighbors[np.uint64(start + arc)]
         neighbor = node_as_seen(state, nodes_before, other, first, stop)
-        prefetch(state.slots, neighbor["start"])
         link = scratch.arcs[np.uint64(arc)]
         link["odds"] = state.odds[np.uint64(start + arc)]
         link["activity"], link["per_factor"] = pair_activity(state, node, neighbor), 1.0

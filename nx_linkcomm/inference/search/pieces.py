@@ -15,6 +15,7 @@ from nx_linkcomm.inference.model.constants import HEAVIEST_LINKS, START_RESOLUTI
 from nx_linkcomm.runtime.arrays import Floats, Ints, Rows, renumbered, sums_by
 from nx_linkcomm.runtime.compiling.kernels import kernel, prefetch, slices
 from nx_linkcomm.runtime.containers import tally
+from nx_linkcomm.runtime.containers.buckets import by_label
 from nx_linkcomm.runtime.randomness import Generator
 
 _NODES_PER_CALL = 1 << 18
@@ -94,4 +95,4 @@ def neighbors_together(pieces: Pieces, nodes: Ints, rng: Generator) -> Ints:
     groups = group_network(ties, np.arange(count, dtype=np.int32), count)
     levels = [level for level, _ in louvain_levels(groups, rng)]
     places = np.argsort(np.lexsort([np.arange(count), *levels]))
-    return nodes[np.argsort(places[own], kind="stable")]
+    return nodes[by_label(places[own])[0]]

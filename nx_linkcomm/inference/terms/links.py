@@ -201,12 +201,13 @@ def total(
     for index in range(*nodes):
         for arc in range(state.starts[index], state.starts[index + 1]):
             other = np.uint32(state.neighbors[arc])
-            if other < index:
-                chance = chance_of_link(state, realm, index, other, mixing)
-                if with_communities:
-                    chance += fast_expm1(pair_rate(state, state.nodes[index], state.nodes[other]))
-                score += mixing * expected_by_chance(state, realm, index, other)
-                factor *= chance
-                if not 1e-150 < factor < 1e150:  # One logarithm serves many links.
-                    score, factor = score + math.log(factor), 1.0
+            if other > index:
+                break
+            chance = chance_of_link(state, realm, index, other, mixing)
+            if with_communities:
+                chance += fast_expm1(pair_rate(state, state.nodes[index], state.nodes[other]))
+            score += mixing * expected_by_chance(state, realm, index, other)
+            factor *= chance
+            if not 1e-150 < factor < 1e150:  # One logarithm serves many links.
+                score, factor = score + math.log(factor), 1.0
     return score + math.log(factor)

@@ -18,7 +18,7 @@ from nx_linkcomm.inference.moves.sweep import sweep
 from nx_linkcomm.inference.scale.parts import credited_gains
 from nx_linkcomm.inference.scale.revising import constants
 from nx_linkcomm.inference.search.driver import Round, run_rounds
-from nx_linkcomm.runtime.arrays import Array, Floats, Ints, sums_by
+from nx_linkcomm.runtime.arrays import Array, Floats, Ints, best_first, sums_by
 
 
 @dataclass
@@ -95,8 +95,7 @@ class Revision:
         gains = credited_gains(chain, merges) - self._margins()[merges["small"]]
         churn = self._count(self.churn)
         gains[merges["gain"] > self._most_gain(churn[merges["small"]] + churn[merges["large"]])] = 0
-        best_first = np.argsort(-gains, kind="stable")[: np.count_nonzero(gains > 0)]
-        return apply_merges(chain, merges[best_first])
+        return apply_merges(chain, merges[best_first(gains)])
 
     def _split(self, chain: Chain) -> int:
         """Keep the halves that the report would not join again, if the change may be the cause."""
