@@ -14,7 +14,8 @@ from nx_linkcomm.runtime.compiling.kernels import helper
 
 def _rounded(values: object) -> Array:
     """Drop the last digits, in which systems differ."""
-    return np.array(values, np.float32).astype(float)
+    mantissas, exponents = np.frexp(np.array(values))
+    return np.ldexp(mantissas.astype(np.float32).astype(float), exponents)
 
 
 def _lines(function: Callable[[float], float], width: float, count: int) -> Array:
@@ -31,7 +32,7 @@ _LN_2, _MANTISSA = 0.6931471805599453, 2**52 - 1
 #: By the first 7 bits of a mantissa, and as a function of all 52.
 _LOGS = _lines(lambda bits: math.log1p(bits / 2**52), 2.0**45, 128)
 _ROOTS_OF_2 = _rounded([2 ** (step / 64) for step in range(64)]).view(np.int64)
-_GROWTH = _lines(lambda x: math.expm1(x) / x, 1 / 32, 256)
+_GROWTH = _lines(lambda x: math.expm1(x) / x, 1 / 32, 32 * 100 + 1)
 #: Adding this rounds a float to an integer, which then stands in its last bits.
 _ROUNDER = 1.5 * 2**52
 
@@ -58,7 +59,6 @@ def fast_exp(x: float) -> float:
 @helper
 def fast_expm1(x: float) -> float:
     """Return exp(x) - 1 within a share of 1e-4 for x from 0 to 100, however near to 0 it is."""
-    if 0 <= x < 8:
-        line = np.uint32(2 * np.int32(32 * x))
-        return x * (_GROWTH[line] + _GROWTH[line + np.uint32(1)] * x)
-    return fast_exp(min(x, 100.0)) - 1
+    x = x if x < 100 else 100.0
+    line = np.uint32(2 * min(np.uint32(np.int32(32 * x)), np.uint32(32 * 100)))
+    return x * (_GROWTH[line] + _GROWTH[line + np.uint32(1)] * x)
