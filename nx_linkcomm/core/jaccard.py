@@ -31,7 +31,7 @@ class Profiles:
         self._steps = links.tails_by_heads() if links.is_directed else None
         self.links = links = links.either_way()
         #: Each node's neighbours in order, and the link that leads to each.
-        self.neighbors = algebra.to_rows(links.adjacency(np.arange(len(links), dtype=float)))
+        self.neighbors = links.arcs(np.arange(len(links), dtype=float))
         self.link_of_arc = self.neighbors.values.astype(np.int32)
         # Equal weights become exactly 1, and so give exactly the unweighted similarities.
         weights = links.weights / (links.weights.max(initial=0) or 1)

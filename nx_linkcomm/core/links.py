@@ -14,6 +14,8 @@ from nx_linkcomm.core.labels import Labels
 from nx_linkcomm.core.types import Link, Weight
 from nx_linkcomm.runtime.arrays import Floats, Ints, Rows, starts_of, sums_by
 from nx_linkcomm.runtime.checks import check_flag
+from nx_linkcomm.runtime.compiling.kernels import helper, kernel, prefetch
+from nx_linkcomm.runtime.containers.buckets import rows_by_label
 
 
 @dataclass(eq=False)
@@ -76,12 +78,26 @@ class Links:
 
     def adjacency(self, values: Floats | None = None) -> Matrix:
         """Return `tails_by_heads` plus its transpose, in which opposite links add up."""
+        if not self.is_directed:
+            return algebra.from_rows(self.arcs(values), self.node_count)
         one_way = self.tails_by_heads(values)
         return algebra.evaluate(one_way.ewise_add(one_way.T, algebra.binary.plus), order_free=True)
 
+    def arcs(self, values: Floats | None = None) -> Rows:
+        """Return the rows of `adjacency`, each in order."""
+        if self.is_directed:
+            return algebra.to_rows(self.adjacency(values))
+        starts = starts_of(self.degrees)
+        arcs = Rows(starts, np.empty(starts[-1], np.int32), np.empty(starts[-1]))
+        ends = (np.ascontiguousarray(each, np.int32) for each in (self.tails, self.heads))
+        values = np.ascontiguousarray(self.weights if values is None else values, float)
+        _mirror(*ends, values, starts[:-1].copy(), arcs)
+        return arcs
+
     def neighbors(self) -> Rows:
         """Return each node's neighbours in order, with the weights, less links of weight 0."""
-        return algebra.to_rows(algebra.positive_part(self.adjacency()))
+        arcs = self.arcs()
+        return arcs.only(arcs.values > 0)
 
     def incidence_rows(self, node_factors: Floats | None = None) -> Rows:
         """Return the links-by-nodes matrix of each link's weight, times a factor for each end."""
@@ -96,8 +112,10 @@ class Links:
 
     def held_by(self, link_labels: Ints, community_count: int) -> Matrix:
         """Return, nodes by communities, the weight of each node's links that each one holds."""
-        holders = algebra.indicator(link_labels, community_count)
-        return algebra.product(self.incidence().T, holders, order_free=self.adds_exactly)
+        held = algebra.from_rows(rows_by_label(link_labels, community_count), len(self))
+        return algebra.transposed(
+            algebra.product(held, self.incidence(), order_free=self.adds_exactly)
+        )
 
     def reweighted(self, weights: Floats) -> "Links":
         return replace(self, weights=weights, scale=1.0)
@@ -134,6 +152,33 @@ class Links:
     def named(self, chosen: Ints | slice = slice(None)) -> list[Link]:
         """Return links as pairs of the user's nodes."""
         return self.labels.pairs_at(self.tails[chosen], self.heads[chosen])
+
+
+@kernel
+def _mirror(tails: Ints, heads: Ints, values: Floats, free: Ints, arcs: Rows) -> None:
+    """Tails are in order, so their arcs reach each head in order; from those follow the others."""
+    for link in range(len(tails)):
+        _load_places(heads, link, free, arcs)
+        tail, head = tails[link], heads[link]
+        _append(max(tail, head), min(tail, head), values[link], free, arcs)
+    for head in range(len(free)):
+        for arc in range(arcs.starts[head], free[head]):
+            _append(arcs.columns[arc], head, arcs.values[arc], free, arcs)
+
+
+@helper
+def _load_places(rows: Ints, position: int, free: Ints, arcs: Rows) -> None:
+    prefetch(free, rows[min(position + 32, len(rows) - 1)])
+    place = free[np.uint32(rows[min(position + 16, len(rows) - 1)])]
+    prefetch(arcs.columns, place)
+    prefetch(arcs.values, place)
+
+
+@helper
+def _append(row: int, column: int, value: float, free: Ints, arcs: Rows) -> None:
+    place = np.uint64(free[np.uint32(row)])
+    arcs.columns[place], arcs.values[place] = column, value
+    free[np.uint32(row)] += 1
 
 
 def as_links(

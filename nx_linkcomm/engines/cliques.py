@@ -194,7 +194,7 @@ def _take_first(bits: Array, words: int) -> int:
 
 def maximal_cliques(links: Links, smallest: int) -> Rows:
     """Return, as rows, the maximal cliques of at least `smallest` nodes."""
-    cliques, neighbors = spanning_cliques(links, smallest), algebra.to_rows(links.adjacency())
+    cliques, neighbors = spanning_cliques(links, smallest), links.arcs()
     is_maximal = np.ones(cliques.row_count, bool)
 
     def mark(part: slice) -> None:

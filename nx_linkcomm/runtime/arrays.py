@@ -50,7 +50,9 @@ class Rows(NamedTuple):
         """Return the entries that a mask keeps."""
         if kept.all():
             return self
-        return Rows(starts_of(kept)[self.starts], self.columns[kept], self.values[kept])
+        # NumPy adds up booleans, and picks by them, with a branch for each. This has none.
+        starts, entries = starts_of(kept.view(np.uint8))[self.starts], np.flatnonzero(kept)
+        return Rows(starts, self.columns[entries], self.values[entries])
 
     def largest_columns(self) -> Ints:
         """Return the column of each row's first largest entry, or -1 for an empty row."""

@@ -80,7 +80,7 @@ def fitted_chain(G, groups=GROUPS, **options):
         observed.known = algebra.elementwise(known, cover)
     chain = fit_cover(observed, cover)
     # So that the expected links are those of these very rates.
-    parameters.refit_nodes(chain.state, False)
+    parameters.share_links(chain.state)
     chain.recount(chain.state.communities["rate"].copy())
     return chain
 

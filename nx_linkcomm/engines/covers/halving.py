@@ -3,13 +3,12 @@
 import numpy as np
 
 from nx_linkcomm.core.resident import RepeatedProduct, matrix_of
-from nx_linkcomm.engines.covers.membership_graph import membership_graph
-from nx_linkcomm.runtime.arrays import Floats, Rows, starts_of, sums_by
-from nx_linkcomm.runtime.compiling.kernels import blocks_of_work
+from nx_linkcomm.engines.covers.membership_graph import community_blocks, membership_graph
+from nx_linkcomm.runtime.arrays import Floats, Rows, sums_by
 from nx_linkcomm.runtime.randomness import Generator
 from nx_linkcomm.runtime.threads import on_all_threads
 
-_WALK_STEPS, _ARCS_PER_BLOCK = 20, 200_000
+_WALK_STEPS = 20
 
 
 def halves(adjacency: Rows, members: Rows, rng: Generator, *, must_shrink: bool = False) -> Floats:
@@ -18,13 +17,12 @@ def halves(adjacency: Rows, members: Rows, rng: Generator, *, must_shrink: bool 
     A community with no bottleneck may stay whole. With `must_shrink`, it is cut in the middle.
     """
     noise = rng.standard_normal(len(members.columns))
-    work = np.diff(starts_of(adjacency.lengths()[members.columns] + 1)[members.starts])
 
     def of_block(communities: slice) -> Floats:
         own = noise[members.starts[communities.start] : members.starts[communities.stop]]
         return _halves(adjacency, members.part(communities), own, must_shrink)
 
-    blocks = blocks_of_work(work, max(adjacency.row_count, _ARCS_PER_BLOCK))
+    blocks = community_blocks(adjacency, members)
     return np.hstack([np.empty((2, 0)), *on_all_threads(of_block, blocks)])
 
 

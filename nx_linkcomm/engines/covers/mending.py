@@ -4,7 +4,8 @@ import numpy as np
 
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
-from nx_linkcomm.engines.covers.pieces import piece_labels, rows_of
+from nx_linkcomm.engines.covers.membership_graph import piece_labels
+from nx_linkcomm.engines.covers.pieces import rows_of
 from nx_linkcomm.runtime.arrays import Array, Ints, Rows, renumbered, sums_by
 
 #: A piece of a community with fewer nodes is a crumb.

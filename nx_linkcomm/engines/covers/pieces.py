@@ -5,10 +5,10 @@ import numpy as np
 from nx_linkcomm.core import algebra, results
 from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.engines.covers.halving import halves
-from nx_linkcomm.engines.covers.membership_graph import membership_graph
+from nx_linkcomm.engines.covers.membership_graph import membership_graph, piece_labels
 from nx_linkcomm.runtime.arrays import Array, Ints, Rows
 from nx_linkcomm.runtime.compiling.kernels import kernel
-from nx_linkcomm.runtime.containers.union_find import components, find, singletons
+from nx_linkcomm.runtime.containers.union_find import find, singletons
 from nx_linkcomm.runtime.randomness import Generator
 
 
@@ -22,12 +22,6 @@ def distinct(members: Rows) -> Rows:
     """Drop empty and repeated communities, and put the largest first."""
     kept = results.cover_order(members.columns, members.starts)
     return members.chosen(np.array(kept, np.int64))
-
-
-def piece_labels(arcs: Rows, members: Rows) -> Ints:
-    """Label each membership by the connected piece of its community that it is in."""
-    inner = membership_graph(arcs, members)
-    return components(inner.row_count, inner.row_of_entries(), inner.columns)[0]
 
 
 def connected(arcs: Rows, members: Rows) -> Rows:

@@ -10,6 +10,7 @@ from nx_linkcomm.core.jaccard import jaccard_line_graph
 from nx_linkcomm.core.links import Links
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, starts_of, sums_by
 from nx_linkcomm.runtime.compiling.kernels import kernel
+from nx_linkcomm.runtime.containers.buckets import rows_by_label
 from nx_linkcomm.runtime.containers.union_find import components
 
 #: Up to here, one call that sorts and adds up relabelled entries beats the calls of a product.
@@ -114,12 +115,11 @@ class Network:
                 is_between = rows != columns
                 rows, columns, values = rows[is_between], columns[is_between], values[is_between]
             return algebra.summed_rows(rows, columns, values, shape)
-        groups = algebra.indicator(group_of, count)
-        members = algebra.to_rows(algebra.transposed(groups))
+        members = rows_by_label(group_of, count)
         work = sums_by(group_of, self.rows.lengths(), count)
         if self.factored:
-            del groups
             return algebra.product_in_blocks(members, self.matrix(), work=work)
+        groups = algebra.indicator(group_of, count)
         return algebra.product_in_blocks(
             members, self.matrix(), groups, work=work, skip_diagonal=True
         )

@@ -125,10 +125,15 @@ class Chain(CoverView):
             self._owns_odds = True
         self.stretches.map(partial(parameters.set_odds, self.state))
 
-    def fit_parameters(self, steps: int = FITTING_STEPS) -> None:
-        """Fit all parameters to the cover as it stands. Nothing in this is random."""
+    def fit_parameters(self, steps: int = FITTING_STEPS, changed: Ints | None = None) -> None:
+        """Fit all parameters to the cover as it stands. Nothing in this is random.
+
+        If only some nodes have `changed`, the others keep their own parameters.
+        """
+        nodes = np.arange(len(self.network)) if changed is None else changed.astype(np.int64)
         for _ in range(steps):
-            parameters.refit_nodes(self.state, True)
+            parameters.share_links(self.state, nodes)
+            parameters.fit_activities(self.state, nodes)
             self.recount()
             self.learn()
 

@@ -96,7 +96,7 @@ class Network:
         self.order = order = order[np.argsort(evidence.realm_of[order], kind="stable")]
         self.graph_size = evidence.ties.node_count
         #: With ranks as weights.
-        self.arcs = _in_order(arcs or algebra.to_rows(evidence.ties.adjacency()), order)
+        self.arcs = _in_order(arcs or evidence.ties.arcs(), order)
         self.outside = Outside()
         self.grades = grades_of(self.arcs.values)
         self.lean, self.fame = (values[order] for values in evidence.directions)
@@ -189,6 +189,10 @@ class Network:
 
     def in_own_order(self, cover: Matrix) -> Matrix:
         return algebra.evaluate(cover[self.order, :], order_free=True)
+
+    def graph_members(self, members: Rows) -> Rows:
+        """Return communities' members by the graph's own numbers, and so in no order."""
+        return members._replace(columns=self.order[members.columns].astype(np.int32))
 
     def in_graph_order(self, cover: Matrix) -> Matrix:
         """Return a nodes-by-communities matrix with the graph's own nodes as its rows."""

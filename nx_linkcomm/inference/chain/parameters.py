@@ -12,7 +12,13 @@ from nx_linkcomm.inference.model.constants import (
     IMAGINED_PAIRS,
     SAMPLED_LINKS,
 )
-from nx_linkcomm.inference.model.state import State, count_member, first_shared, next_shared
+from nx_linkcomm.inference.model.state import (
+    State,
+    count_member,
+    first_shared,
+    look_ahead,
+    next_shared,
+)
 from nx_linkcomm.inference.terms.lifts import chance_lift, has_lifts, lifted_rate, shared_lift
 from nx_linkcomm.inference.terms.links import (
     best_rate,
@@ -26,11 +32,13 @@ from nx_linkcomm.inference.terms.links import (
 )
 from nx_linkcomm.inference.terms.memberships import cost_of_number, is_record
 from nx_linkcomm.inference.terms.weights import GRADE_COUNT, learn_grades
-from nx_linkcomm.runtime.arrays import Array, Floats
-from nx_linkcomm.runtime.compiling.kernels import helper, kernel, prefetch
+from nx_linkcomm.runtime.arrays import Array, Floats, Ints
+from nx_linkcomm.runtime.compiling.kernels import blocks_of_work, helper, kernel, prefetch
 from nx_linkcomm.runtime.fast_math import fast_exp, fast_expm1, fast_log
+from nx_linkcomm.runtime.threads import on_all_threads
 
 _MOST_MIXING = 100.0
+_ARCS_PER_BLOCK = 50_000
 
 
 def learn_realms(state: State, smoothing: float, *, is_first: bool = False) -> None:
@@ -192,47 +200,60 @@ def best_concentration(communities: Any, memberships: Any, most: float) -> Any:
     return concentration
 
 
+def share_links(state: State, nodes: Ints | None = None) -> None:
+    """Share out the links of some nodes, or of all, among their memberships."""
+    chosen = np.arange(len(state.nodes)) if nodes is None else nodes
+    blocks = blocks_of_work(np.diff(state.starts)[chosen], _ARCS_PER_BLOCK)
+    on_all_threads(lambda block: _share_links(state, chosen[block]), blocks)
+
+
 @kernel
-def refit_nodes(state: State, fits_activity: bool) -> None:
-    """Share out each node's links among its memberships, and give it the activity that suits."""
-    for index in range(len(state.nodes)):
+def _share_links(state: State, nodes: Ints) -> None:
+    for index in nodes:
+        node = state.nodes[index]
+        for slot in range(node["start"], node["start"] + node["known"]):
+            state.slots[slot]["expected_links"] = 0.0
+        for arc in range(state.starts[index], state.starts[index + 1] if node["known"] else 0):
+            look_ahead(state, arc)
+            _share_link(state, arc, node, state.nodes[np.uint32(state.neighbors[arc])])
+
+
+@helper
+def _share_link(state: State, arc: int, node: Array, other: Array) -> None:
+    first = shared = first_shared(state, node, other)
+    rate, count, activity = 0.0, 0, pair_activity(state, node, other)
+    while shared[0] >= 0:
+        rate += activity * state.communities[state.slots[shared[0]]["community"]]["rate"]
+        shared, count = next_shared(state, node, other, shared), count + 1
+    if not rate > 0:
+        return
+    lifted, shared = shared_lift(state, arc, node, other), first
+    per_rate = activity * link_terms(state.odds[arc] * lifted, rate)[1] / lifted
+    for number in range(count):
+        shared = next_shared(state, node, other, shared) if number else first
+        slot = state.slots[shared[0]]
+        slot["expected_links"] += per_rate * lifted_rate(state, arc, slot["community"])
+
+
+@kernel
+def fit_activities(state: State, nodes: Ints) -> None:
+    """Give some nodes, in turn, the activity that suits their expected links."""
+    for index in nodes:
         node, realm = state.nodes[index], state.realms[state.realm_of[index]]
         first, stop = int(node["start"]), int(node["start"]) + int(node["known"])
         if first == stop:
             continue
+        usual = (state.degrees[index] / node["size"]) ** realm["specialisation"]
+        expected_links, exposed = ACTIVITY_PRIOR_STRENGTH, ACTIVITY_PRIOR_STRENGTH / usual
+        exposed += (node["size"] - node["known"]) * realm["usual_exposure"]
         for slot in range(first, stop):
-            state.slots[slot]["expected_links"] = 0.0
-        for arc in range(state.starts[index], state.starts[index + 1]):
-            other = state.nodes[state.neighbors[arc]]
-            rate = pair_rate(state, node, other)
-            if rate > 0:
-                lifted = shared_lift(state, arc, node, other)
-                _, links_per_rate = link_terms(state.odds[arc] * lifted, rate)
-                _share_out(
-                    state, arc, node, pair_activity(state, node, other) * links_per_rate / lifted
-                )
-        if fits_activity:
-            usual = (state.degrees[index] / node["size"]) ** realm["specialisation"]
-            expected_links, exposed = ACTIVITY_PRIOR_STRENGTH, ACTIVITY_PRIOR_STRENGTH / usual
-            exposed += (node["size"] - node["known"]) * realm["usual_exposure"]
-            for slot in range(first, stop):
-                community = state.communities[state.slots[slot]["community"]]
-                count_member(node, community, -1)
-                expected_links += float(state.slots[slot]["expected_links"])
-                exposed += exposure(node, community)
-            node["activity"] = expected_links / exposed
-            for slot in range(first, stop):
-                count_member(node, state.communities[state.slots[slot]["community"]], 1)
-
-
-@helper
-def _share_out(state: State, arc: int, node: Array, links_per_rate: float) -> None:
-    other = state.nodes[state.neighbors[arc]]
-    shared = first_shared(state, node, other)
-    while shared[0] >= 0:
-        slot = state.slots[shared[0]]
-        slot["expected_links"] += links_per_rate * lifted_rate(state, arc, slot["community"])
-        shared = next_shared(state, node, other, shared)
+            community = state.communities[state.slots[slot]["community"]]
+            count_member(node, community, -1)
+            expected_links += float(state.slots[slot]["expected_links"])
+            exposed += exposure(node, community)
+        node["activity"] = expected_links / exposed
+        for slot in range(first, stop):
+            count_member(node, state.communities[state.slots[slot]["community"]], 1)
 
 
 @kernel

@@ -89,7 +89,7 @@ class Remover:
         self._ties = _Ties(firsts, once, shared)
 
         own = chain.fork(chain.rng)
-        parameters.refit_nodes(own.state, False)  # So that expected links are those of these rates.
+        parameters.share_links(own.state)  # So that expected links are those of these rates.
         own.recount(own.state.communities["rate"].copy())
         own.state.realms["price"] = 0  # That leaves out the statement of the cover.
         self._state = own.state

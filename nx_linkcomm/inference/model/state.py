@@ -167,22 +167,6 @@ def look_ahead(state: State, arc: int) -> None:
 
 
 @helper
-def load_node(state: State, index: int) -> None:
-    """Start loading a node's record, and where its arcs are."""
-    prefetch(state.nodes, index)
-    prefetch(state.starts, index)
-
-
-@helper
-def load_arcs(state: State, index: int) -> None:
-    """Some time after `load_node`, start loading the node's slots and its first arcs."""
-    first = state.starts[np.uint32(index)]
-    prefetch(state.slots, state.nodes[np.uint32(index)]["start"])
-    prefetch(state.neighbors, first)
-    prefetch(state.odds, first)
-
-
-@helper
 def spread_rates(state: State, node: Array, rates: Floats, factor: float) -> None:
     """Write the rates of a node's communities by label. A `factor` of 0 clears them again."""
     for slot in range(np.uint64(node["start"]), np.uint64(node["start"] + node["known"])):

@@ -17,7 +17,14 @@ from nx_linkcomm.inference.model.constants import (
     MOST_FOUNDERS,
     TRIAL_LOSS,
 )
-from nx_linkcomm.inference.model.state import State, look_ahead, rate_with, record, spread_rates
+from nx_linkcomm.inference.model.state import (
+    State,
+    arcs_of,
+    look_ahead,
+    rate_with,
+    record,
+    spread_rates,
+)
 from nx_linkcomm.inference.terms.lifts import (
     add_marks,
     has_lifts,
@@ -44,7 +51,7 @@ from nx_linkcomm.inference.terms.memberships import (
     picks_score,
 )
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints
-from nx_linkcomm.runtime.compiling.kernels import helper, kernel
+from nx_linkcomm.runtime.compiling.kernels import helper, kernel, prefetch
 from nx_linkcomm.runtime.containers import tally
 from nx_linkcomm.runtime.fast_math import fast_expm1, fast_log
 from nx_linkcomm.runtime.randomness import below, new_stream
@@ -75,7 +82,6 @@ class _Scratch(NamedTuple):
     links: Array
     #: By mark: the links of the new community.
     made: tally.Tally
-    stream: Array
 
 
 def proposed_births(chain: Chain, is_barred: Array | None = None) -> Array:
@@ -112,11 +118,12 @@ def grown_communities(cover: CoverView, is_barred: Array | None) -> Array:
             np.empty(MOST_FOUNDERS, _FOUNDER),
             np.empty(MOST_FOUNDERS**2 // 2, _LINK),
             tally.new_tally(len(state.marks.table)),
-            task[1],
         )
         born = np.empty(node_count, BORN)
         budget = BIRTH_BUDGET * (len(surprises) // len(stretches) + _FREE_ARCS)
-        return born[: _propose(state, surprises, task[0], budget, scratch, born)]
+        pairs = np.empty((len(task[0]), 2), np.int32)
+        pairs = pairs[: _draw_partners(state, surprises, *task, pairs)]
+        return born[: _propose(state, surprises, pairs, budget, scratch, born)]
 
     tasks = [(a + visiting_order(b - a, cover.rng), new_stream(cover.rng)) for a, b in stretches]
     return np.concatenate(on_all_threads(propose, tasks))
@@ -159,19 +166,46 @@ def _measure_surprises(
 
 
 @kernel
-def _propose(
-    state: State, surprises: Floats, seeds: Ints, budget: int, scratch: _Scratch, born: Array
-) -> int:
-    born_count = 0
+def _draw_partners(state: State, surprises: Floats, seeds: Ints, stream: Array, pairs: Ints) -> int:
+    """Pair seeds with the end of the more surprising of two links. Return how many have one."""
+    count = 0
     for seed in seeds:
         start, degree = state.starts[seed], state.starts[seed + 1] - state.starts[seed]
-        if budget < 0 or degree < 2 or scratch.is_taken[seed]:
+        if degree > 1:
+            arc, rival = start + below(stream, degree), start + below(stream, degree)
+            arc = rival if surprises[rival] > surprises[arc] else arc
+            pairs[count, 0], pairs[count, 1] = seed, state.neighbors[arc]
+            count += surprises[arc] >= LEAST_SURPRISE
+    return count
+
+
+@helper
+def _load_coming(state: State, surprises: Floats, coming: Ints, scratch: _Scratch) -> None:
+    """Start loading what the next three pairs read. A surprising link leads far away."""
+    prefetch(scratch.is_taken, coming[2, 1])
+    prefetch(scratch.places, coming[2, 1])
+    for end in range(2):
+        prefetch(state.starts, coming[2, end])
+        prefetch(state.neighbors, state.starts[coming[1, end]])
+        prefetch(surprises, state.starts[coming[1, end]])
+        for arc in arcs_of(state, coming[0, end]):
+            prefetch(scratch.pulls, state.neighbors[arc])
+
+
+@kernel
+def _propose(
+    state: State, surprises: Floats, pairs: Ints, budget: int, scratch: _Scratch, born: Array
+) -> int:
+    born_count = 0
+    for position in range(len(pairs)):
+        seed, partner = pairs[position, 0], pairs[position, 1]
+        if budget < 0:
+            break
+        if scratch.is_taken[seed] or scratch.is_taken[partner]:
             continue
-        arc, rival = start + below(scratch.stream, degree), start + below(scratch.stream, degree)
-        arc = rival if surprises[rival] > surprises[arc] else arc
-        if surprises[arc] < LEAST_SURPRISE or scratch.is_taken[state.neighbors[arc]]:
-            continue
-        count, work = _gather_founders(state, surprises, seed, state.neighbors[arc], scratch)
+        if position + 3 < len(pairs):
+            _load_coming(state, surprises, pairs[position + 1 : position + 4], scratch)
+        count, work = _gather_founders(state, surprises, seed, partner, scratch)
         budget -= work
         if count < 3:
             continue
@@ -215,13 +249,12 @@ def _gather_founders(
                 best, best_count = promise, count
             if promise < best - FOUNDING_SLACK or count == MOST_FOUNDERS:
                 break
-        for arc in range(state.starts[index], state.starts[index + 1]):
-            if surprises[arc] >= LEAST_SURPRISE:
-                neighbor = np.uint32(state.neighbors[arc])
-                scratch.pulled[pulled], pull = neighbor, pulls[neighbor]
-                pulled += pull["links"] == 0
-                pull["surprise"] += surprises[arc]
-                pull["links"] += 1
+        for arc in arcs_of(state, index):
+            neighbor, counts = np.uint32(state.neighbors[arc]), surprises[arc] >= LEAST_SURPRISE
+            scratch.pulled[np.uint64(pulled)], pull = neighbor, pulls[neighbor]
+            pulled += counts & (pull["links"] == 0)
+            pull["surprise"] += counts * surprises[arc]
+            pull["links"] += counts
         work += state.starts[index + 1] - state.starts[index] + pulled // 2
         index, strongest = partner if count == 1 else -1, 0.0
         for neighbor in scratch.pulled[: pulled if count > 1 else 0]:

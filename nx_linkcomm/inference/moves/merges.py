@@ -10,7 +10,13 @@ from nx_linkcomm.core import algebra
 from nx_linkcomm.inference.chain.chain import Chain
 from nx_linkcomm.inference.chain.view import CoverView, reads_links
 from nx_linkcomm.inference.model.constants import WAKING_GROWTH
-from nx_linkcomm.inference.model.state import State, copied, load_arcs, load_node, rate_with, record, spread_rates
+from nx_linkcomm.inference.model.state import (
+    State,
+    copied,
+    rate_with,
+    record,
+    spread_rates,
+)
 from nx_linkcomm.inference.moves.partners import closest_pairs
 from nx_linkcomm.inference.terms.lifts import (
     has_lifts,
@@ -39,7 +45,7 @@ from nx_linkcomm.inference.terms.memberships import (
     present_score,
 )
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, best_first
-from nx_linkcomm.runtime.compiling.kernels import blocks_of_work, helper, kernel, prefetch
+from nx_linkcomm.runtime.compiling.kernels import blocks_of_work, helper, kernel
 from nx_linkcomm.runtime.containers.buckets import by_label
 from nx_linkcomm.runtime.threads import on_all_threads
 
@@ -162,22 +168,6 @@ def mark_sides(members: Rows, merges: Array, position: int, sides: Array) -> Non
 
 
 @helper
-def look_ahead_to(state: State, members: Rows, merges: Array, position: int) -> None:
-    """Start loading the smaller sides of the coming merges, whose members are scattered."""
-    if position + 4 >= len(merges):
-        return
-    soon, later = merges[position + 1]["small"], merges[position + 2]["small"]
-    prefetch(members.starts, merges[position + 4]["small"])
-    prefetch(members.columns, members.starts[merges[position + 3]["small"]])
-    prefetch(state.accounts, later)
-    prefetch(state.communities, later)
-    for index in members.columns[members.starts[later] : members.starts[later + 1]]:
-        load_node(state, index)
-    for index in members.columns[members.starts[soon] : members.starts[soon + 1]]:
-        load_arcs(state, index)
-
-
-@helper
 def _flip(members: Rows, label: int, bit: int, sides: Array) -> None:
     for entry in range(np.uint64(members.starts[label]), np.uint64(members.starts[label + 1])):
         sides[np.uint32(members.columns[entry])] ^= bit
@@ -189,7 +179,6 @@ def _score_merges(state: State, members: Rows, merges: Array, scratch: _Scratch)
         merge = merges[position]
         small, large = merge["small"], merge["large"]
         realm = state.realms[state.accounts[large]["realm"]]
-        look_ahead_to(state, members, merges, position)
         mark_sides(members, merges, position, scratch.sides)
         # The factor on the activity of a node that is left with one membership of two.
         doubled = 2 ** realm["specialisation"]
@@ -268,18 +257,14 @@ def _list_links(
             side = scratch.sides[neighbor]
             found += (side == LARGE) | ((side > 0) & (neighbor > index))
         growth = doubled if is_in_both and node["size"] == 2 else 1.0
-        has_others = found > 0 and (has_lifts(state) or node["known"] > 1 + is_in_both)
-        if has_others:
-            spread_rates(state, node, scratch.rates, 1.0)
+        spread_rates(state, node, scratch.rates, 1.0)
         for arc in scratch.arcs[:found]:
             neighbor, link = np.uint32(state.neighbors[arc]), scratch.links[np.uint64(count)]
             other, side = state.nodes[neighbor], scratch.sides[neighbor]
             activity = pair_activity(state, node, other)
+            rate = activity * rate_with(state, other, scratch.rates)
             from_large = activity * large_rate * (is_in_both & (side > SMALL))
             from_small = activity * small_rate * (side & SMALL)
-            rate = from_large + from_small
-            if has_others:
-                rate = activity * rate_with(state, other, scratch.rates)
             is_doubled = (side == SMALL | LARGE) & (other["size"] == 2)
             link["odds"] = odds = state.odds[arc] * 1.0
             link["activity"] = activity * growth * (1 + (doubled - 1) * is_doubled)
@@ -301,6 +286,5 @@ def _list_links(
             factor, count = factor * link_factor, count + 1
             if factor > 1e150:
                 log_factor, factor = log_factor + math.log(factor), 1.0
-        if has_others:
-            spread_rates(state, node, scratch.rates, 0.0)
+        spread_rates(state, node, scratch.rates, 0.0)
     return count, log_factor + math.log(factor), max(far_links, 0.0)

@@ -6,7 +6,7 @@ import numpy as np
 
 from nx_linkcomm.inference.chain.view import CoverView, reads_links
 from nx_linkcomm.inference.model.constants import PARTNER_ARCS, PARTNER_NOISE
-from nx_linkcomm.inference.model.state import State, load_node
+from nx_linkcomm.inference.model.state import State
 from nx_linkcomm.inference.terms.lifts import concern, has_lifts
 from nx_linkcomm.inference.terms.links import trust, trust_table
 from nx_linkcomm.runtime.arrays import Floats, Ints
@@ -67,7 +67,8 @@ def _choose_partners(
     for label in labels:
         count, best, table_row = 0, 0.0, summary.trust[state.accounts[label]["realm"]]
         for entry in range(summary.starts[label], summary.starts[label + 1]):
-            load_node(state, summary.members[min(entry + 8, last)])
+            prefetch(state.nodes, summary.members[min(entry + 8, last)])
+            prefetch(state.starts, summary.members[min(entry + 8, last)])
             coming = state.starts[summary.members[min(entry + 4, last)]]
             prefetch(state.neighbors, coming)
             prefetch(state.grades, coming)

@@ -45,7 +45,7 @@ class Fit:
     def memberships(self) -> Matrix:
         """The graph's nodes by communities. Nodes without links may have none."""
         network = self.chain.network
-        return network.in_graph_order(cover_of(self.communities, len(network)))
+        return cover_of(network.graph_members(self.communities), network.graph_size)
 
 
 def communities_of(cover: Matrix) -> Rows:

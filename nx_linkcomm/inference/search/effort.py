@@ -14,3 +14,7 @@ def effort(chain: Chain) -> float:
     by_size = (constants.ARCS_AT_UNIT_EFFORT / max(arcs, 1)) ** constants.EFFORT_POWER
     by_doubt = 1 + constants.EFFORT_OF_DOUBT * chain.pace.unsure_share()
     return max(min(by_size, by_doubt, constants.MOST_EFFORT), constants.LEAST_EFFORT)
+
+
+def sweeps_per_round(chain: Chain) -> int:
+    return round(constants.SWEEPS_PER_ROUND * min(effort(chain), 1))

@@ -11,7 +11,7 @@ from nx_linkcomm.inference.moves.hubs import admit_hubs
 from nx_linkcomm.inference.moves.merges import merge
 from nx_linkcomm.inference.moves.splits import split
 from nx_linkcomm.inference.search.driver import Move, Round, run_rounds
-from nx_linkcomm.inference.search.effort import effort
+from nx_linkcomm.inference.search.effort import effort, sweeps_per_round
 
 
 def settle(chain: Chain) -> None:
@@ -33,7 +33,7 @@ class _Schedule:
 
     def __init__(self, chain: Chain) -> None:
         self._chain, self._planned = chain, _planned_rounds(chain)
-        self._sweeps = round(constants.SWEEPS_PER_ROUND * min(effort(chain), 1))
+        self._sweeps = sweeps_per_round(chain)
         self._has_tried_hubs = False
         #: Of the present round: what merges gained, and how many communities were founded.
         self._gain, self._born = 0.0, 0

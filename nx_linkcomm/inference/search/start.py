@@ -26,7 +26,7 @@ def chain_from_links(evidence: Evidence, rng: Generator, within: Ints | None = N
 
     If `within` labels the ties, no piece mixes its nodes' main ones.
     """
-    arcs, placed = algebra.to_rows(evidence.ties.adjacency()), evidence.described
+    arcs, placed = evidence.ties.arcs(), evidence.described
     pieces = _pieces(arcs, evidence.counted_shares(), evidence.realm_of, rng)
     piece_of = pieces.best
     if within is not None:

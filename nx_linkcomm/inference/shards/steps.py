@@ -8,8 +8,8 @@ import numpy as np
 from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.engines.covers.halving import halves
 from nx_linkcomm.engines.covers.matching import cover_of, members_of
+from nx_linkcomm.engines.covers.membership_graph import piece_labels
 from nx_linkcomm.engines.covers.mending import crumbs, mended
-from nx_linkcomm.engines.covers.pieces import piece_labels
 from nx_linkcomm.inference.chain.pace import Pace
 from nx_linkcomm.inference.chain.stretches import Stretches
 from nx_linkcomm.inference.chain.totals import link_scores

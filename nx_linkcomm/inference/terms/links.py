@@ -8,10 +8,10 @@ import math
 import numpy as np
 
 from nx_linkcomm.inference.model.constants import DENSEST, RARE_TRY, RATE_PRIOR_STRENGTH
-from nx_linkcomm.inference.model.state import NO_MARK, State, shared_rate
+from nx_linkcomm.inference.model.state import NO_MARK, State, look_ahead, shared_rate
 from nx_linkcomm.inference.terms.lifts import chance_lift, foreseen_lift, mark_lift, union_mark_lift
 from nx_linkcomm.runtime.arrays import Array, Floats
-from nx_linkcomm.runtime.compiling.kernels import helper
+from nx_linkcomm.runtime.compiling.kernels import helper, prefetch
 from nx_linkcomm.runtime.fast_math import fast_expm1
 
 #: A group's sums over its members: of activity, and of activity times lean.
@@ -92,7 +92,7 @@ def expected_by_chance(state: State, realm: Array, first: int, second: int) -> f
 def chance_of_link(state: State, realm: Array, first: int, second: int, mixing: float) -> float:
     odds = fast_expm1(mixing * expected_by_chance(state, realm, first, second))
     chance = odds / (1 + odds)
-    if state.fame[first] + state.fame[second] > 0:
+    if realm["fame"] and state.fame[first] + state.fame[second] > 0:
         by_fame = state.degrees[first] * (1 + state.nodes[first]["lean"]) * state.fame[second]
         by_fame += state.degrees[second] * (1 + state.nodes[second]["lean"]) * state.fame[first]
         chance += (1 - chance) * min(by_fame / realm["sent"], 1.0)
@@ -197,17 +197,18 @@ def total(
     state: State, realm: Array, nodes: tuple[int, int], mixing: float, with_communities: bool
 ) -> float:
     """Return how much likelier the links of a run of nodes, to earlier ones, are than no links."""
-    score, factor = 0.0, 1.0
+    score, factor, last = 0.0, 1.0, len(state.neighbors) - 1
     for index in range(*nodes):
         for arc in range(state.starts[index], state.starts[index + 1]):
             other = np.uint32(state.neighbors[arc])
-            if other > index:
-                break
-            chance = chance_of_link(state, realm, index, other, mixing)
-            if with_communities:
-                chance += fast_expm1(pair_rate(state, state.nodes[index], state.nodes[other]))
-            score += mixing * expected_by_chance(state, realm, index, other)
-            factor *= chance
-            if not 1e-150 < factor < 1e150:  # One logarithm serves many links.
-                score, factor = score + math.log(factor), 1.0
+            look_ahead(state, arc)
+            prefetch(state.degrees, state.neighbors[np.uint64(min(arc + 24, last))])
+            if other < index:
+                chance = chance_of_link(state, realm, index, other, mixing)
+                if with_communities:
+                    chance += fast_expm1(pair_rate(state, state.nodes[index], state.nodes[other]))
+                score += mixing * expected_by_chance(state, realm, index, other)
+                factor *= chance
+                if not 1e-150 < factor < 1e150:  # One logarithm serves many links.
+                    score, factor = score + math.log(factor), 1.0
     return score + math.log(factor)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nx_linkcomm.runtime.arrays import Ints
+from nx_linkcomm.runtime.arrays import Ints, Rows
 from nx_linkcomm.runtime.compiling.kernels import kernel
 
 
@@ -12,6 +12,12 @@ def by_label(labels: Ints, label_count: int = 0) -> tuple[Ints, Ints]:
     order, starts = np.empty(len(labels), np.int32), np.zeros(count + 2, np.int64)
     _sort(np.ascontiguousarray(labels, np.int32), starts, order)
     return order, starts[:-1]
+
+
+def rows_by_label(labels: Ints, label_count: int) -> Rows:
+    """Return the labels-by-positions matrix that has a 1 for each position."""
+    order, starts = by_label(labels, label_count)
+    return Rows(starts, order, np.ones(len(order)))
 
 
 @kernel

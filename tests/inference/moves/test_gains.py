@@ -83,7 +83,7 @@ def test_a_split_is_judged_by_the_merge_that_undoes_it(kind):
     halves = Halves(chain)
     trial = halves.trial
     trial.fit_parameters()
-    parameters.refit_nodes(trial.state, False)
+    parameters.share_links(trial.state)
     trial.recount(trial.state.communities["rate"].copy())
     rescored = merges.scored_merges(trial, halves.merges["small"], halves.merges["large"])
     assert len(rescored) == 2

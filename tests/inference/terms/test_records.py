@@ -32,7 +32,7 @@ def records_chain():
     nodes, labels = np.array([*pairs, *enumerate(homes, 30)]).T
     observed = observe_all(read.rows, 30)
     chain = fit_cover(observed, algebra.from_entries(nodes, labels, 1.0, (120, 4)))
-    parameters.refit_nodes(chain.state, False)
+    parameters.share_links(chain.state)
     chain.recount(chain.state.communities["rate"].copy())
     return chain
 

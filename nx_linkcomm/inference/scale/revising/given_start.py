@@ -6,11 +6,12 @@ from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.inference.chain import totals
 from nx_linkcomm.inference.chain.chain import Chain
-from nx_linkcomm.inference.model.constants import QUICK_FITTING_STEPS, SWEEPS_PER_ROUND
+from nx_linkcomm.inference.model.constants import QUICK_FITTING_STEPS
 from nx_linkcomm.inference.moves.merges import merge
 from nx_linkcomm.inference.scale.revising import constants
 from nx_linkcomm.inference.scale.revising.revision import Revision
 from nx_linkcomm.inference.search.driver import Round, run_rounds
+from nx_linkcomm.inference.search.effort import sweeps_per_round
 from nx_linkcomm.inference.search.schedule import settle, smoothing_after
 from nx_linkcomm.inference.search.start import chain_from_cover
 
@@ -40,7 +41,7 @@ def from_given_start(fresh: Chain, cover: Matrix) -> tuple[Chain, float]:
 def is_poor(given: Chain, fresh: Chain, churn: float | None = None) -> bool:
     """Tell whether a few rounds from a fresh start save clearly more bits than a cover does."""
     rival = fresh.fork(fresh.rng)
-    run_rounds(rival, map(_rival_round, range(1, constants.ROUNDS + 1)))
+    run_rounds(rival, _first_rounds(sweeps_per_round(rival)))
     return is_outdone(given, rival, None if churn is None else constants.NATS_PER_CHANGE * churn)
 
 
@@ -68,6 +69,8 @@ def _effective_count(chain: Chain) -> float:
     return float(sizes.sum() ** 2 / (sizes**2).sum())
 
 
-def _rival_round(number: int) -> Round:
-    moves = [merge] if number > 1 else []
-    return Round(moves, SWEEPS_PER_ROUND, smoothing_after(number / constants.ROUNDS))
+def _first_rounds(sweeps: int) -> list[Round]:
+    return [
+        Round([merge] if number > 1 else [], sweeps, smoothing_after(number / constants.ROUNDS))
+        for number in range(1, constants.ROUNDS + 1)
+    ]

@@ -137,13 +137,14 @@ class Revision:
         born, trial = born[is_kept[labels]], chain.fork(chain.rng)
         if not (count := apply_births(trial, born)):
             return 0
-        trial.fit_parameters(QUICK_FITTING_STEPS)
+        trial.fit_parameters(QUICK_FITTING_STEPS, np.unique(born["node"]))
         saved = savings(trial, np.arange(trial.label_count - count, trial.label_count))
         labels = np.unique(born["seed"], return_inverse=True)[1]
         most = self._most_gain(sums_by(labels, self.churn[born["node"]]))
         is_worthwhile = (saved > constants.MARGIN) & (saved <= most)
-        if count := apply_births(chain, born[is_worthwhile[labels]]):
-            chain.fit_parameters(1)
+        born = born[is_worthwhile[labels]]
+        if count := apply_births(chain, born):
+            chain.fit_parameters(1, np.unique(born["node"]))
         return count
 
     def _is_far(self) -> Array:

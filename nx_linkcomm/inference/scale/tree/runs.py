@@ -1,5 +1,6 @@
 """The tree of a graph, checked against the trees of other runs."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -8,10 +9,10 @@ from nx_linkcomm.core import results
 from nx_linkcomm.core.trees import ROOT
 from nx_linkcomm.engines.covers.agreement import MISSED, agreement, found_again
 from nx_linkcomm.engines.covers.pieces import rows_of
-from nx_linkcomm.inference.chain.network import Network
+from nx_linkcomm.inference.chain.stretches import side_by_side
 from nx_linkcomm.inference.evidence.observed import Observed
 from nx_linkcomm.inference.scale.agreement import agreed_fit
-from nx_linkcomm.inference.scale.fitting import Fit
+from nx_linkcomm.inference.scale.fitting import Fit, further_fit
 from nx_linkcomm.inference.scale.tree.constants import OTHER_RUNS
 from nx_linkcomm.inference.scale.tree.hierarchy import (
     Hierarchy,
@@ -41,21 +42,18 @@ def judged_tree(
     stability = separation = np.ones(1)
     if not observed.is_empty():
         fitted = agreed_fit(observed, runs, rng, advance)
-        fine = _in_graph_order(fitted.chain.network, fitted.tiles or fitted.communities)
-        tree, separation = _tree_of(fitted, max_size, rng)
-        del fitted
-        stability = np.zeros(len(separation))
-        for other_rng in rng.spawn(OTHER_RUNS):
-            # The tree of one run has the coarser scales, but no themes, nor those of each layer.
-            needs_runs = observed.layers or observed.joins_any_nodes
-            judge = agreed_fit(observed, runs if needs_runs else 1, other_rng, advance)
-            if runs > 1:  # It needs parents and modules over its tiles too.
-                own = _in_graph_order(judge.chain.network, judge.communities)
-                judge.agreement = agreement(own, [fine], count)
-            others = _tree_of(judge, max_size, other_rng)[0].members
-            others = stacked([others, *_modules(judge, count)])
-            del judge
-            stability += found_again(agreement(tree.members, [others], count), MISSED) / OTHER_RUNS
+        judge = partial(_other_tree, observed, fitted, max_size, runs, advance)
+        *others, (tree, separation) = side_by_side(
+            fitted.chain.network.arc_count,
+            [
+                *(partial(judge, each) for each in rng.spawn(OTHER_RUNS)),
+                partial(_own_tree, fitted, max_size, rng),
+            ],
+        )
+        del fitted, judge
+        stability = np.mean(
+            [found_again(agreement(tree.members, [each], count), MISSED) for each in others], axis=0
+        )
         stability[ROOT] = separation[ROOT] = 1
     tree = _with_loners(tree, count)
     ones = np.ones(len(tree.parents) - len(stability))
@@ -64,13 +62,33 @@ def judged_tree(
     )
 
 
-def _tree_of(fitted: Fit, max_size: int, rng: Generator) -> tuple[Hierarchy, Floats]:
+def _own_tree(fitted: Fit, max_size: int, rng: Generator) -> tuple[Hierarchy, Floats]:
     """Return the tree of a run, and its separations."""
-    network = fitted.chain.network
-    arcs = network.holding_arcs()
-    tree = with_small_leaves(whole_tree(fitted), arcs, max_size, rng)
-    members = _in_graph_order(network, tree.members)
-    return tree._replace(members=members), separations(arcs, tree.members)
+    network, tree = fitted.chain.network, _tree_of(fitted, max_size, rng)
+    members = network.graph_members(tree.members)
+    return tree._replace(members=members), separations(network.holding_arcs(), tree.members)
+
+
+def _other_tree(
+    observed: Observed, fitted: Fit, max_size: int, runs: int, advance: Advance, rng: Generator
+) -> Rows:
+    """Run again, and return the members of that run's communities at all scales."""
+    network, count = fitted.chain.network, observed.links.node_count
+    # The tree of one run has the coarser scales, but no themes, nor those of each layer.
+    if observed.layers or observed.joins_any_nodes:
+        other = agreed_fit(observed, runs, rng, advance)
+    else:
+        other = further_fit(network, rng, advance)
+    if runs > 1:  # It needs parents and modules over its tiles too.
+        fine = network.graph_members(fitted.tiles or fitted.communities)
+        own = other.chain.network.graph_members(other.communities)
+        other.agreement = agreement(own, [fine], count)
+    members = other.chain.network.graph_members(_tree_of(other, max_size, rng).members)
+    return stacked([members, *_modules(other, count)])
+
+
+def _tree_of(fitted: Fit, max_size: int, rng: Generator) -> Hierarchy:
+    return with_small_leaves(whole_tree(fitted), fitted.chain.network.holding_arcs(), max_size, rng)
 
 
 def _modules(fitted: Fit, node_count: int) -> list[Rows]:
@@ -81,10 +99,6 @@ def _modules(fitted: Fit, node_count: int) -> list[Rows]:
     modules = modules_of(network, cover, main_communities(network, cover), fitted.chain.rng)
     nodes = network.order[cover.columns]
     return [rows_of(modules[cover.row_of_entries()], nodes, cover.values, node_count)]
-
-
-def _in_graph_order(network: Network, members: Rows) -> Rows:
-    return members._replace(columns=network.order[members.columns].astype(np.int32))
 
 
 def _with_loners(tree: Hierarchy, node_count: int) -> Hierarchy:

@@ -114,7 +114,7 @@ class _Replay(NamedTuple):
 
 
 def _new_replay(links: Links, order: Ints, min_clique: int, threshold: float) -> _Replay:
-    neighbors = algebra.to_rows(links.adjacency(np.argsort(order).astype(float)))
+    neighbors = links.arcs(np.argsort(order).astype(float))
     return _Replay(
         links.tails[order], links.heads[order], neighbors, min_clique, threshold,
         np.array([0, NONE]), np.zeros(len(links), np.int64), new_tally(links.node_count),
