@@ -14,6 +14,8 @@ from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.groups import Flattened, flatten, read_cover
 from nx_linkcomm.core.links import Links, positive_links
 from nx_linkcomm.core.types import Groups, Memberships, Weight
+from nx_linkcomm.engines.covers.hub_products import Block, HubCover, best_columns
+from nx_linkcomm.engines.covers.matching import values_at
 from nx_linkcomm.export.columns import column_type, id_column, made_plain
 from nx_linkcomm.export.overview import Overview
 from nx_linkcomm.export.significance import bits_of, read_significance
@@ -179,20 +181,13 @@ def bridging(links: Links, strengths: Matrix) -> Floats:
 
 def _closest(links: Links, members: Matrix) -> tuple[Ints, Ints]:
     """Return the community outside its own that each node is most tied to, and its links there."""
-    adjacency, own = links.neighbors(), algebra.to_rows(members)
-    width = max(members.ncols, 1)
-    own_keys = own.row_of_entries().astype(np.int64) * width + own.columns
+    own = algebra.to_rows(members)
 
-    def strongest(nodes: slice, reached: Rows) -> Ints:
-        keys = (reached.row_of_entries().astype(np.int64) + nodes.start) * width + reached.columns
-        order = np.argsort(keys)
-        reached = Rows(reached.starts, reached.columns[order], reached.values[order])
-        inside = own_keys[own.starts[nodes.start] : own.starts[nodes.stop]]
-        return reached.only(~np.isin(keys[order], inside)).largest_columns()
+    def strongest(block: Block) -> Ints:
+        is_own = values_at(own.part(block.span), block.rows.row_of_entries(), block.rows.columns)
+        return best_columns(block.rows.only(is_own == 0))
 
-    # In blocks: each neighbour of a hub reaches all of the hub's communities.
-    work = 1 + sums_by(adjacency.row_of_entries(), own.lengths()[adjacency.columns], own.row_count)
-    blocks = algebra.map_product_blocks(strongest, adjacency, members, work=work)
+    blocks = HubCover(members).map_products(strongest, links.neighbors(), spare=own.lengths())
     closest = np.concatenate(list(blocks))
     nodes = np.flatnonzero(closest >= 0)
     wanted = algebra.from_entries(nodes, closest[nodes], 1.0, members.shape)

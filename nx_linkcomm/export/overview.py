@@ -18,6 +18,7 @@ from nx_linkcomm.core.links import Links, positive_links
 from nx_linkcomm.core.relations import positive_edges
 from nx_linkcomm.core.types import Groups, Node, Weight
 from nx_linkcomm.export.columns import made_plain
+from nx_linkcomm.export.contacts import contacts
 from nx_linkcomm.export.description import Trait, attributes_in_words, relation_traits, traits
 from nx_linkcomm.export.naming import MOST_CHOICES, MOST_LISTED, Name, Namesakes, distinct_names
 from nx_linkcomm.export.records import in_most_records, is_record_graph
@@ -156,6 +157,12 @@ def community_graph(
         If `G` is directed, so is the result. An edge then counts the links that point its way, and
         communities with shared members have an edge each way.
 
+    Raises
+    ------
+    NetworkXError
+        If it would have more edges than ``nx.config.backends.linkcomm.max_line_graph_pairs``. A
+        node joins each two of its communities.
+
     Examples
     --------
     >>> G = nx.Graph(["ab", "ac", "bc", "cd", "ce", "de", "ae"])
@@ -164,6 +171,7 @@ def community_graph(
     ({'size': 3, 'links': 3, 'label': 'b'}, {'shared': 1, 'links': 1, 'weight': 1.0})
     """
     overview = Overview.of(G, communities, weight, signed)
+    touching = contacts(overview.links, overview.members)
     result = nx.DiGraph() if overview.directed else nx.Graph()
     ids, names = overview.ids, overview.names(G, overview.described(G, attributes))
     nodes = ids, overview.sizes.tolist(), overview.links_inside().tolist(), names
@@ -174,7 +182,7 @@ def community_graph(
     scale = overview.links.scale
     result.add_edges_from(
         (ids[first], ids[second], {"shared": both, "links": count, "weight": total * scale})
-        for first, second, both, count, total in zip(*(c.tolist() for c in overview.contacts()))
+        for first, second, both, count, total in zip(*(c.tolist() for c in touching))
     )
     return result
 
@@ -271,7 +279,7 @@ class Overview:
 
         # One misleads if it is more at home elsewhere, or is no neighbour of most members.
         is_linked = algebra.pattern(links.adjacency(np.ones(len(links))))
-        neighbors = self._by_member(algebra.product(is_linked, self.members, mask=self.members.S))
+        neighbors = self._by_member(algebra.product_at(is_linked, self.members, self.members))
         reached = np.append(0, np.cumsum(1 + neighbors.values[entries]))
         falls_short = 2 * (reached[1:] - reached[firsts[owners]]) <= self.sizes[owners]
         falls_short[firsts] |= (2 * inside.values < own)[entries[firsts]]
@@ -292,49 +300,16 @@ class Overview:
         with_zeros = ties.ewise_union(self.members, algebra.binary.first, 0, 0)
         return algebra.to_rows(algebra.transposed(algebra.evaluate(with_zeros)))
 
-    def contacts(self) -> tuple[Ints, Ints, Ints, Ints, Floats]:
-        """Return the pairs that touch: both communities, shared members, links and their weight."""
-        links, members = self.links, self.members
-        at_tails, at_heads = (
-            algebra.product(algebra.indicator(ends, links.node_count), members, order_free=True)
-            for ends in (links.tails, links.heads)
-        )
-        left = algebra.transposed(_without(at_tails, at_heads))
-        entered = _without(at_heads, at_tails)
-        counts = algebra.product(left, entered, order_free=True)
-        weights = algebra.product(left, algebra.product(algebra.diagonal(links.weights), entered))
-        if not self.directed:
-            counts, weights = _plus(counts, counts.T), _plus(weights, weights.T)
-        shared = algebra.off_diagonal(algebra.product(members.T, members, order_free=True))
-        touching = _plus(shared, counts)
-        firsts, seconds, _ = algebra.entries(touching)
-        listed = slice(None) if self.directed else firsts < seconds
-        both, count, total = (
-            algebra.to_rows(
-                algebra.evaluate(matrix.ewise_union(touching, algebra.binary.first, 0, 0))
-            ).values[listed]
-            for matrix in (shared, counts, weights)
-        )
-        return firsts[listed], seconds[listed], both.astype(int), count.astype(int), total
-
     @cached_property
     def _weight_inside(self) -> Matrix:
         return self._ties(self.links.weights)
 
     def _ties(self, values: Floats) -> Matrix:
         """Add up, for each member of each community, the values of its links to other members."""
-        return algebra.product(self.links.adjacency(values), self.members, mask=self.members.S)
+        return algebra.product_at(self.links.adjacency(values), self.members, self.members)
 
 
 def _highest(rows: Rows, count: int) -> Rows:
     """Return each row's highest values, with their places among the entries. Ties go by place."""
     order = np.lexsort((-rows.values, rows.row_of_entries()))
     return Rows(rows.starts, order, rows.values[order]).only(rows.places() < count)
-
-
-def _without(matrix: Matrix, other: Matrix) -> Matrix:
-    return algebra.evaluate(matrix.apply("identity"), mask=~other.S, order_free=True)
-
-
-def _plus(first: Matrix, second: Matrix) -> Matrix:
-    return algebra.evaluate(first.ewise_add(second, algebra.binary.plus), order_free=True)

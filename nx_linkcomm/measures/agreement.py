@@ -1,7 +1,8 @@
 """How well two covers agree, by community and by node."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from nx_linkcomm.core import algebra
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.types import Groups, Node
 from nx_linkcomm.measures.cover_pair import CoverPair, read_pair
-from nx_linkcomm.runtime.arrays import Floats, Ints
+from nx_linkcomm.runtime.arrays import Floats, sums_by
 from nx_linkcomm.runtime.checks import check_choice
 
 
@@ -56,11 +57,9 @@ def overlapping_nmi(
     if not len(sizes[0]) or not len(sizes[1]):
         return float(len(sizes[0]) == len(sizes[1]))
     entropies = [_entropy(size, count) + _entropy(count - size, count) for size in sizes]
-    told = [np.zeros(len(size)) for size in sizes]
-    for firsts, seconds, shared in _possible_matches(pair, *sizes):
-        information = _information(sizes[0][firsts], sizes[1][seconds], shared, count)
-        np.maximum.at(told[0], firsts, information)
-        np.maximum.at(told[1], seconds, information)
+    told = pair.best_scores(partial(_information, count=count))
+    _match_large_ones(pair, *told)
+    _match_large_ones(pair.swapped(), *told[::-1])
     told = [np.minimum(*both) for both in zip(told, entropies)]
 
     if variant == "max":
@@ -81,7 +80,7 @@ def _entropy(part: Floats, count: int) -> Floats:
     return -part / count * np.log(np.maximum(part, 1) / count)
 
 
-def _information(first: Floats, second: Floats, shared: Floats, count: int) -> Floats:
+def _information(shared: Floats, first: Floats, second: Floats, count: int) -> Floats:
     """Return the mutual information of pairs of communities, or 0 where they may not match."""
     alike = _entropy(shared, count) + _entropy(count - first - second + shared, count)
     unlike = _entropy(first - shared, count) + _entropy(second - shared, count)
@@ -89,24 +88,21 @@ def _information(first: Floats, second: Floats, shared: Floats, count: int) -> F
     return np.where(alike >= unlike, apart[0] + apart[1] - (alike + unlike), 0.0)
 
 
-def _possible_matches(
-    pair: CoverPair, first_sizes: Floats, second_sizes: Floats
-) -> Iterator[tuple[Ints, Ints, Floats]]:
-    """Yield the pairs that share nodes, and the disjoint pairs that could pass as a match.
+def _match_large_ones(pair: CoverPair, of_first: Floats, of_second: Floats) -> None:
+    """Raise the information of pairs that pass as a match though they may share no node.
 
     Those fill at least half the universe, so one of the two is among the few large communities.
     """
-    large_seconds = np.flatnonzero(4 * second_sizes >= pair.node_count)
-    for shared in pair.intersections():
-        firsts, seconds = shared.firsts, shared.seconds
-        yield firsts, seconds, shared.counts
-        in_block = np.arange(shared.block.start, shared.block.stop)
-        for large in in_block[4 * first_sizes[in_block] >= pair.node_count]:
-            others = np.setdiff1d(np.arange(len(second_sizes)), seconds[firsts == large])
-            yield np.full(len(others), large), others, np.zeros(len(others))
-        for large in large_seconds:
-            others = np.setdiff1d(in_block, firsts[seconds == large])
-            yield others, np.full(len(others), large), np.zeros(len(others))
+    sizes, other_sizes = pair.sizes()
+    large = np.flatnonzero(4 * sizes >= pair.node_count)
+    members = algebra.transposed(algebra.evaluate(pair.first[:, large]))
+    shared = algebra.to_rows(algebra.product(members, pair.second, order_free=True))
+    for place, label in enumerate(large):
+        own = shared.part(slice(place, place + 1))
+        counts = sums_by(own.columns, own.values, len(other_sizes))
+        information = _information(counts, sizes[label], other_sizes, pair.node_count)
+        of_first[label] = max(of_first[label], information.max())
+        np.maximum(of_second, information, out=of_second)
 
 
 @dispatchable
@@ -125,14 +121,9 @@ def cover_f1(a: Groups, b: Groups, *, nodes: Iterable[Node] | None = None) -> fl
     1.0
     """
     pair = read_pair(a, b, nodes)
-    first_sizes, second_sizes = pair.sizes()
-    if not len(first_sizes) or not len(second_sizes):
-        return float(len(first_sizes) == len(second_sizes))
-    forward, backward = np.zeros(len(first_sizes)), np.zeros(len(second_sizes))
-    for shared in pair.intersections():
-        scores = shared.f1()
-        np.maximum.at(forward, shared.firsts, scores)
-        np.maximum.at(backward, shared.seconds, scores)
+    if not pair.first.ncols or not pair.second.ncols:
+        return float(pair.first.ncols == pair.second.ncols)
+    forward, backward = pair.best_scores(lambda shared, size, other: 2 * shared / (size + other))
     return float(forward.mean() + backward.mean()) / 2
 
 

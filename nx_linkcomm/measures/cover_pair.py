@@ -1,8 +1,10 @@
 """Two covers over one universe of nodes."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import chain
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
@@ -10,7 +12,8 @@ from nx_linkcomm.core.given_tables import is_pandas
 from nx_linkcomm.core.groups import Flattened, InvalidCommunities, flatten
 from nx_linkcomm.core.labels import UNKNOWN, Labels
 from nx_linkcomm.core.types import Groups, Node
-from nx_linkcomm.engines.covers.matching import Shared, map_shared, members_of
+from nx_linkcomm.engines.covers.hub_products import HubCover
+from nx_linkcomm.engines.covers.matching import members_of
 from nx_linkcomm.runtime.arrays import Floats, renumbered
 from nx_linkcomm.runtime.cautions import caution
 
@@ -30,8 +33,24 @@ class CoverPair(NamedTuple):
     def sizes(self) -> tuple[Floats, Floats]:
         return algebra.column_sums(self.first), algebra.column_sums(self.second)
 
-    def intersections(self) -> Iterator[Shared]:
-        return map_shared(lambda shared: shared, members_of(self.first), self.second)
+    def swapped(self) -> "CoverPair":
+        return CoverPair(self.second, self.first, self.ids[::-1])
+
+    def best_scores(self, score: Callable[[Floats, Floats, Floats], Floats]) -> list[Floats]:
+        """Return, for both covers, each community's best score with one that shares a node, or 0.
+
+        ``score(shared nodes, size, other size)`` must not depend on which of the two is first.
+        """
+        best = [np.zeros(self.first.ncols), np.zeros(self.second.ncols)]
+        for pair, (forward, backward) in ((self, best), (self.swapped(), best[::-1])):
+            second = HubCover(pair.second, algebra.column_sums(pair.second))
+            for shared, _ in second.shared_with(members_of(pair.first)):
+                scores = score(shared.counts, shared.first_sizes, shared.second_sizes)
+                np.maximum.at(forward, shared.firsts, scores)
+                np.maximum.at(backward, shared.seconds, scores)
+            if not second.is_abridged:  # Then no pair was left out.
+                break
+        return best
 
 
 def read_pair(

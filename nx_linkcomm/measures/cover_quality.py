@@ -96,7 +96,7 @@ def _community_totals(
 ) -> tuple[Floats, Floats, Floats, float]:
     """Return each community's weight inside, out-degree and in-degree; and the whole weight."""
     out_degrees = algebra.row_sums(matrix)
-    to_communities = algebra.product(matrix, shares, mask=shares.S)
+    to_communities = algebra.product_at(matrix, shares, shares)
     inside = algebra.column_sums(algebra.elementwise(to_communities, shares))
     by_community = algebra.transposed(shares)
     leaving = algebra.times_vector(by_community, out_degrees)

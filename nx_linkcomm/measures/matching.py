@@ -1,13 +1,20 @@
 """Which communities of one cover became which of another."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
 
+from nx_linkcomm.core import algebra
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.types import Groups, Node
-from nx_linkcomm.measures.cover_pair import read_pair
+from nx_linkcomm.engines.covers.hub_products import (
+    HubCover,
+    are_largest,
+    check_pairs_of_communities,
+)
+from nx_linkcomm.engines.covers.matching import members_of
+from nx_linkcomm.measures.cover_pair import CoverPair, read_pair
 from nx_linkcomm.runtime.checks import check_number
 
 
@@ -39,6 +46,11 @@ def match_communities(
         dict. The similarity is Jaccard's: the number of nodes in both communities, divided by the
         number in either. Equally good matches are all listed.
 
+    Raises
+    ------
+    NetworkXError
+        If there are more matches than ``nx.config.backends.linkcomm.max_line_graph_pairs``.
+
     Examples
     --------
     >>> before = [{1, 2, 3, 4}, {4, 5, 6}, {7, 8}]
@@ -48,16 +60,26 @@ def match_communities(
     """
     min_shared = check_number("min_shared", min_shared, 0, 1)
     pair = read_pair(before, after, nodes, keep_empty=True)
-    best_before, best_after = np.zeros(pair.first.ncols), np.zeros(pair.second.ncols)
-    for shared in pair.intersections():
-        firsts, seconds, similarities = shared.similar(min_shared)
-        np.maximum.at(best_before, firsts, similarities)
-        np.maximum.at(best_after, seconds, similarities)
-    matches: list[tuple[int, int, float]] = []
-    # Twice through the candidates, since at a hub they would not all fit in memory.
-    for shared in pair.intersections():
-        firsts, seconds, similarities = shared.similar(min_shared)
-        is_best = (similarities == best_before[firsts]) | (similarities == best_after[seconds])
-        matches += zip(*(column[is_best].tolist() for column in (firsts, seconds, similarities)))
+    matches = set(_best_matches(pair, min_shared))
+    matches.update((i, j, value) for j, i, value in _best_matches(pair.swapped(), min_shared))
     ids_before, ids_after = pair.ids
     return [(ids_before[i], ids_after[j], similarity) for i, j, similarity in sorted(matches)]
+
+
+def _best_matches(pair: CoverPair, min_shared: float) -> Iterator[tuple[int, int, float]]:
+    """Return those that the communities of the first cover choose."""
+    second, chosen = HubCover(pair.second, algebra.column_sums(pair.second)), []
+    for shared, is_stand_in in second.shared_with(members_of(pair.first)):
+        is_fit = shared.counts / np.minimum(shared.first_sizes, shared.second_sizes) >= min_shared
+        values = shared.jaccard()
+        is_best = is_fit & are_largest(shared.rows._replace(values=values * is_fit))
+        chosen.append([c[is_best] for c in (shared.firsts, shared.seconds, values, is_stand_in)])
+    firsts, seconds, values, is_stand_in = map(np.concatenate, zip(*chosen))
+
+    # If one that shares only hubs is best, so are all of its kind.
+    kinds = second.kind_of[seconds]
+    counts = np.where(is_stand_in, second.kinds.lengths()[kinds], 1)
+    check_pairs_of_communities(int(counts.sum()), "The list of equally good matches")
+    firsts, seconds, values = (np.repeat(column, counts) for column in (firsts, seconds, values))
+    seconds[np.repeat(is_stand_in, counts)] = second.kinds.chosen(kinds[is_stand_in]).columns
+    return zip(firsts.tolist(), seconds.tolist(), values.tolist())

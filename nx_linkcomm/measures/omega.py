@@ -9,9 +9,11 @@ from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.types import Groups, Node
+from nx_linkcomm.engines.covers.hub_products import row_kinds
+from nx_linkcomm.engines.covers.matching import CROWDED
 from nx_linkcomm.measures.cover_pair import read_pair
-from nx_linkcomm.runtime.arrays import Floats, Ints, Rows, row_of_entries, starts_of
-from nx_linkcomm.runtime.compiling.kernels import blocks_of_work
+from nx_linkcomm.runtime.arrays import Array, Floats, Ints, row_of_entries, starts_of
+from nx_linkcomm.runtime.compiling.kernels import blocks_of_work, slices
 
 _PAIRS_PER_BLOCK = 4_000_000
 
@@ -37,7 +39,7 @@ def omega_index(a: Groups, b: Groups, *, nodes: Iterable[Node] | None = None) ->
     pair = read_pair(a, b, nodes)
     all_pairs = pair.node_count * (pair.node_count - 1) // 2
     first, second = algebra.to_rows(pair.first), algebra.to_rows(pair.second)
-    first_classes, second_classes = _classes(first), _classes(second)
+    first_classes, second_classes = row_kinds(first), row_kinds(second)
     first_counts = _pairs_by_shared_count(pair.first, first_classes)
     second_counts = _pairs_by_shared_count(pair.second, second_classes)
     joint_classes = np.unique(first_classes * pair.node_count + second_classes, return_inverse=True)
@@ -50,20 +52,6 @@ def omega_index(a: Groups, b: Groups, *, nodes: Iterable[Node] | None = None) ->
     if by_chance == all_pairs**2:
         return 1.0
     return (agreed * all_pairs - by_chance) / (all_pairs**2 - by_chance)
-
-
-def _classes(memberships: Rows) -> Ints:
-    """Number the nodes so that those with the same communities get the same number."""
-    lengths = memberships.lengths()
-    class_of, class_count = np.zeros(len(lengths), np.int64), 1
-    nodes, place = np.flatnonzero(lengths), 0
-    while len(nodes):
-        keys = class_of[nodes] << 31 | memberships.columns[memberships.starts[nodes] + place]
-        distinct, refined = np.unique(keys, return_inverse=True)
-        class_of[nodes] = class_count + refined
-        class_count, place = class_count + len(distinct), place + 1
-        nodes = nodes[lengths[nodes] > place]
-    return np.unique(class_of, return_inverse=True)[1]
 
 
 def _by_class(memberships: Matrix, class_of: Ints) -> Matrix:
@@ -87,13 +75,33 @@ def _pairs_together_in_both(first: Matrix, second: Matrix, class_of: Ints) -> tu
     Such pairs lie in the intersection of two communities, which is far smaller than either. A
     pair with j and k shared communities lies in j * k intersections.
     """
-    first, second = _by_class(first, class_of), _by_class(second, class_of)
-    together = agreed = 0
-    for rows, columns, shared, pairs in _sharing(_cells(first, second), np.bincount(class_of)):
+    covers, sizes = [_by_class(cover, class_of) for cover in (first, second)], np.bincount(class_of)
+    is_hub = np.minimum(*map(algebra.row_sums, covers)) > CROWDED
+    together, agreed = _pairs_with_hubs(covers, sizes, is_hub) if is_hub.any() else (0, 0)
+    first, second = (algebra.evaluate(cover[np.flatnonzero(~is_hub), :]) for cover in covers)
+    for rows, columns, shared, pairs in _sharing(_cells(first, second), sizes[~is_hub]):
         mask = algebra.from_entries(rows, columns, 1.0, (first.nrows, first.nrows))
         in_first = algebra.to_rows(algebra.product(first, first.T, mask=mask.S, order_free=True))
         together += int(pairs.sum())
         agreed += int(pairs[in_first.values**2 == shared].sum())
+    return together, agreed
+
+
+def _pairs_with_hubs(covers: list[Matrix], sizes: Ints, is_hub: Array) -> tuple[int, int]:
+    """A hub is in too many intersections, so its pairs are listed for each cover by itself."""
+    hubs, by_column = np.flatnonzero(is_hub), list(map(algebra.transposed, covers))
+    together = agreed = 0
+    for block in slices(len(hubs), 1 + _PAIRS_PER_BLOCK // len(sizes)):
+        first, second = (
+            algebra.product(algebra.evaluate(cover[hubs[block], :]), members, order_free=True)
+            for cover, members in zip(covers, by_column)
+        )
+        gaps = algebra.evaluate(first.ewise_mult(second, algebra.binary.minus))
+        places, columns, differences = algebra.entries(gaps)
+        rows = hubs[block][places]
+        pairs = _pair_counts(sizes, rows, columns) * (~is_hub[columns] | (rows <= columns))
+        together += int(pairs.sum())
+        agreed += int(pairs[differences == 0].sum())
     return together, agreed
 
 
@@ -123,6 +131,9 @@ def _sharing(memberships: Matrix, class_sizes: Ints) -> Iterator[tuple[Ints, Int
             algebra.evaluate(shared.select("triu", block.start))
         )
         rows = rows + block.start
-        sizes = class_sizes[rows]
-        pairs = np.where(rows == columns, sizes * (sizes - 1) // 2, sizes * class_sizes[columns])
-        yield rows, columns, counts, pairs
+        yield rows, columns, counts, _pair_counts(class_sizes, rows, columns)
+
+
+def _pair_counts(class_sizes: Ints, firsts: Ints, seconds: Ints) -> Ints:
+    sizes = class_sizes[firsts]
+    return np.where(firsts == seconds, sizes * (sizes - 1) // 2, sizes * class_sizes[seconds])

@@ -14,8 +14,9 @@ from nx_linkcomm.core.graph import Graph, labels_of
 from nx_linkcomm.core.groups import read_known_part
 from nx_linkcomm.core.labels import Labels
 from nx_linkcomm.core.types import Communities, Groups, Memberships, Seed, Weight
+from nx_linkcomm.engines.covers.hub_products import HubCover
 from nx_linkcomm.engines.covers.limits import Limits, checked_limits
-from nx_linkcomm.engines.covers.matching import Shared, cover_of, map_shared, members_of
+from nx_linkcomm.engines.covers.matching import Shared, cover_of, members_of
 from nx_linkcomm.engines.covers.mending import mended
 from nx_linkcomm.inference.evidence.observed import Options, observe
 from nx_linkcomm.overlap.default import (
@@ -219,7 +220,8 @@ def _mutual_best_matches(cover: Matrix, votes: Matrix, finders: Floats) -> Ints:
         appeal = shared.rows._replace(values=likeness * np.sqrt(found_by))
         return appeal.only(likeness > _LEAST_LIKENESS)
 
-    blocks = list(map_shared(appeal_of, members_of(cover), votes))
+    pool = HubCover(votes, algebra.column_sums(votes), finders)
+    blocks = [appeal_of(shared) for shared, _ in pool.shared_with(members_of(cover))]
     appeal = algebra.from_rows(stacked(blocks), votes.ncols)
     matches, suitors = algebra.to_rows(appeal).largest_columns(), members_of(appeal)
     is_mutual = np.append(suitors.largest_columns(), -1)[matches] == np.arange(len(matches))

@@ -1,6 +1,6 @@
 """Flat results from a tree of communities. None of them needs the graph."""
 
-from collections.abc import Hashable, Iterable, Iterator, Set
+from collections.abc import Hashable, Iterable, Iterator
 from itertools import chain, pairwise
 from numbers import Integral
 from typing import Any
@@ -9,10 +9,13 @@ import networkx as nx
 import numpy as np
 
 from nx_linkcomm.core.dispatch import dispatchable
-from nx_linkcomm.core.groups import flatten
+from nx_linkcomm.core.groups import flatten, read_cover
+from nx_linkcomm.core.labels import Labels
 from nx_linkcomm.core.trees import ROOT, InvalidTree, check_tree
 from nx_linkcomm.core.types import Communities, Groups, Node
+from nx_linkcomm.engines.covers.hub_products import HubCover
 from nx_linkcomm.engines.covers.limits import stray_components, stray_warning
+from nx_linkcomm.engines.covers.matching import members_of
 from nx_linkcomm.inference.scale.tree.constants import LIKE_STEP, OUTSHONE, STABLE
 from nx_linkcomm.runtime.cautions import caution
 from nx_linkcomm.runtime.checks import as_float, check_integer
@@ -265,12 +268,17 @@ def _known_groups(tree: nx.DiGraph, like: Groups) -> list[set[Node]]:
 def _most_like(tree: nx.DiGraph, order: list[int], known: list[set[Node]]) -> Cut:
     wanted = set().union(*known)
     is_near = {key: not wanted.isdisjoint(members) for key, members in tree.nodes(data="members")}
-
     sizes = {key: len(members) for key, members in tree.nodes(data="members")}
+    labels = Labels(list(wanted))
+    groups = members_of(read_cover(labels, flatten(known)))
 
     def match(cut: Cut) -> float:
         near = [_members(tree, keys) for keys in cut if any(map(is_near.__getitem__, keys))]
-        return sum(max((_f1(group, other) for other in near), default=0) for group in known)
+        cover = read_cover(labels, flatten([members & wanted for members in near]))
+        best = np.zeros(len(known))
+        for shared, _ in HubCover(cover, np.array([*map(len, near)])).shared_with(groups):
+            np.maximum.at(best, shared.firsts, shared.f1())
+        return sum(best.tolist())
 
     def size_gap(cut: Cut) -> float:
         usual = _usual_log_size([sum(map(sizes.__getitem__, keys)) for keys in cut])
@@ -284,10 +292,6 @@ def _most_like(tree: nx.DiGraph, order: list[int], known: list[set[Node]]) -> Cu
 
 def _usual_log_size(sizes: list[int]) -> float:
     return float(np.average(np.log(sizes), weights=sizes))
-
-
-def _f1(first: Set[Node], second: Set[Node]) -> float:
-    return 2 * len(first & second) / (len(first) + len(second))
 
 
 def _cuts_by_number(tree: nx.DiGraph, order: list[int], usual: int) -> Iterator[Cut]:

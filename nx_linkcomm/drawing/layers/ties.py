@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from nx_linkcomm.drawing.layers.arrows import draw_arrowheads
+from nx_linkcomm.export.contacts import contacts
 from nx_linkcomm.export.overview import Overview
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints
 from nx_linkcomm.runtime.checks import import_extra
@@ -21,7 +22,7 @@ class Ties:
     """The lines that are worth drawing, each with a strength from 0 to 1 among its kind."""
 
     def __init__(self, shown: Overview) -> None:
-        firsts, seconds, shared, _, weights = shown.contacts()
+        firsts, seconds, shared, _, weights = contacts(shown.links, shown.members)
         keys = np.minimum(firsts, seconds).astype(np.int64) << 31 | np.maximum(firsts, seconds)
         _, first_of_pair, pair_of = np.unique(keys, return_index=True, return_inverse=True)
         pairs = np.sort(np.column_stack([firsts, seconds])[first_of_pair], axis=1)

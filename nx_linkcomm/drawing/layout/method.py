@@ -16,7 +16,7 @@ from nx_linkcomm.core.links import Links, links_either_way
 from nx_linkcomm.core.trees import ROOT, check_tree
 from nx_linkcomm.core.types import Groups, Node, Seed, Weight
 from nx_linkcomm.drawing.layout.forces import relax, upright
-from nx_linkcomm.drawing.layout.nested import TOP, Discs, nested_discs
+from nx_linkcomm.drawing.layout.nested import TOP, nested_discs
 from nx_linkcomm.drawing.layout.seats import seated
 from nx_linkcomm.drawing.signs import Signs
 from nx_linkcomm.measures.memberships import community_of_links, link_shares, read_memberships
@@ -113,7 +113,7 @@ def arrange(
         return Arrangement(np.zeros((0, 2)), np.zeros((members.ncols, 2)), np.zeros(members.ncols))
     if is_free(links, parents):
         return _with_discs(_free_layout(links, members, rng), members)
-    discs = discs_of(links, members, parents, rng)
+    discs = nested_discs(links, leanings(links, members), parents, rng)
     is_home = discs.seats.columns == discs.homes[discs.seats.row_of_entries()]
     points, given = seated(links, discs, is_home, rng)[0], slice(members.ncols)
     scale = np.abs(points).max() or 1
@@ -123,11 +123,6 @@ def arrange(
 def is_free(links: Links, parents: Ints | None = None) -> bool:
     """Tell whether nodes lie among their neighbours, and not in discs."""
     return not links.node_count or (parents is None and links.node_count <= _MOST_FREE_NODES)
-
-
-def discs_of(links: Links, members: Matrix, parents: Ints | None, rng: Generator) -> Discs:
-    parents = np.full(members.ncols, TOP) if parents is None else parents
-    return nested_discs(links, leanings(links, members), parents, rng)
 
 
 def leanings(links: Links, members: Matrix) -> Matrix:

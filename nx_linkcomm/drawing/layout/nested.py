@@ -33,8 +33,9 @@ class Discs(NamedTuple):
     homes: Ints
 
 
-def nested_discs(links: Links, strengths: Matrix, parents: Ints, rng: Generator) -> Discs:
-    """`strengths` is nodes by communities. Each community comes after its parent."""
+def nested_discs(links: Links, strengths: Matrix, parents: Ints | None, rng: Generator) -> Discs:
+    """`strengths` is nodes by communities. Each comes after its parent; a cover has None."""
+    parents = np.full(strengths.ncols, TOP) if parents is None else parents
     given, rows = len(parents), algebra.to_rows(strengths)
     sizes = np.bincount(rows.columns, minlength=given)
     rows = rows.only(sizes[rows.columns] > 1)

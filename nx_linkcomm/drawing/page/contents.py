@@ -1,6 +1,5 @@
 """What the page shows, as plain lists. Nodes and communities refer to each other by place."""
 
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from nx_linkcomm.core.trees import ROOT
 from nx_linkcomm.drawing.layers.text import read_names
 from nx_linkcomm.drawing.layout.method import Family, is_free, leanings
 from nx_linkcomm.drawing.layout.nested import TOP
+from nx_linkcomm.drawing.page.neighbors import neighbor_contents
 from nx_linkcomm.drawing.page.places import Places
 from nx_linkcomm.drawing.page.relations import relation_contents
 from nx_linkcomm.drawing.page.values import node_values
@@ -22,12 +22,10 @@ from nx_linkcomm.export.overview import Overview
 from nx_linkcomm.export.significance import bits_of, read_significance
 from nx_linkcomm.inference.evidence.observed import Options
 from nx_linkcomm.measures.memberships import read_memberships
-from nx_linkcomm.runtime.arrays import Ints, Rows, starts_of
+from nx_linkcomm.runtime.arrays import Ints, Rows
 from nx_linkcomm.runtime.randomness import Generator
 
 _MOST_COMMUNITIES, _LINKS_PER_NODE, _MOST_TRAITS = 5000, 5, 8
-#: Of all communities together. Each has an equal claim, and none needs more than it has.
-_MOST_NEIGHBORS = 150_000
 
 
 def page_contents(
@@ -67,13 +65,14 @@ def page_contents(
     )
     palette = community_colors(is_group, None, range(0) if is_tree else ids)[shown.numbers]
 
-    own = ranked_memberships(arcs, leanings(links, members))
+    strengths = leanings(links, members)
+    own = ranked_memberships(arcs, strengths)
     own = own.only(place[own.columns] != TOP)
     bits = _significance(G, family, significance, options, links.labels, own)
     own = own._replace(columns=place[own.columns])
     nodes = _main_members(own, shown.sizes, links.degrees, max_nodes)
     values = node_values(G, links.labels, nodes, hover, options.attributes, attributes)
-    places = Places.of(links, members, family.parents, nodes, shown.numbers, rng)
+    places = Places.of(links, members, strengths, family.parents, nodes, shown.numbers, rng)
     ends = _links_among(links, nodes, _LINKS_PER_NODE * max_nodes, rng)
     pairs = np.column_stack([own.columns, own.values]).astype(int)
     traits_of = _traits_by_community(described)
@@ -97,7 +96,7 @@ def page_contents(
             "color": ["#" + bytes(rgb).hex() for rgb in (palette * 255).round().astype(np.uint8)],
             "traits": [traits_of.get(at, []) for at in chosen.tolist()],
             **places.of_discs(),
-            **_neighbors(shown, parents),
+            **neighbor_contents(shown, parents),
         },
         "nodes": {
             "name": list(map(str, links.labels.at(nodes))),
@@ -145,40 +144,6 @@ def _links_among(links: Links, nodes: Ints, most: int, rng: Generator) -> Ints:
     ends = place[np.column_stack([links.tails, links.heads])]
     ends = ends[ends.min(axis=1) >= 0]
     return ends if len(ends) <= most else ends[np.sort(rng.choice(len(ends), most, replace=False))]
-
-
-def _neighbors(shown: Overview, parents: Ints) -> dict[str, Any]:
-    """List each community's neighbours, closest first, with shared members and links between.
-
-    In a tree, those are among its siblings and its ancestors' siblings.
-    """
-    firsts, seconds, shared, counts, _ = shown.contacts()
-    if shown.directed:
-        shared = shared / 2  # Both directions are listed, and added up below.
-    firsts, seconds = np.append(firsts, seconds), np.append(seconds, firsts)
-    shape = len(parents), len(parents)
-    both, between = (
-        algebra.summed_rows(firsts, seconds, np.tile(values, 2) * 1.0, shape)
-        for values in (shared, counts)
-    )
-    ancestors, others = both.row_of_entries(), both.columns
-    is_beside = np.zeros(len(others), bool)
-    while (is_live := ancestors != TOP).any():
-        is_beside |= is_live & (parents[ancestors] == parents[others]) & (ancestors != others)
-        ancestors = np.where(is_live, parents[ancestors], TOP)
-    owners = both.row_of_entries()[is_beside]
-    rows = np.column_stack([others, both.values, between.values])[is_beside].astype(int)
-    rows = rows[np.lexsort((-rows[:, 2], -rows[:, 1], owners))]
-    counts = np.bincount(owners, minlength=len(parents))
-    most, starts = _equal_share(counts, _MOST_NEIGHBORS), starts_of(counts).tolist()
-    listed = [rows[start:stop][:most].tolist() for start, stop in pairwise(starts)]
-    return {"neighbors": listed, "neighborCount": counts.tolist()}
-
-
-def _equal_share(wishes: Ints, total: int) -> int:
-    """Return the highest limit on each wish with which they add up to no more than `total`."""
-    with_more = len(wishes) - np.cumsum(np.bincount(wishes))
-    return int(np.searchsorted(np.cumsum(with_more), total, "right"))
 
 
 def _traits_by_community(described: list[Trait]) -> dict[int, list[Any]]:

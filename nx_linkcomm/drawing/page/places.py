@@ -7,8 +7,8 @@ import numpy as np
 
 from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.core.links import Links
-from nx_linkcomm.drawing.layout.method import arrange, discs_of, is_free
-from nx_linkcomm.drawing.layout.nested import TOP, Discs
+from nx_linkcomm.drawing.layout.method import arrange, is_free
+from nx_linkcomm.drawing.layout.nested import TOP, Discs, nested_discs
 from nx_linkcomm.drawing.layout.seats import seated
 from nx_linkcomm.runtime.arrays import Floats, Ints
 from nx_linkcomm.runtime.randomness import Generator
@@ -29,6 +29,7 @@ class Places(NamedTuple):
     def of(
         links: Links,
         members: Matrix,
+        leanings: Matrix,
         parents: Ints | None,
         nodes: Ints,
         shown: Ints,
@@ -40,7 +41,7 @@ class Places(NamedTuple):
             spacings = np.full(len(nodes), _usual_spacing(points[nodes]))
             none, places = np.full(len(nodes), TOP), np.arange(len(nodes))
             return Places(centers[shown], radii[shown], places, none, points[nodes], spacings)
-        discs = discs_of(links, members, parents, rng)
+        discs = nested_discs(links, leanings, parents, rng)
         place = np.full(links.node_count, -1)
         place[nodes] = np.arange(len(nodes))
         owners, around = discs.seats.row_of_entries(), _innermost_shown(discs, shown)

@@ -208,7 +208,7 @@ class Limiter:
         """Add, to communities below their `least` size, the outsiders with most links to them."""
         missing = least - members.lengths()
         inside = algebra.from_rows(members, self._adjacency.nrows)
-        links = links_of(self._adjacency, members, missing > 0)
+        links = links_of(self._adjacency, members, missing > 0, most_of_hub=int(least.max()))
         outside = algebra.to_rows(
             algebra.evaluate(links.apply(algebra.unary.identity), mask=~inside.S)
         )

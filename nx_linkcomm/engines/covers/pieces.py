@@ -5,6 +5,8 @@ import numpy as np
 from nx_linkcomm.core import algebra, results
 from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.engines.covers.halving import halves
+from nx_linkcomm.engines.covers.hub_products import Block, HubCover, best_columns
+from nx_linkcomm.engines.covers.matching import CROWDED, cover_of
 from nx_linkcomm.engines.covers.membership_graph import membership_graph, piece_labels
 from nx_linkcomm.runtime.arrays import Array, Ints, Rows
 from nx_linkcomm.runtime.compiling.kernels import kernel
@@ -85,10 +87,18 @@ def _around_hubs(arcs: Rows, pieces: Rows, max_size: int) -> Rows:
     return rows_of(labels, nodes, np.ones(len(nodes)), arcs.row_count)
 
 
-def links_of(adjacency: Matrix, members: Rows, is_chosen: Array) -> Matrix:
-    """Return, communities by nodes, the weight of the links from the chosen communities."""
-    chosen = members.only(is_chosen[members.row_of_entries()])
-    return algebra.product(algebra.pattern(algebra.from_rows(chosen, adjacency.nrows)), adjacency)
+def links_of(adjacency: Matrix, members: Rows, is_chosen: Array, most_of_hub: int) -> Matrix:
+    """Return, communities by nodes, the weight of the links from the chosen communities.
+
+    A hub that very many of them share would bring each all its links, so only its heaviest count.
+    """
+    chosen, count = members.only(is_chosen[members.row_of_entries()]), adjacency.nrows
+    if (is_hub := np.bincount(chosen.columns, minlength=count) > CROWDED).any():
+        arcs = algebra.to_rows(adjacency)
+        tails, is_heavy = arcs.row_of_entries(), np.empty(len(arcs.columns), bool)
+        is_heavy[np.lexsort((-arcs.values, tails))] = arcs.places() < most_of_hub
+        adjacency = algebra.from_rows(arcs.only(is_heavy | ~is_hub[tails]), count)
+    return algebra.product(algebra.pattern(algebra.from_rows(chosen, count)), adjacency)
 
 
 def joined(
@@ -96,17 +106,34 @@ def joined(
 ) -> Rows | None:
     """Join communities below their `least` size to close ones, if there are any with room."""
     sizes, count = members.lengths(), adjacency.nrows
-    holders = algebra.pattern(algebra.transposed(algebra.from_rows(members, count)))
-    between = algebra.to_rows(algebra.product(links_of(adjacency, members, sizes < least), holders))
-    own, other = between.row_of_entries(), between.columns
-    closeness = between._replace(values=between.values / np.sqrt(sizes[other]))
-    fits = (own != other) & (sizes[own] + sizes[other] <= max_size)
-    partners = closeness.only(fits).largest_columns()
+    partners = _partners(adjacency, members, sizes < least, max_size)
     asking = np.flatnonzero(partners >= 0)[::-1]
     smallest_first, roots = asking[np.argsort(sizes[asking], kind="stable")], singletons(len(sizes))
     if not _join(smallest_first, partners, least, max_size, may_go, sizes, roots):
         return None
     return rows_of(roots[members.row_of_entries()], members.columns, members.values, count)
+
+
+def _partners(adjacency: Matrix, members: Rows, is_asking: Array, max_size: int) -> Ints:
+    """Return, for each community that asks, the closest that has room for it, or -1."""
+    sizes = members.lengths()
+    holders = HubCover(algebra.pattern(cover_of(members, adjacency.nrows)), sizes)
+    kinds, turns = holders.kinds, np.empty(len(sizes), np.int64)
+    turns[kinds.columns] = kinds.places() + 1
+
+    def closest(block: Block) -> Ints:
+        own, other = block.row_of_entries(), block.rows.columns.copy()
+        # Of equally close ones at a hub, each asks another. One alone would soon be full.
+        spread = np.flatnonzero(block.is_stand_in & (own != other))
+        kind = holders.kind_of[other[spread]]
+        first, stop = kinds.starts[kind], kinds.starts[kind + 1]
+        other[spread] = kinds.columns[first + turns[own[spread]] % (stop - first)]
+        closeness = Rows(block.rows.starts, other, block.rows.values / np.sqrt(sizes[other]))
+        fits = (own != other) & (sizes[own] + sizes[other] <= max_size)
+        return best_columns(closeness.only(fits))
+
+    reached = algebra.to_rows(links_of(adjacency, members, is_asking, most_of_hub=0))
+    return np.concatenate(list(holders.map_products(closest, reached, spare=1)))
 
 
 @kernel

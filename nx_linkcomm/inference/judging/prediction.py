@@ -1,4 +1,4 @@
-"""The rate of links between two nodes: from the model, and from their common neighbours."""
+"""The rates of given pairs of nodes, and the search for the likeliest absent links."""
 
 import math
 from typing import NamedTuple
@@ -10,23 +10,16 @@ from nx_linkcomm.core.links import Links
 from nx_linkcomm.engines.covers.matching import entry_keys
 from nx_linkcomm.inference.chain.chain import Chain
 from nx_linkcomm.inference.evidence.sides import sides_of
+from nx_linkcomm.inference.judging.rates import Hubs, pair_rates
 from nx_linkcomm.inference.model.state import State, copied
-from nx_linkcomm.inference.terms.links import expected_by_chance, pair_rate
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, starts_of, sums_by
-from nx_linkcomm.runtime.compiling.kernels import blocks_of_work, helper, kernel
+from nx_linkcomm.runtime.compiling.kernels import blocks_of_work
 from nx_linkcomm.runtime.containers.union_find import components
 from nx_linkcomm.runtime.threads import in_threads
 
 #: Pairs are sought among this many of a group's most active nodes, or more if many are wanted.
 _MOST_ACTIVE = 64
 _ARCS_PER_BLOCK = 5_000_000
-
-
-class _Reach(NamedTuple):
-    """What one node's links pass on to each link of a neighbour, and of a neighbour's community."""
-
-    nodes: Floats
-    communities: Floats
 
 
 class _Modes(NamedTuple):
@@ -68,6 +61,7 @@ class Predictor:
             state = state._replace(accounts=copied(state.accounts))
             state.accounts["volume"] = sums_by(members.row_of_entries(), shares, members.row_count)
         self._state, self._share = state, is_own.mean() if len(is_own) else 1.0
+        self._hubs = Hubs.of(state, members)
         # Where marks go together, a pair that has another is likely to have this one too.
         self._linked_otherwise = entry_keys(others.only(others.row_of_entries() < others.columns))
         with_both = (
@@ -124,8 +118,7 @@ class Predictor:
             is_hub = ranks[firsts] > ranks[shared.columns]
             shared = shared.only(is_hub & self._modes.may_link(firsts, shared.columns))
             firsts, seconds = shared.row_of_entries() + np.int32(nodes.start), shared.columns
-            rates = np.empty(len(firsts))
-            _rates_of(self._state, firsts, seconds, True, self._reach(), rates)
+            rates = pair_rates(self._state, self._hubs, firsts, seconds, skips_links=True)
             keys = pair_keys(firsts, seconds)
             rates[np.isin(keys, barred)] = 0
             chosen = np.flatnonzero(rates >= _cutoff(rates, count))
@@ -143,9 +136,6 @@ class Predictor:
         kept[order[ranks < most]] = True
         return groups._replace(values=np.ones(len(keys))).only(kept)
 
-    def _reach(self) -> _Reach:
-        return _Reach(np.zeros(len(self._chain.network)), np.zeros(self._chain.label_count))
-
     def _rates(self, firsts: Ints, seconds: Ints) -> Floats:
         state = self._state
         degrees = np.diff(state.starts)
@@ -154,9 +144,10 @@ class Predictor:
         order, rates = np.argsort(hubs, kind="stable"), np.empty(len(hubs))
 
         def score(block: slice) -> None:
-            pairs, own_rates = order[block], np.empty(block.stop - block.start)
-            _rates_of(state, hubs[pairs], others[pairs], False, self._reach(), own_rates)
-            rates[pairs] = own_rates
+            pairs = order[block]
+            rates[pairs] = pair_rates(
+                state, self._hubs, hubs[pairs], others[pairs], skips_links=False
+            )
 
         list(in_threads(score, blocks_of_work(degrees[others[order]], _ARCS_PER_BLOCK)))
         rates += self._echo * np.isin(pair_keys(firsts, seconds), self._linked_otherwise)
@@ -170,39 +161,3 @@ def pair_keys(firsts: Ints, seconds: Ints) -> Ints:
 def _cutoff(rates: Floats, count: int) -> float:
     """Return the least rate among the `count` highest. Linked pairs, at 0, never reach it."""
     return max(np.partition(rates, -count)[-count] if 0 < count < len(rates) else 0.0, 1e-300)
-
-
-@kernel
-def _rates_of(
-    state: State, firsts: Ints, seconds: Ints, skips_links: bool, reach: _Reach, rates: Floats
-) -> None:
-    """Average three rates, each of which would give a node about as many links as it has."""
-    realm = state.realms[0]
-    for position in range(len(firsts)):
-        first, second = firsts[position], seconds[position]
-        if not position or first != firsts[position - 1]:
-            _spread(state, first, 1.0, reach)
-        rates[position] = 0.0
-        if not (skips_links and reach.nodes[second]):
-            rate = pair_rate(state, state.nodes[first], state.nodes[second])
-            rate += realm["mixing"] * expected_by_chance(state, realm, first, second)
-            for neighbor in state.neighbors[state.starts[second] : state.starts[second + 1]]:
-                node = state.nodes[neighbor]
-                rate += reach.nodes[neighbor]
-                for slot in range(node["start"], node["start"] + node["known"]):
-                    rate += reach.communities[state.slots[slot]["community"]] / node["known"]
-            rates[position] = rate / 3
-        if position + 1 == len(firsts) or first != firsts[position + 1]:
-            _spread(state, first, 0.0, reach)
-
-
-@helper
-def _spread(state: State, index: int, kept: float, reach: _Reach) -> None:
-    """Fill in where a node's links lead, or with `kept` at 0, wipe that."""
-    for neighbor in state.neighbors[state.starts[index] : state.starts[index + 1]]:
-        node = state.nodes[neighbor]
-        reach.nodes[neighbor] = kept / (state.starts[neighbor + 1] - state.starts[neighbor])
-        for slot in range(node["start"], node["start"] + node["known"]):
-            label = state.slots[slot]["community"]
-            share = 1 / (node["known"] * state.accounts[label]["volume"])
-            reach.communities[label] = kept * (reach.communities[label] + share)

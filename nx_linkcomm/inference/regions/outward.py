@@ -8,7 +8,8 @@ import numpy as np
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.core.results import with_loners
-from nx_linkcomm.engines.covers.matching import heirs_of, map_shared, members_of
+from nx_linkcomm.engines.covers.hub_products import HubCover
+from nx_linkcomm.engines.covers.matching import heirs_of, members_of
 from nx_linkcomm.engines.covers.mending import is_in_pieces, mended
 from nx_linkcomm.engines.covers.pieces import piece_labels
 from nx_linkcomm.inference.chain.chain import Chain
@@ -196,12 +197,13 @@ class Update:
         near = cover.only(is_in[cover.nodes])
         # One link will not draw a node into a community, unless it is new or has only one other.
         has_little = is_new[free] | (np.bincount(places, minlength=len(free)) <= 2)
-        links = algebra.from_entries(
-            places, ends, 1.0 + has_little[places], (len(free), len(is_in))
-        )
-        members = algebra.from_entries(*near, 1.0, (len(is_in), self.label_count))
-        pulls = algebra.to_rows(algebra.product(links, members, order_free=True))
-        is_whole = _marked(pulls.columns[pulls.values > 1], self.label_count)
+        links = algebra.summed_rows(places, ends, 1.0 + has_little[places], (len(free), len(is_in)))
+        members = HubCover(algebra.from_entries(*near, 1.0, (len(is_in), self.label_count)))
+        is_whole, is_whole_kind = np.zeros((2, self.label_count), bool)
+        for _, pulls, is_stand_in in members.map_products(lambda block: block, links):
+            is_whole[pulls.columns[pulls.values > 1]] = True
+            is_whole_kind[members.kind_of[pulls.columns[(pulls.values > 1) & is_stand_in]]] = True
+        is_whole |= is_whole_kind[members.kind_of]
         is_whole[near.labels[is_free[near.nodes]]] = True
         return is_in | self._marked(cover.nodes[is_whole[cover.labels]])
 
@@ -291,7 +293,8 @@ def _marked(chosen: Ints, count: int) -> Array:
 
 def _heirs(before: Matrix, after: Matrix, protected: int) -> Ints:
     """Return the column of `before` that each of `after` continues, or -1: most alike first."""
-    blocks = map_shared(lambda shared: shared.similar(1 / 2), members_of(before), after)
+    pairs = HubCover(after, algebra.column_sums(after)).shared_with(members_of(before))
+    blocks = (shared.similar(1 / 2) for shared, _ in pairs)
     olds, news, similarities = map(np.concatenate, zip(*blocks))
     order = np.lexsort((news, olds, -similarities))
     order = order[np.minimum(olds, news)[order] >= protected]

@@ -69,7 +69,7 @@ def test_every_neighbour_is_counted_and_can_be_listed(reader, monkeypatch):
     assert "68 neighbours, 68 with shared members" in reader.reads("#panel h3")
     reader.follows("Show 62 more")
     assert reader.reads("#panel .link").count("1 shared") == 68
-    monkeypatch.setattr("nx_linkcomm.drawing.page.contents._MOST_NEIGHBORS", 69 * 10)
+    monkeypatch.setattr("nx_linkcomm.drawing.page.neighbors._MOST_NEIGHBORS", 69 * 10)
     reader.opens(G, cover, names={0: "core"})
     reader.follows("core")
     assert "The 10 closest of 68 neighbours" in reader.reads("#panel h3")
