@@ -16,7 +16,7 @@ from nx_linkcomm.inference.chain import parameters
 from nx_linkcomm.inference.chain.chain import Chain
 from nx_linkcomm.inference.model.constants import ACTIVITY_PRIOR_STRENGTH, QUICK_FITTING_STEPS
 from nx_linkcomm.inference.model.state import State, copied, count_member, record
-from nx_linkcomm.inference.terms.lifts import lifted_rate, mean_lift
+from nx_linkcomm.inference.terms.lifts import has_lifts, lift, lifted_rate, mean_lift
 from nx_linkcomm.inference.terms.links import (
     activity_towards,
     best_rate,
@@ -67,6 +67,9 @@ class _Ties(NamedTuple):
     firsts: Ints
     arcs: Ints
     shared: Rows
+    #: As fitted: each community's rate, and by link the sums of those, plain and lifted.
+    rates: Floats
+    totals: Floats
 
 
 class _Scratch(NamedTuple):
@@ -86,13 +89,14 @@ class Remover:
         once = np.flatnonzero(arcs.columns < tails)
         firsts, members = tails[once], algebra.pattern(chain.matrix())
         shared = algebra.to_rows(shared_memberships(firsts, arcs.columns[once], members))
-        self._ties = _Ties(firsts, once, shared)
 
         own = chain.fork(chain.rng)
         parameters.share_links(own.state)  # So that expected links are those of these rates.
         own.recount(own.state.communities["rate"].copy())
         own.state.realms["price"] = 0  # That leaves out the statement of the cover.
         self._state = own.state
+        rates = own.state.communities["rate"].astype(float)
+        self._ties = _Ties(firsts, once, shared, rates, np.empty((len(once), 2)))
 
         by_chance, times = np.empty((2, len(once)))
         _share_with_chance(self._state, self._ties, by_chance, times)
@@ -142,6 +146,7 @@ class Remover:
 @kernel
 def _share_with_chance(state: State, ties: _Ties, shares: Floats, times: Floats) -> None:
     for tie in range(len(shares)):
+        ties.totals[tie, 0], ties.totals[tie, 1] = _summed_rates(state, ties, tie, _NO_LABEL)
         shares[tie] = 1 / _terms_of(state, ties, tie, _NO_LABEL)[0]
         times[tie] = shares[tie] * _chance_terms(state, ties, tie)[0]
 
@@ -163,12 +168,12 @@ def _weigh_removals(
         )
         links = removals.links.columns[_row(removals.links, number)]
         touched = scratch.touched.met[: _list_touched(state, label, leavers, scratch.touched)]
-        _share_out(state, ties, links, _NO_LABEL, leavers, touched, scratch)
+        _share_out(state, ties, links, label, _NO_LABEL, leavers, touched, scratch)
         _count_unread(state, leavers, touched, scratch)
         for index in leavers:
             _leave(trial, index, label)
         for _ in range(QUICK_FITTING_STEPS):
-            _share_out(trial, ties, links, label, leavers, touched, scratch)
+            _share_out(trial, ties, links, label, label, leavers, touched, scratch)
             _refit_activities(trial, label, leavers, scratch)
             _refit_rates(trial, touched, scratch)
         _add_link_losses(state, trial, ties, removals, number, result)
@@ -204,13 +209,32 @@ def _list_touched(state: State, label: int, leavers: Ints, touched: tally.Tally)
 
 
 @helper
-def _terms_of(state: State, ties: _Ties, tie: int, without: int) -> tuple[float, float]:
-    """Return a link's factor, and its expected links per unit of a community's lifted rate."""
-    arc, rate, lifted = ties.arcs[tie], 0.0, 0.0
+def _joins_hubs(ties: _Ties, tie: int) -> bool:
+    """Of the hundreds of communities on such a link, only the removed one reads it."""
+    return ties.shared.starts[tie + 1] - ties.shared.starts[tie] > CROWDED
+
+
+@helper
+def _summed_rates(state: State, ties: _Ties, tie: int, without: int) -> tuple[float, float]:
+    rate, lifted = 0.0, 0.0
     for label in ties.shared.columns[_row(ties.shared, tie)]:
         if label != without:
             rate += state.communities[label]["rate"]
-            lifted += lifted_rate(state, arc, label)
+            lifted += lifted_rate(state, ties.arcs[tie], label)
+    return rate, lifted
+
+
+@helper
+def _terms_of(state: State, ties: _Ties, tie: int, without: int) -> tuple[float, float]:
+    """Return a link's factor, and its expected links per unit of a community's lifted rate."""
+    arc = ties.arcs[tie]
+    if not _joins_hubs(ties, tie):
+        rate, lifted = _summed_rates(state, ties, tie, without)
+    else:
+        rate, lifted = ties.totals[tie, 0], ties.totals[tie, 1]
+        if without != _NO_LABEL:
+            rate -= ties.rates[without]
+            lifted -= ties.rates[without] * (lift(state, arc, without) if has_lifts(state) else 1.0)
     if not lifted:
         return 1.0, 0.0
     activity = pair_activity(
@@ -235,6 +259,7 @@ def _share_out(
     state: State,
     ties: _Ties,
     links: Ints,
+    removed: int,
     without: int,
     leavers: Ints,
     touched: Ints,
@@ -247,6 +272,11 @@ def _share_out(
         scratch.of_communities[label]["read"] = 0.0
     for tie in links:
         arc, per_rate = ties.arcs[tie], _terms_of(state, ties, tie, without)[1]
+        if _joins_hubs(ties, tie):
+            if removed != without:
+                made = per_rate * lifted_rate(state, arc, removed)
+                scratch.of_communities[removed]["read"] += made
+            continue
         for label in ties.shared.columns[_row(ties.shared, tie)]:
             if label != without:
                 made = per_rate * lifted_rate(state, arc, label)

@@ -199,11 +199,11 @@ class Update:
         has_little = is_new[free] | (np.bincount(places, minlength=len(free)) <= 2)
         links = algebra.summed_rows(places, ends, 1.0 + has_little[places], (len(free), len(is_in)))
         members = HubCover(algebra.from_entries(*near, 1.0, (len(is_in), self.label_count)))
-        is_whole, is_whole_kind = np.zeros((2, self.label_count), bool)
-        for _, pulls, is_stand_in in members.map_products(lambda block: block, links):
-            is_whole[pulls.columns[pulls.values > 1]] = True
-            is_whole_kind[members.kind_of[pulls.columns[(pulls.values > 1) & is_stand_in]]] = True
-        is_whole |= is_whole_kind[members.kind_of]
+        # Of the many that a node reaches only through the same hubs, one is as good as another.
+        drawing = members.map_products(
+            lambda block: block.rows.columns[block.rows.values > 1], links
+        )
+        is_whole = _marked(np.concatenate(list(drawing)), self.label_count)
         is_whole[near.labels[is_free[near.nodes]]] = True
         return is_in | self._marked(cover.nodes[is_whole[cover.labels]])
 

@@ -12,6 +12,7 @@ from nx_linkcomm.overlap.fuzzy.moses.model import (
     cost_of_community,
     cost_of_joining,
     link_gain,
+    place_in,
     share,
 )
 from nx_linkcomm.runtime.arrays import Array, Ints, Rows, stacked
@@ -23,6 +24,8 @@ _LOOKAHEAD = 2
 #: A hub would be read once for each of its links, in quadratic time. When this many of a node's
 #: arcs have been read in one round, growth passes it over; fine-tuning still places it.
 _READS_PER_NODE = 1_000_000
+#: A search among a node's arcs costs less than reading this many of them.
+_ARCS_PER_SEARCH = 64
 
 
 class _Round(NamedTuple):
@@ -62,8 +65,11 @@ def pruned(model: Model, cover: Rows) -> Rows:
     """Delete, in order, each community without which the objective is higher."""
     count = model.neighbors.row_count
     is_member, left = np.zeros(count, bool), np.array([cover.row_count])
+    arcs = np.empty(len(model.twins) // 2 + 1, np.int64)
     return growing.collect(
-        lambda shelf: _keep_useful(model, cover, is_member, left, shelf), cover.row_count, count
+        lambda shelf: _keep_useful(model, cover, is_member, arcs, left, shelf),
+        cover.row_count,
+        count,
     )
 
 
@@ -113,25 +119,43 @@ def _grow(model: Model, growth: Growth, state: _Round) -> int:
 
 
 @kernel
-def _keep_useful(model: Model, cover: Rows, is_member: Array, left: Ints, shelf: Shelf) -> None:
-    work, starts, columns = 0, model.neighbors.starts, model.neighbors.columns
+def _keep_useful(
+    model: Model, cover: Rows, is_member: Array, arcs: Ints, left: Ints, shelf: Shelf
+) -> None:
+    work, starts = 0, model.neighbors.starts
     while growing.may_go_on(shelf, work):
         nodes = cover.columns[cover.starts[shelf.counts[1]] : cover.starts[shelf.counts[1] + 1]]
         shelf.counts[1] += 1
+        for node in nodes:
+            work += min(starts[node + 1] - starts[node], _ARCS_PER_SEARCH * len(nodes))
+        inside = arcs[: _list_inner_arcs(model.neighbors, nodes, is_member, arcs)]
         gain = -cost_of_community(model, len(nodes), left[0] - 1)
-        for node in nodes:
-            work += starts[node + 1] - starts[node]
-            for arc in range(starts[node], starts[node + 1]):
-                if is_member[columns[arc]]:
-                    gain += link_gain(model, model.shared[arc] - 1)
-            is_member[node] = True
-        is_useful = gain > 0 and len(nodes) > 1
-        for node in nodes:
-            is_member[node] = False
-            for arc in range(starts[node], starts[node + 1]):
-                if is_member[columns[arc]] and not is_useful:
-                    share(model, arc, -1)
-        if is_useful:
+        for arc in inside:
+            gain += link_gain(model, model.shared[arc] - 1)
+        if gain > 0 and len(nodes) > 1:
             growing.shelve(shelf, nodes)
         else:
             left[0] -= 1
+            for arc in inside:
+                share(model, arc, -1)
+
+
+@helper
+def _list_inner_arcs(neighbors: Rows, nodes: Ints, is_member: Array, arcs: Ints) -> int:
+    """List an arc of each link among some nodes. A hub's arcs are searched, not read."""
+    count = 0
+    for place, node in enumerate(nodes):
+        first, stop = neighbors.starts[node], neighbors.starts[node + 1]
+        if stop - first > _ARCS_PER_SEARCH * len(nodes):
+            for other in nodes[:place]:
+                found = place_in(neighbors.columns[first:stop], other)
+                arcs[count] = first + found
+                count += found >= 0
+        else:
+            for arc in range(first, stop):
+                arcs[count] = arc
+                count += is_member[neighbors.columns[arc]]
+        is_member[node] = True
+    for node in nodes:
+        is_member[node] = False
+    return count

@@ -38,6 +38,9 @@ def moses_communities(
     they raise the posterior probability of the cover. Then each node chooses its communities
     anew. Both probabilities are learnt. The model has no weights, so they are ignored.
 
+    A node in over 200 communities offers a neighbour only eight of them, beside those that the
+    neighbour is in or has another link to. That keeps hubs from taking quadratic time.
+
     Parameters
     ----------
     G : graph
