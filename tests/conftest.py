@@ -23,10 +23,10 @@ settings.load_profile("quick")
 
 #: These start other processes, or call every function in turn. `-m "not slow"` leaves them out.
 SLOW_FILES = {
-    *("test_awkward_graphs", "test_fuzzed_arguments", "test_huge_hubs", "test_ordinary_use"),
+    *("test_awkward_graphs", "test_fuzzed_arguments", "test_huge_star", "test_ordinary_use"),
     *("test_processes", "test_manual", "test_networkx_suite", "test_policy", "test_kernel_list"),
     *("test_library", "test_kernel_cache", "test_sharded", "test_limits"),
-    *("test_memory", "test_runner"),
+    *("test_memory", "test_runner", "test_many_communities"),
 }
 
 

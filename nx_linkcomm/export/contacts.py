@@ -127,7 +127,7 @@ def _check_size(links: Links, members: Matrix, counting: Factors) -> None:
     most = int(algebra.row_sums(members).max(initial=0))
     check_pairs_of_communities(most * (most - 1) // orders, what)
     touching = sharing(members).plus(counting if links.is_directed else counting.either_way())
-    entries = touching.map_rows(lambda _, rows: np.count_nonzero(rows.values))
+    entries = touching.map_rows(lambda _, rows: int(np.count_nonzero(rows.values)))
     for count in accumulate(entries, initial=-members.ncols):
         check_pairs_of_communities(count // orders, what)
 

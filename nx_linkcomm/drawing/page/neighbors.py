@@ -25,7 +25,7 @@ def neighbor_contents(shown: Overview, parents: Ints) -> dict[str, Any]:
     per_member = len(links) + 1  # So one number holds both counts, and ranks by members first.
     between = crossing(links, members, np.ones(len(links))).either_way()
     blocks = sharing(members, per_member).plus(between).map_rows(lambda span, rows: (span, rows))
-    counts, closest = np.zeros(len(parents), np.int64), []
+    counts, closest = np.zeros(len(parents), np.int64), list[tuple[Ints, Ints]]()
     for span, rows in blocks:
         rows = rows.only(_are_beside(span, rows, parents) & (rows.values > 0))
         counts[span] = rows.lengths()

@@ -197,7 +197,8 @@ class Update:
         near = cover.only(is_in[cover.nodes])
         # One link will not draw a node into a community, unless it is new or has only one other.
         has_little = is_new[free] | (np.bincount(places, minlength=len(free)) <= 2)
-        links = algebra.summed_rows(places, ends, 1.0 + has_little[places], (len(free), len(is_in)))
+        pulls = np.where(has_little[places], 2.0, 1.0)
+        links = algebra.summed_rows(places, ends, pulls, (len(free), len(is_in)))
         members = HubCover(algebra.from_entries(*near, 1.0, (len(is_in), self.label_count)))
         # Of the many that a node reaches only through the same hubs, one is as good as another.
         drawing = members.map_products(

@@ -1,6 +1,7 @@
 """A hub makes the line graph quadratic. Every function either copes with it or refuses."""
 
 import math
+from collections.abc import ValuesView
 from itertools import combinations
 
 import networkx as nx
@@ -11,6 +12,7 @@ import nx_linkcomm as lc
 from tests.catalogue import (
     GRAPH_FUNCTIONS,
     METHODS,
+    NETWORKX_FUNCTIONS,
     READ_ONLY,
     call,
     parameters,
@@ -30,10 +32,27 @@ BUILDERS = [
     for name in GRAPH_FUNCTIONS
     if "hierarchical" in name or "meme" in name or "dendrogram" in name
 ]
-BUILDERS += ["weighted_line_graph", "line_graph_partition"]
+BUILDERS += ["weighted_line_graph", "line_graph_partition", "line_graph"]
+MEASURES = [
+    name
+    for name in READ_ONLY
+    if name not in METHODS + BUILDERS and not name.startswith(("draw", "write"))
+]
+NOT_ON_THE_STAR = {
+    # They take no graph, or only copy one.
+    *("Graph", "accelerate", "attribute", "overlapping_lfr_graph", "combine_relations"),
+    # They run the search of `overlapping_communities`.
+    *("track_communities", "sharded_communities"),
+    # By their definition, they go through all pairs of nodes, or of a hub's neighbours.
+    *("average_shortest_path_length", "closeness_centrality", "eccentricity", "global_efficiency"),
+    *("harmonic_centrality", "edge_betweenness_partition", "girvan_newman", "eagle_communities"),
+    *("greedy_modularity_communities", "projected_graph", "weighted_projected_graph"),
+}
+OF_NETWORKX = sorted(set(NETWORKX_FUNCTIONS) - NOT_ON_THE_STAR - set(BUILDERS))
+ON_THE_STAR = {*METHODS, *BUILDERS, *MEASURES, *OF_NETWORKX} - NOT_ON_THE_STAR
 
 
-@pytest.mark.parametrize("name", sorted(set(METHODS) - {*BUILDERS, "eagle_communities"}))
+@pytest.mark.parametrize("name", sorted(set(METHODS) - {*BUILDERS, *NOT_ON_THE_STAR}))
 def test_huge_star_finishes(name, huge_star):
     options = {"iterations": 10} if "iterations" in parameters(name) else {}
     if name.startswith("consensus"):
@@ -41,18 +60,23 @@ def test_huge_star_finishes(name, huge_star):
     assert sum(map(len, call(name, huge_star, **options))) >= 200_000
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        name
-        for name in READ_ONLY
-        if name not in METHODS + BUILDERS and not name.startswith(("draw", "write"))
-    ],
-)
+@pytest.mark.parametrize("name", MEASURES)
 def test_huge_star_is_measured_and_converted(name, huge_star):
     options = {"weighting": "unit"} if name == "link_modularity_density" else {}
     result = call(name, huge_star, **options)
     assert math.isfinite(result) if isinstance(result, float | bool) else len(result)
+
+
+@pytest.mark.parametrize("name", OF_NETWORKX)
+def test_huge_star_gives_networkx_functions_the_form_of_a_small_one(name, huge_star):
+    small = lc.Graph.from_edges(np.zeros(1000, int), np.arange(1, 1001))
+    found, expected = call(name, huge_star), call(name, small)
+    if isinstance(expected, dict | nx.Graph):
+        assert len(found) - len(expected) == 199_000
+    elif isinstance(expected, list | tuple | ValuesView):
+        assert len(found) - len(expected) in (0, 199_000)
+    else:  # A number stays as it is, or grows with the star.
+        assert found in (pytest.approx(expected, abs=0.01), pytest.approx(200 * expected, rel=0.01))
 
 
 KEEPS_TEAMS_WITH_THE_HUB = pytest.mark.xfail(
