@@ -12,6 +12,7 @@ from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.core.dispatch import dispatchable
 from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.groups import Flattened, flatten, read_cover
+from nx_linkcomm.core.labels import collector_paused
 from nx_linkcomm.core.links import Links, positive_links
 from nx_linkcomm.core.types import Groups, Memberships, Weight
 from nx_linkcomm.engines.covers.hub_products import Block, HubCover, best_columns
@@ -108,7 +109,6 @@ def node_table(
     )
     own = ranked_memberships(links, strengths)
     own_ids = [ids[at] for at in own.columns.tolist()]
-    spans = [slice(*span) for span in pairwise(own.starts.tolist())]
 
     def by_community(name: str, values: list[Any], dtype: str) -> dict[str, Any]:
         if not plain:
@@ -118,18 +118,20 @@ def node_table(
         return {name: firsts, f"other_{name}": _others(texts, spans)}
 
     closest, closest_links = _closest(links, members)
-    columns = {
-        "community": id_column(pd, ids, algebra.to_rows(strengths).largest_columns()),
-        "others": _others(own_ids, spans),
-        "degree": links.degrees.astype(np.int64),
-        **by_community("links", own.values.astype(int).tolist(), "Int64"),
-        "closest": id_column(pd, ids, closest),
-        "closest_links": closest_links,
-        "bridging": bridging(links, strengths),
-    }
     saved = read_significance(G, cover, significance, Options(weight, signed=signed))
-    if saved is not None:
-        columns |= by_community("significance", bits_of(saved, links.labels, own), "Float64")
+    with collector_paused():
+        spans = [slice(*span) for span in pairwise(own.starts.tolist())]
+        columns = {
+            "community": id_column(pd, ids, algebra.to_rows(strengths).largest_columns()),
+            "others": _others(own_ids, spans),
+            "degree": links.degrees.astype(np.int64),
+            **by_community("links", own.values.astype(int).tolist(), "Int64"),
+            "closest": id_column(pd, ids, closest),
+            "closest_links": closest_links,
+            "bridging": bridging(links, strengths),
+        }
+        if saved is not None:
+            columns |= by_community("significance", bits_of(saved, links.labels, own), "Float64")
     nodes = list(links.labels.nodes)
     index = pd.Index(nodes, column_type(nodes), name="node", tupleize_cols=False)
     table = pd.DataFrame(columns, index)
