@@ -3,7 +3,11 @@
 import numpy as np
 
 from nx_linkcomm.core.resident import RepeatedProduct, matrix_of
-from nx_linkcomm.engines.covers.membership_graph import community_blocks, membership_graph
+from nx_linkcomm.engines.covers.membership_graph import (
+    community_blocks,
+    membership_graph,
+    reading_steps,
+)
 from nx_linkcomm.runtime.arrays import Floats, Rows, sums_by
 from nx_linkcomm.runtime.randomness import Generator
 from nx_linkcomm.runtime.threads import on_all_threads
@@ -22,7 +26,7 @@ def halves(adjacency: Rows, members: Rows, rng: Generator, *, must_shrink: bool 
         own = noise[members.starts[communities.start] : members.starts[communities.stop]]
         return _halves(adjacency, members.part(communities), own, must_shrink)
 
-    blocks = community_blocks(adjacency, members)
+    blocks = community_blocks(adjacency, members, reading_steps(adjacency, members))
     return np.hstack([np.empty((2, 0)), *on_all_threads(of_block, blocks)])
 
 

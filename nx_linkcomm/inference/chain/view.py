@@ -8,6 +8,7 @@ import numpy as np
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.inference.chain.stretches import Stretches
+from nx_linkcomm.inference.model.constants import MOST_MEMBERSHIPS
 from nx_linkcomm.inference.model.state import State
 from nx_linkcomm.inference.terms.term import Term
 from nx_linkcomm.runtime.arrays import Floats, Ints, Rows, starts_of
@@ -89,6 +90,13 @@ class CoverView:
             starts, nodes, _ = self.members()
             self._volumes = np.diff(starts_of(self.network.link_counts[nodes])[starts])
         return self._volumes
+
+    def arcs_read(self) -> Ints:
+        """Return `volumes`, less the arcs of crowded members."""
+        if not (are_crowded := self.state.nodes["known"] > MOST_MEMBERSHIPS).any():
+            return self.volumes()
+        starts, nodes, _ = self.members()
+        return np.diff(starts_of(np.where(are_crowded, 1, self.network.link_counts)[nodes])[starts])
 
     def terms(self) -> tuple[Term, ...]:
         """Return the network's terms, with their parameters and sums for the present cover."""

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from nx_linkcomm.inference.model.constants import MOST_MEMBERSHIPS
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows
 from nx_linkcomm.runtime.compiling.kernels import helper, prefetch
 
@@ -106,6 +107,12 @@ def arcs_of(state: State, index: int) -> range:
 
 
 @helper
+def is_crowded(node: Array) -> bool:
+    """Only a given cover has such a hub. No move reads all its links for each of its communities."""
+    return node["known"] > MOST_MEMBERSHIPS
+
+
+@helper
 def count_member(node: Array, community: Array, times: int) -> None:
     community["members"] += times
     community["activity"] += times * node["activity"]
@@ -134,6 +141,13 @@ def next_shared(state: State, node: Array, other: Array, last: SlotPair) -> Slot
         else:
             other_slot = _seek(state, other_slot + 1, other_stop, label)
     return -1, -1
+
+
+@helper
+def is_member(state: State, node: Array, label: int) -> bool:
+    stop = np.int64(node["start"] + node["known"])
+    slot = _seek(state, np.int64(node["start"]), stop, label)
+    return slot < stop and state.slots[slot]["community"] == label
 
 
 @helper
@@ -175,8 +189,10 @@ def spread_rates(state: State, node: Array, rates: Floats, factor: float) -> Non
 
 
 @helper
-def rate_with(state: State, other: Array, rates: Floats) -> float:
-    """Return `shared_rate` with the node whose rates are spread, which is quicker for many."""
+def rate_with(state: State, node: Array, other: Array, rates: Floats) -> float:
+    """Return `shared_rate` for a node whose rates are spread, which is quicker for many."""
+    if is_crowded(other):
+        return shared_rate(state, node, other)
     rate = 0.0
     for slot in range(np.uint64(other["start"]), np.uint64(other["start"] + other["known"])):
         rate += rates[state.slots[slot]["community"]]

@@ -156,7 +156,9 @@ def _measure_surprises(
         for arc in range(np.uint64(state.starts[index]), np.uint64(state.starts[index + 1])):
             look_ahead(state, arc)
             other = state.nodes[np.uint32(state.neighbors[arc])]
-            made = fast_expm1(pair_activity(state, node, other) * rate_with(state, other, rates))
+            made = fast_expm1(
+                pair_activity(state, node, other) * rate_with(state, node, other, rates)
+            )
             best = odds = state.odds[arc] * 1.0
             if has_lifts(state):
                 best *= hoped_lift(state, arc)

@@ -4,7 +4,7 @@ import numpy as np
 
 from nx_linkcomm.inference.chain.chain import Chain
 from nx_linkcomm.inference.chain.view import CoverView, reads_links
-from nx_linkcomm.inference.model.state import State, look_ahead, rate_with, spread_rates
+from nx_linkcomm.inference.model.state import State, is_crowded, look_ahead, rate_with, spread_rates
 from nx_linkcomm.inference.terms.lifts import has_lifts, lift, lifted_rate_with, mean_lift
 from nx_linkcomm.inference.terms.links import link_terms, pair_activity
 from nx_linkcomm.inference.terms.memberships import (
@@ -88,10 +88,12 @@ def _add_link_savings(state: State, first: int, stop: int, rates: Floats, saved:
         spread_rates(state, node, rates, 1.0)
         for arc in range(np.uint64(state.starts[index]), np.uint64(state.starts[index + 1])):
             look_ahead(state, arc)
-            if state.neighbors[arc] > index:
+            neighbor = np.uint32(state.neighbors[arc])
+            other, odds = state.nodes[neighbor], state.odds[arc]
+            # A link is read once: from a crowded end, or else from its later one.
+            if is_crowded(other) if is_crowded(other) != is_crowded(node) else neighbor > index:
                 continue
-            other, odds = state.nodes[np.uint32(state.neighbors[arc])], state.odds[arc]
-            activity, rate = pair_activity(state, node, other), rate_with(state, other, rates)
+            activity, rate = pair_activity(state, node, other), rate_with(state, node, other, rates)
             if not rate:
                 continue
             lifted = lifted_rate_with(state, arc, other, rates) if has_lifts(state) else rate

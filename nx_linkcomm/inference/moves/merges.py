@@ -12,9 +12,12 @@ from nx_linkcomm.inference.chain.view import CoverView, reads_links
 from nx_linkcomm.inference.model.constants import WAKING_GROWTH
 from nx_linkcomm.inference.model.state import (
     State,
+    arcs_of,
     copied,
+    is_crowded,
     rate_with,
     record,
+    shared_rate,
     spread_rates,
 )
 from nx_linkcomm.inference.moves.partners import closest_pairs
@@ -47,6 +50,7 @@ from nx_linkcomm.inference.terms.memberships import (
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, best_first
 from nx_linkcomm.runtime.compiling.kernels import blocks_of_work, helper, kernel
 from nx_linkcomm.runtime.containers.buckets import by_label
+from nx_linkcomm.runtime.containers.ordered import place_in_order
 from nx_linkcomm.runtime.threads import on_all_threads
 
 #: Two communities, the rate and expected links of their union, and what merging them adds to the
@@ -102,10 +106,10 @@ def new_merges(chain: Chain, firsts: Ints, seconds: Ints) -> Array:
 def rescored(cover: CoverView, merges: Array) -> Array:
     """Score merges. If one has expected links already, it takes the rate that suits those."""
     state, members, merges = cover.state, cover.members(), copied(merges)
-    work = cover.volumes()[merges["small"]]
+    volumes, work = cover.volumes()[merges["small"]], cover.arcs_read()[merges["small"]]
 
     def score(block: slice) -> None:
-        room = int(work[block].max()) + 1
+        room = int(volumes[block].max()) + 1
         sides, rates = np.zeros(len(state.nodes), np.uint8), np.zeros(cover.label_count)
         scratch = _Scratch(sides, rates, np.empty(room, np.uint64), np.empty(room, _LINK))
         _score_merges(state, members, merges[block], scratch)
@@ -241,6 +245,25 @@ def _union(
 
 
 @helper
+def _find_arcs(state: State, members: Rows, merge: Array, index: int, scratch: _Scratch) -> int:
+    """List a member's arcs in the union, but for those that a lower member lists. Count them."""
+    found, start, stop = 0, state.starts[index], state.starts[index + 1]
+    if not is_crowded(state.nodes[index]):
+        for arc in arcs_of(state, index):
+            neighbor, scratch.arcs[np.uint64(found)] = np.uint32(state.neighbors[arc]), arc
+            side = scratch.sides[neighbor]
+            found += (side == LARGE) | ((side > 0) & (neighbor > index))
+        return found
+    for label in (merge["small"], merge["large"]):
+        for other in members.columns[members.starts[label] : members.starts[label + 1]]:
+            if other > index if label == merge["small"] else scratch.sides[other] == LARGE:
+                place = place_in_order(state.neighbors[start:stop], other)
+                scratch.arcs[found] = start + place
+                found += place >= 0
+    return found
+
+
+@helper
 def _list_links(
     state: State, members: Rows, merge: Array, doubled: float, scratch: _Scratch
 ) -> tuple[int, float, float]:
@@ -251,18 +274,21 @@ def _list_links(
     count, factor, log_factor, far_links = 0, 1.0, 0.0, state.accounts[large]["expected_links"]
     for entry in range(members.starts[small], members.starts[small + 1]):
         index = members.columns[entry]
-        node, is_in_both, found = state.nodes[index], scratch.sides[index] > SMALL, 0
-        for arc in range(np.uint64(state.starts[index]), np.uint64(state.starts[index + 1])):
-            neighbor, scratch.arcs[np.uint64(found)] = np.uint32(state.neighbors[arc]), arc
-            side = scratch.sides[neighbor]
-            found += (side == LARGE) | ((side > 0) & (neighbor > index))
+        node, is_in_both = state.nodes[index], scratch.sides[index] > SMALL
+        found = _find_arcs(state, members, merge, index, scratch)
         growth = doubled if is_in_both and node["size"] == 2 else 1.0
-        spread_rates(state, node, scratch.rates, 1.0)
+        is_spread = has_lifts(state) or not is_crowded(node)
+        if is_spread:
+            spread_rates(state, node, scratch.rates, 1.0)
         for arc in scratch.arcs[:found]:
             neighbor, link = np.uint32(state.neighbors[arc]), scratch.links[np.uint64(count)]
             other, side = state.nodes[neighbor], scratch.sides[neighbor]
             activity = pair_activity(state, node, other)
-            rate = activity * rate_with(state, other, scratch.rates)
+            rate = activity * (
+                rate_with(state, node, other, scratch.rates)
+                if is_spread
+                else shared_rate(state, node, other)
+            )
             from_large = activity * large_rate * (is_in_both & (side > SMALL))
             from_small = activity * small_rate * (side & SMALL)
             is_doubled = (side == SMALL | LARGE) & (other["size"] == 2)
@@ -286,5 +312,6 @@ def _list_links(
             factor, count = factor * link_factor, count + 1
             if factor > 1e150:
                 log_factor, factor = log_factor + math.log(factor), 1.0
-        spread_rates(state, node, scratch.rates, 0.0)
+        if is_spread:
+            spread_rates(state, node, scratch.rates, 0.0)
     return count, log_factor + math.log(factor), max(far_links, 0.0)

@@ -8,7 +8,7 @@ from nx_linkcomm.inference.chain.chain import Chain
 from nx_linkcomm.inference.chain.view import CoverView, reads_links
 from nx_linkcomm.inference.moves.merges import scored_merges
 from nx_linkcomm.inference.terms.memberships import most_memberships_of_all
-from nx_linkcomm.runtime.arrays import Floats, Ints, stacked
+from nx_linkcomm.runtime.arrays import Array, Floats, Ints, stacked
 
 
 def split(chain: Chain, tolerance: float = 0.0) -> int:
@@ -25,9 +25,9 @@ def shares_in_halves(cover: CoverView) -> Floats:
 
 
 class Halves:
-    """Every community, split in a `trial` chain. `merges` tells what rejoining each would gain."""
+    """The communities, split in a `trial` chain. `merges` tells what rejoining each would gain."""
 
-    def __init__(self, chain: Chain) -> None:
+    def __init__(self, chain: Chain, is_tried: Array | bool = True) -> None:
         self._chain = chain
         self._members = members = chain.members()
         self._shares = shares_in_halves(chain)
@@ -36,7 +36,9 @@ class Halves:
         is_second = (self._shares[1] > self._shares[0])[is_full]
         self._shares[:, is_full] = ~is_second, is_second
         sizes = members.lengths()
-        self._halved = np.flatnonzero(half_sizes(members, self._shares).max(axis=0) < sizes)
+        self._halved = np.flatnonzero(
+            (half_sizes(members, self._shares).max(axis=0) < sizes) & is_tried
+        )
         self.trial = chain.fork(chain.rng)
         self._split(self.trial, self._halved)
         firsts = (np.cumsum(sizes > 0) - 1)[self._halved]

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from nx_linkcomm.inference.model.constants import ACTIVITY_PRIOR_STRENGTH
-from nx_linkcomm.inference.model.state import State, count_member, record
+from nx_linkcomm.inference.model.state import State, count_member, is_crowded, is_member, record
 from nx_linkcomm.inference.terms import visits
 from nx_linkcomm.inference.terms.lifts import has_lifts, lift, mean_lift
 from nx_linkcomm.inference.terms.links import exposure, link_terms, pair_activity
@@ -18,6 +18,7 @@ from nx_linkcomm.inference.terms.memberships import most_memberships
 from nx_linkcomm.runtime.arrays import Array, Floats
 from nx_linkcomm.runtime.compiling.kernels import helper
 from nx_linkcomm.runtime.fast_math import fast_exp, fast_log
+from nx_linkcomm.runtime.randomness import below
 
 #: A candidate is a community of a neighbour. Its offers are a list that ends in `_NO_OFFER`. A pick
 #: goes to it by its `share`, and `cost` is what else the node pays to be in it. As last weighed,
@@ -38,9 +39,10 @@ _ARC = record(
     float64="odds activity rate lifted_rate per_factor expected_links", int64="stop shift"
 )
 #: The node being visited. Its `doubt` adds up the chances of the choices that it did not make.
+#: `hubs` counts its crowded neighbours.
 #: `width` is that of a row of the terms, and `unseen` the share of picks that no candidate has.
 _VISIT = record(
-    int64="node offers candidates size known most most_known sizes width has_lifts",
+    int64="node offers candidates hubs size known most most_known sizes width has_lifts",
     float64="activity prior_exposure expected_links exposure doubt unseen of_rows "
     "usual_exposure price inertia",
 )
@@ -81,16 +83,17 @@ def begin_visit(
     if not _list_arcs(state, nodes_before, first, stop, scratch):
         return False
     _list_offers(state, scratch)
-    visit["has_lifts"] = has_lifts(state)
-    if has_lifts(state):
-        _lift_offers(state, scratch)
     rewards = scratch.terms.rewards
     has_rewards = rewards.starts[index] < rewards.starts[index + 1]
-    needs_lookalikes = visit["width"] or has_rewards or not visit["candidates"]
-    if needs_lookalikes and not _list_lookalikes(state, nodes_before, first, stop, scratch):
+    needs_lookalikes = visit["width"] or has_rewards or visit["hubs"] or not visit["candidates"]
+    has_room = not needs_lookalikes or _list_lookalikes(state, nodes_before, first, stop, scratch)
+    if not has_room or not _list_hubs_offers(state, nodes_before, first, stop, scratch):
         for place in range(visit["candidates"]):
             state.communities[scratch.candidates[place]["community"]]["place"] = -1
         return False
+    visit["has_lifts"] = has_lifts(state)
+    if has_lifts(state):
+        _lift_offers(state, scratch)
     for entry in range(costs.starts[index], costs.starts[index + 1]):
         rival = node_as_seen(state, nodes_before, costs.columns[entry], first, stop)
         _charge_communities(state, costs.values[entry], rival, scratch.candidates)
@@ -134,7 +137,7 @@ def node_as_seen(state: State, nodes_before: Array, index: int, first: int, stop
 
 @helper
 def _list_arcs(state: State, nodes_before: Array, first: int, stop: int, scratch: Scratch) -> bool:
-    index, offers = scratch.visit[0]["node"], 0
+    index, offers, hubs = scratch.visit[0]["node"], 0, 0
     node, start = state.nodes[index], state.starts[index]
     degree = state.starts[index + 1] - start
     if degree >= len(scratch.arcs):
@@ -146,9 +149,12 @@ def _list_arcs(state: State, nodes_before: Array, first: int, stop: int, scratch
         link["odds"] = state.odds[np.uint64(start + arc)]
         link["activity"], link["per_factor"] = pair_activity(state, node, neighbor), 1.0
         link["rate"] = link["lifted_rate"] = link["expected_links"] = 0.0
-        link["shift"] = int(neighbor["start"]) - offers
-        link["stop"] = offers = offers + int(neighbor["known"])
-    scratch.visit[0]["offers"] = offers
+        link["shift"], known = int(neighbor["start"]) - offers, int(neighbor["known"])
+        if is_crowded(neighbor):  # It offers one at random, and then `_list_hubs_offers`.
+            link["shift"] += below(scratch.stream, known)
+            known, hubs = 1, hubs + 1
+        link["stop"] = offers = offers + known
+    scratch.visit[0]["offers"], scratch.visit[0]["hubs"] = offers, hubs
     return offers < len(scratch.offers)
 
 
@@ -166,16 +172,41 @@ def _place_of(community: Array, label: int, count: int, scratch: Scratch) -> tup
 def _list_offers(state: State, scratch: Scratch) -> None:
     count, arc = 0, np.uint64(0)
     for position in range(scratch.visit[0]["offers"]):
-        link, offer = scratch.arcs[arc], scratch.offers[np.uint64(position)]
+        link = scratch.arcs[arc]
         label = state.slots[np.uint64(link["shift"] + position)]["community"]
         community = state.communities[label]
         place, count = _place_of(community, label, count, scratch)
-        candidate = scratch.candidates[place]
-        offer["arc"], offer["place"] = arc, place
-        offer["rate"] = link["activity"] * community["rate"]
-        offer["previous"], candidate["last_offer"] = candidate["last_offer"], position
+        _write_offer(position, arc, place, link["activity"] * community["rate"], scratch)
         arc += np.uint64(position + 1 == link["stop"])
     scratch.visit[0]["candidates"] = count
+
+
+@helper
+def _write_offer(position: int, arc: int, place: int, rate: float, scratch: Scratch) -> None:
+    offer, candidate = scratch.offers[np.uint64(position)], scratch.candidates[np.uint64(place)]
+    offer["arc"], offer["place"], offer["rate"] = arc, place, rate
+    offer["previous"], candidate["last_offer"] = candidate["last_offer"], position
+
+
+@helper
+def _list_hubs_offers(
+    state: State, nodes_before: Array, first: int, stop: int, scratch: Scratch
+) -> bool:
+    """Add the candidates that a hub is in. To list all of its own would be quadratic."""
+    visit = scratch.visit[0]
+    start = state.starts[visit["node"]]
+    for arc in range(state.starts[visit["node"] + 1] - start if visit["hubs"] else 0):
+        hub = node_as_seen(state, nodes_before, state.neighbors[start + arc], first, stop)
+        link = scratch.arcs[arc]
+        for place in range(visit["candidates"] if is_crowded(hub) else 0):
+            label = scratch.candidates[place]["community"]
+            if place != scratch.offers[link["stop"] - 1]["place"] and is_member(state, hub, label):
+                if visit["offers"] + 1 >= len(scratch.offers):
+                    return False
+                rate = link["activity"] * state.communities[label]["rate"]
+                _write_offer(visit["offers"], arc, place, rate, scratch)
+                visit["offers"] += 1
+    return True
 
 
 @helper

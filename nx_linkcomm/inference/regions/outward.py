@@ -10,8 +10,8 @@ from nx_linkcomm.core.algebra import Matrix
 from nx_linkcomm.core.results import with_loners
 from nx_linkcomm.engines.covers.hub_products import HubCover
 from nx_linkcomm.engines.covers.matching import heirs_of, members_of
+from nx_linkcomm.engines.covers.membership_graph import piece_labels
 from nx_linkcomm.engines.covers.mending import is_in_pieces, mended
-from nx_linkcomm.engines.covers.pieces import piece_labels
 from nx_linkcomm.inference.chain.chain import Chain
 from nx_linkcomm.inference.chain.network import Network, Outside, evidence_of, region_evidence
 from nx_linkcomm.inference.evidence.observed import Observed

@@ -9,7 +9,7 @@ import numpy as np
 
 from nx_linkcomm.inference.chain.chain import Chain
 from nx_linkcomm.inference.chain.view import CoverView, reads_links
-from nx_linkcomm.inference.model.state import State, record, shared_rate
+from nx_linkcomm.inference.model.state import State, is_crowded, record, shared_rate
 from nx_linkcomm.inference.moves.merges import SMALL, mark_sides, merge
 from nx_linkcomm.inference.scale.constants import (
     CLEAR_ODDS,
@@ -85,7 +85,7 @@ def attachments(cover: CoverView, merges: Array) -> Array:
         sides = np.zeros(len(state.nodes), np.uint8)
         _count_arcs(state, members, merges[block], sides, arcs[block])
 
-    work = cover.volumes()[merges["small"]]
+    work = cover.arcs_read()[merges["small"]]
     on_all_threads(count, blocks_of_work(work, max(len(state.nodes), 50_000)))
     return arcs
 
@@ -100,6 +100,9 @@ def _count_arcs(state: State, members: Rows, merges: Array, sides: Array, counts
         for index in members.columns[members.starts[small] : members.starts[small + 1]]:
             inside, into, leaving, is_shared = 0, 0.0, 0.0, sides[index] > SMALL
             node = nodes[index]
+            if is_crowded(node):  # Nearly all of its links lead elsewhere.
+                arcs["leaving"] += state.starts[index + 1] - state.starts[index]
+                continue
             for arc in range(np.uint64(state.starts[index]), np.uint64(state.starts[index + 1])):
                 other = np.uint32(state.neighbors[arc])
                 if sides[other] & SMALL:

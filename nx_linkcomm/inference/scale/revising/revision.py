@@ -102,11 +102,10 @@ class Revision:
         is_open = self._count(self.is_changed) > 0
         if not is_open.any():
             return 0
-        is_alive = chain.state.communities["members"] > 0
-        is_open, churn = is_open[is_alive], self._count(self.churn)[is_alive]
-        halves = Halves(chain)
+        churn = self._count(self.churn)[chain.state.communities["members"] > 0]
+        halves = Halves(chain, is_open)
         wholes = np.minimum(halves.merges["small"], halves.merges["large"])
-        tried = np.flatnonzero(is_open[wholes] & (halves.merges["gain"] < 0))
+        tried = np.flatnonzero(halves.merges["gain"] < 0)
         gains = -credited_gains(halves.trial, halves.merges[tried]) - constants.MARGIN
         return halves.keep(
             tried[(gains > 0) & (gains <= constants.NATS_PER_CHANGE * churn[wholes[tried]])]

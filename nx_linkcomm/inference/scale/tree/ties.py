@@ -11,6 +11,7 @@ from nx_linkcomm.inference.model.state import record
 from nx_linkcomm.inference.scale.tree.constants import MOST_SHARES
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, spans, starts_of, sums_by
 from nx_linkcomm.runtime.compiling.kernels import blocks_of_work, kernel
+from nx_linkcomm.runtime.containers.ordered import place_in_order
 from nx_linkcomm.runtime.threads import on_all_threads
 
 #: `loose` is the links between two communities that none explains, and their overlaps.
@@ -144,9 +145,7 @@ def _mark_within(arcs: Rows, memberships: Rows, holders: Ints, is_within: Array)
                     is_shared |= holders[np.uint32(label)] == node
             else:
                 for label in own:
-                    is_shared |= (
-                        others[min(np.searchsorted(others, label), len(others) - 1)] == label
-                    )
+                    is_shared |= place_in_order(others, label) >= 0
             is_within[arc] = is_shared
 
 
