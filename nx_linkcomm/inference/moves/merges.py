@@ -48,7 +48,7 @@ from nx_linkcomm.inference.terms.memberships import (
     present_score,
 )
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, best_first
-from nx_linkcomm.runtime.compiling.kernels import blocks_of_work, helper, kernel
+from nx_linkcomm.runtime.compiling.kernels import blocks_of_work, helper, kernel, prefetch
 from nx_linkcomm.runtime.containers.buckets import by_label
 from nx_linkcomm.runtime.containers.ordered import place_in_order
 from nx_linkcomm.runtime.threads import on_all_threads
@@ -172,6 +172,25 @@ def mark_sides(members: Rows, merges: Array, position: int, sides: Array) -> Non
 
 
 @helper
+def load_coming(state: State, members: Rows, merges: Array, position: int) -> None:
+    """Start loading the smaller sides of the next merges, whose members are scattered."""
+    if position + 4 >= len(merges):
+        return
+    soon, later = merges[position + 1]["small"], merges[position + 2]["small"]
+    prefetch(members.starts, merges[position + 4]["small"])
+    prefetch(members.columns, members.starts[merges[position + 3]["small"]])
+    prefetch(state.accounts, later)
+    prefetch(state.communities, later)
+    for index in members.columns[members.starts[later] : members.starts[later + 1]]:
+        prefetch(state.nodes, index)
+        prefetch(state.starts, index)
+    for index in members.columns[members.starts[soon] : members.starts[soon + 1]]:
+        prefetch(state.slots, state.nodes[np.uint32(index)]["start"])
+        prefetch(state.neighbors, state.starts[np.uint32(index)])
+        prefetch(state.odds, state.starts[np.uint32(index)])
+
+
+@helper
 def _flip(members: Rows, label: int, bit: int, sides: Array) -> None:
     for entry in range(np.uint64(members.starts[label]), np.uint64(members.starts[label + 1])):
         sides[np.uint32(members.columns[entry])] ^= bit
@@ -183,6 +202,7 @@ def _score_merges(state: State, members: Rows, merges: Array, scratch: _Scratch)
         merge = merges[position]
         small, large = merge["small"], merge["large"]
         realm = state.realms[state.accounts[large]["realm"]]
+        load_coming(state, members, merges, position)
         mark_sides(members, merges, position, scratch.sides)
         # The factor on the activity of a node that is left with one membership of two.
         doubled = 2 ** realm["specialisation"]

@@ -10,7 +10,7 @@ import numpy as np
 from nx_linkcomm.inference.chain.chain import Chain
 from nx_linkcomm.inference.chain.view import CoverView, reads_links
 from nx_linkcomm.inference.model.state import State, is_crowded, record, shared_rate
-from nx_linkcomm.inference.moves.merges import SMALL, mark_sides, merge
+from nx_linkcomm.inference.moves.merges import SMALL, load_coming, mark_sides, merge
 from nx_linkcomm.inference.scale.constants import (
     CLEAR_ODDS,
     COHESIVE_LINKS,
@@ -95,6 +95,7 @@ def _count_arcs(state: State, members: Rows, merges: Array, sides: Array, counts
     nodes = state.nodes
     for position in range(len(merges)):
         small, arcs = merges[position]["small"], counts[position]
+        load_coming(state, members, merges, position)
         mark_sides(members, merges, position, sides)
         realm = state.realms[state.accounts[small]["realm"]]
         for index in members.columns[members.starts[small] : members.starts[small + 1]]:
