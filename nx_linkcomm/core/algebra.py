@@ -41,6 +41,8 @@ _PLUS_TIMES, _PLUS_PAIR = semiring.plus_times[float], semiring.plus_pair[float]
 _PLUS = binary.plus[float]
 
 _WORK_PER_BLOCK = 250_000
+#: After an operation OpenMP's threads spin for milliseconds, on the cores that kernels need next.
+_WORK_PER_THREAD = 300_000
 #: A row of a cover with more entries than this is a hub's.
 _LONG_ROW = 200
 
@@ -56,7 +58,7 @@ def _context(threaded: bool) -> Any:
     contexts = vars(_contexts_of_thread).setdefault("by_count", {})
     count = idle_thread_count() if threaded and not is_forked() else 1
     if count not in contexts:
-        contexts[count] = ss.Context(engage=False, nthreads=count)
+        contexts[count] = ss.Context(engage=False, nthreads=count, chunk=_WORK_PER_THREAD)
     return contexts[count]
 
 

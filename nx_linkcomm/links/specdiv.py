@@ -198,6 +198,13 @@ def _specdiv(
             advance(split_count)
         if network.factored:
             move_hub_groups(network, community_of, rng)
-        move_items(network, community_of, rng, until_stable=True, new_communities=False)
+        move_items(
+            network,
+            community_of,
+            rng,
+            until_stable=True,
+            settled_share=effort.settled_share,
+            new_communities=False,
+        )
     community_of[former_places] = community_of.copy()
     return community_of

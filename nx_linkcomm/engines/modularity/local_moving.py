@@ -55,6 +55,7 @@ def move_items(
     *,
     one_pass: bool = False,
     until_stable: bool = False,
+    settled_share: float = 0.0,
     sift: bool = False,
     new_communities: bool = True,
     is_movable: Array | None = None,
@@ -63,7 +64,8 @@ def move_items(
     """Improve `community_of` in place. Its labels must be below the number of items.
 
     Unless `one_pass`, items next to a move are visited again. `until_stable` repeats all that
-    until no item can gain by a move that `tally_ties` shows. With `sift`, a pass over a nearly
+    until no item can gain by a move that `tally_ties` shows, or until a pass changes under
+    `settled_share` of the columns. With `sift`, a pass over a nearly
     settled factor leaves out the items that cannot gain when it begins.
 
     An item may go to a community that it has ties to or, with `new_communities`, to one of its own.
@@ -90,7 +92,7 @@ def move_items(
                 network.rows, network.masses, holdings, partition, tally, visited[part],
                 new_communities, options, waiting, count,
             )  # fmt: skip
-        if one_pass:
+        if one_pass or count < settled_share * network.column_count:
             return
         if not count:
             queue = everyone if until_stable and queue is not everyone else queue[:0]

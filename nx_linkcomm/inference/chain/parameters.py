@@ -54,7 +54,8 @@ def _learn_realms(state: State, smoothing: float, is_first: bool, counts: Array)
     for number in range(len(state.realms)):
         realm, grades = state.realms[number], state.grade_table[number]
         if is_first:
-            realm["mixing"] = (1 - FIRST_INSIDE) * mixing_alone(state, realm)
+            realm["mixing_alone"] = mixing_alone(state, realm)
+            realm["mixing"] = (1 - FIRST_INSIDE) * realm["mixing_alone"]
         _learn_mixing(state, realm, counts, is_first)
         pools = learn_grades(counts, grades)
         if not is_first:

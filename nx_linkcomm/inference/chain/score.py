@@ -42,12 +42,6 @@ def add_cover_scores(state: State, result: Floats) -> None:
         result[number] += score - picks_score(realm, -realm["memberships"]) - realm["cost"]
 
 
-@kernel
-def fit_mixings_alone(state: State, mixings: Floats) -> None:
-    for number in range(len(mixings)):
-        mixings[number] = mixing_alone(state, state.realms[number])
-
-
 @helper
 def mixing_alone(state: State, realm: Array) -> float:
     """Return the mixing at which chance alone best explains a realm: 1 if it is sparse, or more."""

@@ -44,9 +44,7 @@ def undivided_scores(chain: Chain) -> Floats:
 
 def chance_scores(chain: Chain) -> Floats:
     """Return `scores` for a cover that leaves every node out."""
-    mixings = np.empty(len(chain.state.realms))
-    score.fit_mixings_alone(chain.state, mixings)
-    return _scores_of_pairs(chain, mixings, False)
+    return _scores_of_pairs(chain, chain.state.realms["mixing_alone"].copy(), False)
 
 
 def _scores_of_pairs(chain: Chain, mixings: Floats, with_communities: bool) -> Floats:

@@ -34,6 +34,8 @@ REALM = record(
     float64=(
         # Sums of degrees, outgoing degrees, fame, and the links that chance expects at mixing 1.
         "volume sent fame chance_links "
+        # The mixing at which chance alone best explains the realm.
+        "mixing_alone "
         # The share of its cost that a membership pays.
         "price "
         # What is learnt: see `docs/model.md`. `cost` is the nats that all of it takes to state.

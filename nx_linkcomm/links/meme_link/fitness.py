@@ -123,10 +123,28 @@ def _add_fitness(
             count += columns[entry] > link
         for place in range(len(inside)):
             inside[place] = 0.0
-        for index in range(count):
-            others, tie = labels[np.uint32(columns[later[index]])], similarities[later[index]]
+        for index in range(0, count, 4):  # Four at a time, to load and store `inside` less often.
+            first_labels, first_tie = _tie_at(landscape, labels, later, index, count)
+            second_labels, second_tie = _tie_at(landscape, labels, later, index + 1, count)
+            third_labels, third_tie = _tie_at(landscape, labels, later, index + 2, count)
+            fourth_labels, fourth_tie = _tie_at(landscape, labels, later, index + 3, count)
             for place in range(len(inside)):
-                inside[place] += tie if others[place] == own[place] else 0.0
+                total, label = inside[place], own[place]
+                total += first_tie if first_labels[place] == label else 0.0
+                total += second_tie if second_labels[place] == label else 0.0
+                total += third_tie if third_labels[place] == label else 0.0
+                total += fourth_tie if fourth_labels[place] == label else 0.0
+                inside[place] = total
         for place in range(len(fitness)):
             size = sizes[place, np.uint32(own[place])]
             fitness[place] += density(landscape, size, 2 * inside[place], landscape.degrees[link])
+
+
+@helper
+def _tie_at(
+    landscape: Landscape, labels: Ints, entries: Ints, index: int, count: int
+) -> tuple[Ints, float]:
+    """Return a neighbour's labels, and the tie to it. Beyond `count` the tie is 0."""
+    entry = entries[np.uint32(min(index, count - 1))]
+    tie = landscape.neighbors.values[entry] * (index < count)
+    return labels[np.uint32(landscape.neighbors.columns[entry])], tie
