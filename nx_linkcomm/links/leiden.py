@@ -8,7 +8,7 @@ from nx_linkcomm.core.graph import Graph
 from nx_linkcomm.core.line_graph import check_weighting
 from nx_linkcomm.core.links import Links, as_links
 from nx_linkcomm.core.types import Communities, LinkPartition, Seed, Weight
-from nx_linkcomm.engines.modularity.leiden import leiden
+from nx_linkcomm.engines.modularity.leiden import brief_leiden, is_large, leiden
 from nx_linkcomm.links.conversion import converter
 from nx_linkcomm.links.untied import network_less_untied, with_untied_placed
 from nx_linkcomm.runtime.arrays import Ints
@@ -103,8 +103,9 @@ def _link_leiden(
     with progress_bar(progress, "Link Leiden", "levels") as advance:
 
         def divide(links: Links) -> Ints:
-            # Unit ties hold a link to its hub so firmly that refining once does as well as twice.
             network = network_less_untied(links, weighting, resolution)
-            return leiden(network, rng, advance, rough_start=weighting == "unit")
+            # Unit ties hold a link to its hub so firmly that refining once does as well as twice.
+            is_brief = weighting == "unit" and is_large(network)
+            return (brief_leiden if is_brief else leiden)(network, rng, advance)
 
         return with_untied_placed(links, divide(links), divide)

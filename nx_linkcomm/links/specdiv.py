@@ -1,6 +1,7 @@
 """SpecDiv: repeated spectral bisection with local search, on the line graph or on the graph."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import networkx as nx
@@ -14,17 +15,17 @@ from nx_linkcomm.core.links import Links, as_links
 from nx_linkcomm.core.types import Communities, LinkPartition, Seed, Weight
 from nx_linkcomm.engines.modularity.bisection import BRIEF, THOROUGH, Effort, bisect
 from nx_linkcomm.engines.modularity.blocks import Blocks, breadth_first
-from nx_linkcomm.engines.modularity.hubs import move_hub_groups
+from nx_linkcomm.engines.modularity.hubs import hub_groups, move_hub_groups
 from nx_linkcomm.engines.modularity.local_moving import move_items
 from nx_linkcomm.engines.modularity.network import Network, node_network
 from nx_linkcomm.links.conversion import converter
 from nx_linkcomm.links.untied import network_less_untied, with_untied_placed
-from nx_linkcomm.runtime.arrays import Ints, renumbered
+from nx_linkcomm.runtime.arrays import Ints, best_first, renumbered, row_of_entries, sums_by
 from nx_linkcomm.runtime.checks import check_flag, check_integer, check_resolution
-from nx_linkcomm.runtime.progress import progress_bar
+from nx_linkcomm.runtime.progress import Advance, progress_bar
 from nx_linkcomm.runtime.randomness import Generator, generator
 
-#: With more links and unit ties, moving links in groups at the end gains more than exact splits.
+#: With more links and unit ties, splitting and moving links in groups gains more than exact splits.
 _FEW_LINKS = 5000
 
 
@@ -47,6 +48,7 @@ def specdiv_link_partition(
     modularity rises. All communities are split together, level by level. A last local search
     moves links between them: first those that share their busier end together, then one by one.
     Only with ``weighting="jaccard"`` is the line graph built, and links then move only one by one.
+    With ``"unit"`` and over 5,000 links, the first splits keep those groups whole too.
 
     In a directed graph it uses the modularity matrix plus its transpose. A link that follows
     nothing and leads nowhere joins the community that holds most of its ends' other links.
@@ -180,22 +182,16 @@ def _components(network: Network) -> _Components:
 def _specdiv(
     components: _Components, limits: _Limits, effort: Effort, rng: Generator, progress: bool | None
 ) -> Ints:
-    most, min_size = limits
     network, starts, former_places = components
-    blocks = Blocks.of_all(network, starts)
-    community_of, count = blocks.block_of_items(), blocks.count
-    guesses = np.zeros(len(network), np.float32)
+    community_of = row_of_entries(starts)
     with progress_bar(progress, "SpecDiv", "splits") as advance:
-        while (blocks := blocks.only(blocks.sizes() > min_size)).count and count < most:
-            side_of, gains = bisect(blocks, rng, guesses, effort)
-            split_count = int(min(int(np.count_nonzero(gains)), most - count))
-            is_split = np.zeros(blocks.count, bool)
-            is_split[np.argsort(-gains, kind="stable")[:split_count]] = True
-            blocks = blocks.only(is_split).halved(side_of[np.repeat(is_split, blocks.sizes())])
-            second_halves = blocks.only(np.arange(blocks.count) % 2 == 1)
-            community_of[second_halves.items] = count + second_halves.block_of_items()
-            count += split_count
-            advance(split_count)
+        split = partial(_split_all, limits=limits, effort=effort, rng=rng, advance=advance)
+        if effort is BRIEF:
+            groups = hub_groups(network, community_of)
+            split(groups.network, groups.community_of, np.bincount(groups.group_of))
+            community_of = groups.community_of[groups.group_of]
+            del groups
+        split(network, community_of, None)
         if network.factored:
             move_hub_groups(network, community_of, rng)
         move_items(
@@ -208,3 +204,35 @@ def _specdiv(
         )
     community_of[former_places] = community_of.copy()
     return community_of
+
+
+def _split_all(
+    network: Network,
+    community_of: Ints,
+    link_counts: Ints | None,
+    limits: _Limits,
+    effort: Effort,
+    rng: Generator,
+    advance: Advance,
+) -> None:
+    """Split communities in place, level by level. An item stands for one link, or `link_counts`."""
+
+    def large_ones(blocks: Blocks) -> Blocks:
+        sizes = blocks.sizes()
+        if link_counts is None:
+            return blocks.only(sizes > limits.min_size)
+        links = sums_by(blocks.block_of_items(), link_counts[blocks.items])
+        return blocks.only((sizes > 1) & (links > limits.min_size))
+
+    blocks, guesses = Blocks.of_labels(network, community_of), np.zeros(len(network), np.float32)
+    count = blocks.count
+    while (blocks := large_ones(blocks)).count and count < limits.max_labels:
+        side_of, gains = bisect(blocks, rng, guesses, effort)
+        split_count = int(min(int(np.count_nonzero(gains)), limits.max_labels - count))
+        is_split = np.zeros(blocks.count, bool)
+        is_split[best_first(gains)[:split_count]] = True
+        blocks = blocks.only(is_split).halved(side_of[np.repeat(is_split, blocks.sizes())])
+        second_halves = blocks.only(np.arange(blocks.count) % 2 == 1)
+        community_of[second_halves.items] = count + second_halves.block_of_items()
+        count += split_count
+        advance(split_count)

@@ -112,6 +112,14 @@ def breadth_first(network: Network) -> tuple[Ints, Ints]:
     return order, starts[: count + 1].copy()
 
 
+def connected_parts(network: Network, community_of: Ints) -> Ints:
+    """Label the items by the pieces that ties within their communities hold together."""
+    blocks, part_of = Blocks.of_labels(network, community_of), np.empty(len(network), np.int32)
+    order, starts = breadth_first(blocks.side_by_side())
+    part_of[blocks.items[order]] = row_of_entries(starts)
+    return part_of
+
+
 @kernel
 def _count_entries(starts: Ints, items: Ints) -> int:
     count = 0

@@ -3,6 +3,8 @@
 A link is held by all the other links at its busier end, so it seldom gains by moving alone.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from nx_linkcomm.engines.modularity.local_moving import move_items
@@ -15,14 +17,27 @@ from nx_linkcomm.runtime.randomness import Generator
 HUB_SIZE = 2
 
 
-def move_hub_groups(network: Network, community_of: Ints, rng: Generator) -> None:
-    """Improve `community_of` in place, by moving at once what a community has at each hub."""
+class HubGroups(NamedTuple):
+    """What each community has at each hub, as the items of a `network`."""
+
+    group_of: Ints
+    network: Network
+    #: By group.
+    community_of: Ints
+
+
+def hub_groups(network: Network, community_of: Ints, room: int = 0) -> HubGroups:
     group_of, count = renumbered(apart_but_for_hubs(network, community_of, HUB_SIZE))
     community_of_group = np.empty(count, np.int32)
     community_of_group[group_of] = renumbered(community_of)[0]
-    groups = network.grouped(group_of, count)
-    move_items(groups, community_of_group, rng, one_pass=True, new_communities=False)
-    community_of[:] = community_of_group[group_of]
+    return HubGroups(group_of, network.grouped(group_of, count, room), community_of_group)
+
+
+def move_hub_groups(network: Network, community_of: Ints, rng: Generator) -> None:
+    """Improve `community_of` in place, by moving at once what a community has at each hub."""
+    groups = hub_groups(network, community_of)
+    move_items(groups.network, groups.community_of, rng, one_pass=True, new_communities=False)
+    community_of[:] = groups.community_of[groups.group_of]
 
 
 def apart(network: Network) -> Ints:

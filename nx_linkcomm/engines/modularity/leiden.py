@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from nx_linkcomm.engines.modularity.hubs import HUB_SIZE, apart, apart_but_for_hubs
+from nx_linkcomm.engines.modularity.blocks import connected_parts
+from nx_linkcomm.engines.modularity.hubs import HUB_SIZE, apart, apart_but_for_hubs, hub_groups
 from nx_linkcomm.engines.modularity.local_moving import merge_within, move_items
 from nx_linkcomm.engines.modularity.network import Network
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, renumbered, sums_by
@@ -16,6 +17,8 @@ _ENTRIES_FOR_RESTARTS, _MOST_RESTARTS = 100_000, 8
 _ENTRIES_FOR_RERUNS = 2_000_000
 #: Leiden is not run again on a result whose last run added less modularity than this.
 _WORTHWHILE_GAIN = 5e-4
+#: `brief_leiden` does not refine a level that adds less than this. Coarser ones add less still.
+_WORTHWHILE_LEVEL = 1e-3
 
 
 def louvain_levels(
@@ -46,11 +49,11 @@ def leiden_levels(
     *,
     randomness: float = 0.0,
     hub_sizes: Ints | int = HUB_SIZE,
-    refines: bool = True,
+    least_gain: float = 0.0,
 ) -> Iterator[Ints]:
     """Yield the refined partition at each level of one run. Every community is connected.
 
-    Unless it `refines`, only the first level is, and the others are Louvain's, which come sooner.
+    A level of groups whose moves gain less than `least_gain` in quality is not refined.
     """
     finest, group_of = network, apart(network)
     if start is None:
@@ -59,12 +62,12 @@ def leiden_levels(
         community_of = start.copy()
     while True:
         # In a factor one move wakes whole columns, and later runs do that work for less.
-        move_items(network, community_of, rng, one_pass=network.factored, sift=True)
-        if refines or network is finest:
+        gain = move_items(network, community_of, rng, one_pass=network.factored, sift=True)
+        if gain < least_gain and network is not finest:
+            part_of, count = renumbered(connected_parts(network, community_of))
+        else:
             first_hubs = hub_sizes if network is finest else None
             part_of, count = _refined(network, community_of, rng, randomness, first_hubs)
-        else:
-            part_of, count = renumbered(community_of)
         if count == len(network):
             if network is finest:
                 yield group_of
@@ -108,14 +111,11 @@ def leiden(
     advance: Advance = silent,
     *,
     fewest_runs: int = 2,
-    rough_start: bool = False,
 ) -> Ints:
     """Return the best partition that repeated runs of Leiden find, from several starts.
 
     The starts run together, on copies of the network. A level of a small network costs little
     beyond its calls to NumPy and GraphBLAS, and the copies share those.
-
-    With `rough_start`, a network so large that it gets two runs has the first one unrefined.
     """
     entries = len(network.rows.columns) + 1
     start_count = max(min(_ENTRIES_FOR_RESTARTS // entries, _MOST_RESTARTS), 1)
@@ -126,10 +126,7 @@ def leiden(
         copies = network.copies(len(unsettled))
         community_of = renumbered(found[unsettled].ravel())[0] if run else apart(copies)
         hub_sizes = np.repeat((HUB_SIZE << unsettled).astype(np.int32), len(network))
-        refines = run > 0 or most_runs > 2 or not rough_start
-        for level in leiden_levels(
-            copies, rng, community_of if run else None, hub_sizes=hub_sizes, refines=refines
-        ):
+        for level in leiden_levels(copies, rng, community_of if run else None, hub_sizes=hub_sizes):
             community_of = level
             advance()
         found[unsettled] = community_of.reshape(len(unsettled), -1)
@@ -140,6 +137,38 @@ def leiden(
             if not len(unsettled):
                 break
     return renumbered(found[np.argmax(modularities)])[0]
+
+
+def is_large(network: Network) -> bool:
+    """Tell whether `leiden` could afford no more than its two runs."""
+    return 3 * len(network.rows.columns) >= _ENTRIES_FOR_RERUNS
+
+
+def brief_leiden(network: Network, rng: Generator, advance: Advance) -> Ints:
+    """Return one run of Leiden from a rough partition, for a factor whose items keep to their hubs."""
+    least_gain = _WORTHWHILE_LEVEL * float(network.degrees.sum())
+    del network.degrees  # They would add to the peak of memory.
+    community_of = _rough_partition(network, rng, advance)
+    for level in leiden_levels(network, rng, community_of, least_gain=least_gain):
+        community_of = level
+        advance()
+    return renumbered(community_of)[0]
+
+
+def _rough_partition(network: Network, rng: Generator, advance: Advance) -> Ints:
+    """Louvain from the groups at hubs, with one pass over each level that is a factor."""
+    room = len(network.rows.columns)
+    community_of = apart_but_for_hubs(network, np.zeros(len(network), np.int32), HUB_SIZE)
+    move_items(network, community_of, rng, one_pass=True, sift=True)
+    group_of, network, community_of = hub_groups(network, community_of, room)
+    while True:
+        move_items(network, community_of, rng, one_pass=network.factored, sift=True)
+        advance()
+        community_of, count = renumbered(community_of)
+        if count == len(network):
+            return group_of
+        group_of, network = community_of[group_of], network.grouped(community_of, count, room)
+        community_of = apart(network)
 
 
 def _modularities(network: Network, copies: Network, partitions: Ints) -> Floats:

@@ -60,13 +60,15 @@ def move_items(
     new_communities: bool = True,
     is_movable: Array | None = None,
     options: Rows | None = None,
-) -> None:
-    """Improve `community_of` in place. Its labels must be below the number of items.
+) -> float:
+    """Improve `community_of` in place, and return the gain in `Network.quality`.
+
+    Its labels must be below the number of items.
 
     Unless `one_pass`, items next to a move are visited again. `until_stable` repeats all that
-    until no item can gain by a move that `tally_ties` shows, or until a pass changes under
-    `settled_share` of the columns. With `sift`, a pass over a nearly
-    settled factor leaves out the items that cannot gain when it begins.
+    until no item can gain by a move that `tally_ties` shows, or a pass changes under
+    `settled_share` of the columns. With `sift`, a pass over a nearly settled factor leaves out the
+    items that cannot gain when it begins.
 
     An item may go to a community that it has ties to or, with `new_communities`, to one of its own.
     With `options`, it goes only to those in its row, whose labels may be of any size.
@@ -80,7 +82,7 @@ def move_items(
         np.zeros(network.column_count, bool), np.empty(network.column_count + 1, np.int32)
     )
     everyone = queue = visiting_order(len(network), rng)
-    is_queued = np.zeros(len(network), bool)
+    is_queued, gained = np.zeros(len(network), bool), 0.0
     while len(queue):
         count, visited = 0, queue if is_movable is None else queue[is_movable[queue]]
         if (until_stable or sift) and holdings is not None and len(visited) > _MANY * len(network):
@@ -88,12 +90,13 @@ def move_items(
             if until_stable or np.count_nonzero(may_gain) < _FEW * len(network):
                 visited = visited[may_gain[visited]]
         for part in slices(len(visited), _ITEMS_PER_CALL):
-            count = _move(
+            count, gain = _move(
                 network.rows, network.masses, holdings, partition, tally, visited[part],
                 new_communities, options, waiting, count,
             )  # fmt: skip
+            gained += gain
         if one_pass or count < settled_share * network.column_count:
-            return
+            break
         if not count:
             queue = everyone if until_stable and queue is not everyone else queue[:0]
             continue
@@ -108,6 +111,7 @@ def move_items(
             queue = queue[:count]
         else:
             queue = columns.copy()
+    return 2 * gained
 
 
 def merge_within(
@@ -201,7 +205,8 @@ def _move(
     options: Rows | None,
     waiting: _Waiting,
     waiting_count: int,
-) -> int:
+) -> tuple[int, float]:
+    gained = 0.0
     for place, item in enumerate(queue):
         _look_ahead(rows, holdings, partition, tally, queue, place)
         own = partition.community_of[item]
@@ -224,6 +229,7 @@ def _move(
         tallies.clear(tally, count)
         if best == own:
             continue
+        gained += best_value - staying
         _reassign(rows, masses, holdings, partition, item, best)
         if partition.sizes[best] == 1:
             unused_labels.pop(partition.unused)
@@ -236,7 +242,7 @@ def _move(
             waiting.columns[waiting_count] = column
             waiting_count += not waiting.is_listed[column]
             waiting.is_listed[column] = True
-    return waiting_count
+    return waiting_count, gained
 
 
 @kernel
