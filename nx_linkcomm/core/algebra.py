@@ -91,6 +91,13 @@ def product(left: Any, right: Any, *, mask: Any = None, order_free: bool = False
     return evaluate(left.mxm(right, _PLUS_TIMES), mask=mask, order_free=order_free)
 
 
+def transposed_product(left: Matrix, right: Matrix, *, order_free: bool = False) -> Matrix:
+    """Return ``(left @ right).T``, without sorting the product's long rows first."""
+    with _context(order_free):
+        unsorted = _acyclic(left.mxm(right, _PLUS_TIMES).new())
+    return transposed(unsorted)
+
+
 def row_products(rows: Matrix, pairs: Matrix) -> Matrix:
     """Return ``rows @ rows.T`` at the entries of `pairs`.
 

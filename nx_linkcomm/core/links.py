@@ -113,9 +113,7 @@ class Links:
     def held_by(self, link_labels: Ints, community_count: int) -> Matrix:
         """Return, nodes by communities, the weight of each node's links that each one holds."""
         held = algebra.from_rows(rows_by_label(link_labels, community_count), len(self))
-        return algebra.transposed(
-            algebra.product(held, self.incidence(), order_free=self.adds_exactly)
-        )
+        return algebra.transposed_product(held, self.incidence(), order_free=self.adds_exactly)
 
     def reweighted(self, weights: Floats) -> "Links":
         return replace(self, weights=weights, scale=1.0)

@@ -119,9 +119,13 @@ def _factors(network: Network, threaded: bool) -> tuple[algebra.Matrix, ...]:
     place_of = np.empty(width, np.int32)
     place_of[np.argsort(sizes, kind="stable")] = np.arange(width, dtype=np.int32)
 
+    # A column with one entry adds only to the diagonal, which the correction takes away again.
+    first = 0 if network.paired else min(np.count_nonzero(sizes < 2), width - 1)
+
     def reordered(rows: Rows) -> algebra.Matrix:
-        columns = place_of.take(rows.columns)
-        return resident.matrix_of(rows._replace(columns=columns), width, threaded)
+        columns = place_of.take(rows.columns) - np.int32(first)
+        kept = rows._replace(columns=columns).only(columns >= 0)
+        return resident.matrix_of(kept, width - first, threaded)
 
     ties = reordered(network.rows)
     transpose = algebra.evaluate(ties.T, order_free=threaded)
