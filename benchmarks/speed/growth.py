@@ -4,7 +4,7 @@
     python -m benchmarks.speed.growth --part huge     # the default method on 100 million
     python -m benchmarks.speed.growth --part meme_link
 
---only picks methods. Times and memory include `Graph.from_edges`. The default method makes one run.
+--only picks methods. Times and memory include `Graph.from_edges`.
 """
 
 import os
@@ -27,8 +27,9 @@ from benchmarks.harness import (
     print_table,
     time_call,
 )
+from benchmarks.speed.peers_ratio import METHODS
 
-MAIN_METHODS = ["overlapping_communities", "leiden_link_communities", "specdiv_communities"]
+MAIN_METHODS = ["default", "`runs=1`", "link Leiden", "SpecDiv"]
 
 
 @cache
@@ -72,9 +73,8 @@ def measure(method, path, most_bytes):
         os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()
-    options = {"runs": 1} if method == "overlapping_communities" else {}
-    function = partial(getattr(lc, method), seed=1, **options)
-    function(load(None, "generated-300" if "meme" in method else "generated-5000"))
+    function = partial(METHODS[method], seed=1)
+    function(load(None, "generated-300" if method == "Meme-Link" else "generated-5000"))
     edges, figures = np.fromfile(path, np.int64).reshape(-1, 2), {}
 
     def run():
@@ -127,7 +127,7 @@ def once(method, usual_edges, options):
         ]
         cells += [f"{found['peak'] / found['edges']:.0f}"]
     print_table(
-        f"`{method}` under a cap of {options.cap:g} GB, in which the edge array counts",
+        f"{method}, under a cap of {options.cap:g} GB, in which the edge array counts",
         ["Edges", "Nodes", "Communities", "Seconds", "`from_edges`", "Peak GB", "Bytes an edge"],
         [cells],
     )
@@ -135,8 +135,8 @@ def once(method, usual_edges, options):
 
 PARTS = {
     "tenfold": tenfold,
-    "huge": partial(once, "overlapping_communities", 100_000_000),
-    "meme_link": partial(once, "meme_link_communities", 1_000_000),
+    "huge": partial(once, "default", 100_000_000),
+    "meme_link": partial(once, "Meme-Link", 1_000_000),
 }
 
 if __name__ == "__main__":

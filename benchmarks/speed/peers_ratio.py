@@ -1,11 +1,10 @@
 """The main methods' times as multiples of a peer's, on two threads. --only picks rows.
 
 Both sides start from graphs that are already converted, and take turns, so that a change in the
-machine's speed falls on both. The ratio is the median over the turns.
+machine's speed falls on both. The ratio is that of their best turns.
 """
 
 import re
-import statistics
 import time
 from functools import cache, partial
 
@@ -19,20 +18,26 @@ THREADS = 2
 FEWEST_TURNS, MOST_TURNS, SECONDS_A_ROW = 3, 15, 5
 TEAMS, LIKE_TEAMS = "teams-20000", "generated-60000"  # Both have about 300,000 edges.
 
-DEFAULT, SPECDIV = "overlapping_communities", "specdiv_communities"
-LEIDEN, MEME_LINK = "leiden_link_communities", "meme_link_communities"
+METHODS = {
+    "default": lc.overlapping_communities,
+    "`runs=1`": partial(lc.overlapping_communities, runs=1),
+    "the tree": lc.community_tree,
+    "SpecDiv": lc.specdiv_communities,
+    "link Leiden": lc.leiden_link_communities,
+    "Meme-Link": lc.meme_link_communities,
+}
 ROWS = [
-    (DEFAULT, DBLP, "PLM"),
-    (DEFAULT, EPINIONS, "PLM"),
-    (DEFAULT, SURVEY, "PLM"),
-    (DEFAULT, "real/football", "Infomap"),
-    (SPECDIV, DBLP, "PLM"),
-    (SPECDIV, EPINIONS, "PLM"),
-    (LEIDEN, DBLP, "PLM"),
-    (LEIDEN, EPINIONS, "PLM"),
-    (MEME_LINK, SURVEY, "PLM"),
+    *(
+        (method, name, "PLM")
+        for method in ("default", "`runs=1`")
+        for name in (DBLP, EPINIONS, SURVEY)
+    ),
+    ("default", "real/football", "Infomap"),
+    ("the tree", DBLP, "PLM"),
+    *((method, name, "PLM") for method in ("SpecDiv", "link Leiden") for name in (DBLP, EPINIONS)),
+    ("Meme-Link", SURVEY, "PLM"),
 ]
-COLUMNS = ["Seconds", "Its seconds", "Ratio", "Lowest to highest"]
+COLUMNS = ["Seconds", "Its seconds", "Ratio"]
 
 
 @cache
@@ -67,8 +72,8 @@ def peer_call(data, name, peer):
 
 def our_call(data, name, method, **options):
     """A first call on a smaller graph loads the compiled code."""
-    function = partial(getattr(lc, method), seed=1, **options)
-    function(converted(data, "real/football" if method == MEME_LINK else "generated-10000"))
+    function = partial(METHODS[method], seed=1, **options)
+    function(converted(data, "real/football" if method == "Meme-Link" else "generated-10000"))
     return partial(function, converted(data, name))
 
 
@@ -85,9 +90,8 @@ def compared(first, second):
         MOST_TURNS if time.perf_counter() < began + SECONDS_A_ROW else FEWEST_TURNS
     ):
         turns.append((seconds(first), seconds(second)))
-    ratios = [one / other for one, other in turns]
-    medians = (f"{statistics.median(values):.3g}" for values in (*zip(*turns), ratios))
-    return [*medians, f"{min(ratios):.3g} to {max(ratios):.3g}"]
+    best = list(map(min, zip(*turns)))
+    return [f"{value:.3g}" for value in (*best, best[0] / best[1])]
 
 
 def beside_disjoint_methods(options):
@@ -108,7 +112,10 @@ def around_one_hub(options):
         calls = (our_call(options.data, name, method, **given) for name in (TEAMS, LIKE_TEAMS))
         return [method, weighting, *compared(*calls)]
 
-    cases = [(DEFAULT, ""), *((m, w) for m in (SPECDIV, LEIDEN) for w in ("unit", "degree"))]
+    cases = [
+        ("default", ""),
+        *((m, w) for m in ("SpecDiv", "link Leiden") for w in ("unit", "degree")),
+    ]
     print_table(
         "20,000 teams around one hub, beside an LFR graph with as many edges",
         ["Method", "Weighting", *COLUMNS],

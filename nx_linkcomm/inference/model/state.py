@@ -183,6 +183,16 @@ def look_ahead(state: State, arc: int) -> None:
 
 
 @helper
+def load_coming_arcs(state: State, nodes: Ints, position: int) -> None:
+    """In a pass over scattered nodes, start loading the coming ones and their first arcs."""
+    later, soon = nodes[min(position + 8, len(nodes) - 1)], nodes[min(position + 4, len(nodes) - 1)]
+    prefetch(state.nodes, later)
+    prefetch(state.starts, later)
+    prefetch(state.neighbors, state.starts[soon])
+    prefetch(state.grades, state.starts[soon])
+
+
+@helper
 def spread_rates(state: State, node: Array, rates: Floats, factor: float) -> None:
     """Write the rates of a node's communities by label. A `factor` of 0 clears them again."""
     for slot in range(np.uint64(node["start"]), np.uint64(node["start"] + node["known"])):

@@ -6,11 +6,11 @@ import numpy as np
 
 from nx_linkcomm.inference.chain.view import CoverView, reads_links
 from nx_linkcomm.inference.model.constants import PARTNER_ARCS, PARTNER_NOISE
-from nx_linkcomm.inference.model.state import State
+from nx_linkcomm.inference.model.state import State, load_coming_arcs
 from nx_linkcomm.inference.terms.lifts import concern, has_lifts
 from nx_linkcomm.inference.terms.links import trust, trust_table
 from nx_linkcomm.runtime.arrays import Floats, Ints
-from nx_linkcomm.runtime.compiling.kernels import kernel, prefetch
+from nx_linkcomm.runtime.compiling.kernels import kernel
 from nx_linkcomm.runtime.containers import tally
 from nx_linkcomm.runtime.threads import on_all_threads
 
@@ -63,15 +63,10 @@ def _choose_partners(
     state: State, summary: _Summary, labels: Ints, links: tally.Tally, partners: Ints
 ) -> None:
     """Only the largest entry of each row is wanted, so the sparse product is never stored."""
-    last = len(summary.members) - 1
     for label in labels:
         count, best, table_row = 0, 0.0, summary.trust[state.accounts[label]["realm"]]
         for entry in range(summary.starts[label], summary.starts[label + 1]):
-            prefetch(state.nodes, summary.members[min(entry + 8, last)])
-            prefetch(state.starts, summary.members[min(entry + 8, last)])
-            coming = state.starts[summary.members[min(entry + 4, last)]]
-            prefetch(state.neighbors, coming)
-            prefetch(state.grades, coming)
+            load_coming_arcs(state, summary.members, entry)
             node = summary.members[entry]
             known, start, stop = (
                 state.nodes[node]["known"],

@@ -14,6 +14,7 @@ from nx_linkcomm.engines.covers.matching import places_in_matches
 from nx_linkcomm.inference.chain.network import Network
 from nx_linkcomm.inference.chain.stretches import side_by_side
 from nx_linkcomm.inference.evidence.observed import Observed
+from nx_linkcomm.inference.scale.constants import TRIFLING_SHARE
 from nx_linkcomm.inference.scale.finish import sampled_cover
 from nx_linkcomm.inference.scale.fitting import (
     Fit,
@@ -110,7 +111,7 @@ def at_agreed_scale(lead: Fit, others: list[Rows]) -> Fit:
         covers = without_unfound_cores(network, covers)
         lead, others = replace(lead, communities=covers[0]), covers[1:]
     agreements = agreements_of(network, covers)
-    if agreements[0].min() >= FOUND:  # No parent could replace any.
+    if _is_found_again(network, covers[0], agreements[0]):
         return _pooled(lead, others)
     runs = side_by_side(
         network.arc_count, [partial(_Run, network, *run) for run in zip(covers, agreements)]
@@ -125,6 +126,13 @@ def at_agreed_scale(lead: Fit, others: list[Rows]) -> Fit:
         coarser = communities_of(sampled_cover(chain, brief=True))
         lead = replace(lead, chain=chain, communities=coarser, tiles=lead.communities)
     return _pooled(lead, [run.all_scales() for run in runs[1:]])
+
+
+def _is_found_again(network: Network, cover: Rows, agreement: Floats) -> bool:
+    """Tell whether each component has too few tiles to be worth the trees."""
+    components, sizes = _components(network, cover), cover.lengths()
+    unfound = sums_by(components, sizes * (agreement < FOUND))
+    return bool((unfound <= TRIFLING_SHARE * sums_by(components, sizes)).all())
 
 
 class _Run:

@@ -12,6 +12,9 @@ FAINT_SHARE = 0.5
 JOINING_ROUNDS = 6
 #: The samples for probabilities are the first times the effort squared, or the second if more.
 SAMPLES, FEWEST_SAMPLES = 10, 7
+#: No parents are sought for tiles that have this share of their component's memberships, or less.
+#: Any huge graph has a few, and parents could replace only twice as much.
+TRIFLING_SHARE = 0.001
 #: If the first share of the memberships is in communities that are found again, themes must score
 #: better. Under the second, the communities count as tiles.
 CLEAR_SHARE, UNCLEAR_SHARE = 0.95, 0.8
