@@ -172,12 +172,15 @@ def _compare_with_leaders(
     partition: _Partition,
     may_gain: Array,
 ) -> None:
+    last = len(rows.columns) - 1
     for item, own in enumerate(partition.community_of):
+        prefetch(partition.masses, partition.community_of[min(item + 16, len(may_gain) - 1)])
         margin = _chance_tie(masses, item, masses, item)
         margin -= _chance_tie(masses, item, partition.masses, own)
         if holdings.paired:
             margin -= holdings.diagonal[item]
         for entry in range(rows.starts[item], rows.starts[item + 1]):
+            prefetch(leaders, rows.columns[min(entry + 32, last)])
             leader, value = leaders[rows.columns[entry] ^ holdings.paired], rows.values[entry]
             if leader["community"] == own:
                 own_part = 0.0 if holdings.paired else value
