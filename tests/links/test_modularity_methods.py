@@ -77,3 +77,40 @@ def test_leiden_communities_are_connected(weighting, G):
 def test_resolution(method):
     counts = [len(method(karate(), resolution=resolution, seed=1)) for resolution in (0, 1, 4)]
     assert 1 == counts[0] < counts[1] < counts[2]
+
+
+@pytest.fixture(scope="module", params=[nx.Graph, nx.DiGraph])
+def large(request):
+    """It has enough links for SpecDiv to begin with their groups."""
+    G = lc.overlapping_lfr_graph(1500, 2, 1, 0.3, overlapping_nodes=150, seed=1)
+    assert G.size() > 5000
+    return request.param([(u, v) if (u + v) % 2 else (v, u) for u, v in G.edges])
+
+
+@pytest.mark.parametrize("resolution", [1, 8])
+def test_specdiv_loses_nothing_by_beginning_with_groups(large, resolution, monkeypatch):
+    def modularity():
+        found = lc.specdiv_link_partition(large, resolution=resolution, seed=1)
+        return lc.line_graph_modularity(large, found, resolution=resolution)
+
+    with_groups = modularity()
+    monkeypatch.setattr("nx_linkcomm.links.specdiv._FEW_LINKS", 10**9)
+    assert with_groups > modularity() - 0.003
+
+
+def test_specdiv_counts_links_for_its_limits_though_it_splits_groups(large):
+    G = large.to_undirected()
+    assert len(lc.specdiv_link_partition(G, max_labels=5, seed=1)) == 5
+    assert len(lc.specdiv_link_partition(G, min_size=G.size(), seed=1)) == 1
+    assert len(lc.specdiv_link_partition(G, min_size=G.size() - 1, seed=1)) == 2
+
+
+def test_brief_leiden_is_connected_and_nearly_as_good_as_two_whole_runs(large, monkeypatch):
+    monkeypatch.setattr("nx_linkcomm.engines.modularity.leiden._ENTRIES_FOR_RERUNS", 0)
+    monkeypatch.setattr("nx_linkcomm.engines.modularity.leiden._ENTRIES_FOR_RESTARTS", 0)
+    brief = lc.leiden_link_partition(large, seed=1)
+    monkeypatch.setattr("nx_linkcomm.links.leiden.is_large", lambda network: False)
+    whole = lc.leiden_link_partition(large, seed=1)
+    assert brief != whole
+    assert lc.line_graph_modularity(large, brief) > lc.line_graph_modularity(large, whole) - 0.003
+    assert all(nx.is_connected(nx.Graph(links)) for links in brief)

@@ -120,7 +120,7 @@ def _factors(network: Network, threaded: bool) -> tuple[algebra.Matrix, ...]:
     place_of[np.argsort(sizes, kind="stable")] = np.arange(width, dtype=np.int32)
 
     # A column with one entry adds only to the diagonal, which the correction takes away again.
-    first = 0 if network.paired else min(np.count_nonzero(sizes < 2), width - 1)
+    first = 0 if network.paired else min(int((sizes < 2).sum()), width - 1)
 
     def reordered(rows: Rows) -> algebra.Matrix:
         columns = place_of.take(rows.columns) - np.int32(first)
@@ -158,16 +158,20 @@ class _Split(NamedTuple):
     paired: int
     #: In a directed network, where masses do not tell, the sum of each item's ties. Else empty.
     degrees: Floats
+    #: `Network.paired_diagonal`, or empty if the factor is not directed.
+    diagonal: Floats
 
 
 def _local_search(network: Network, starts: Ints, signs: Floats, settled_share: float) -> Floats:
     """Move single items across while they gain. Return what each block's split gains."""
     count, columns = len(starts) - 1, network.column_count
     leads = np.zeros(columns), np.zeros((count, 2))
-    direction = network.paired, network.degrees if network.directed else np.empty(0)
+    degrees = network.degrees if network.directed else np.empty(0)
+    diagonal = network.paired_diagonal if network.paired else np.empty(0)
     split = _Split(
-        network.rows, network.factored, network.masses, starts, signs, *leads, *direction
-    )
+        network.rows, network.factored, network.masses, starts, signs, *leads, network.paired,
+        degrees, diagonal,
+    )  # fmt: skip
     _find_leads(split)
     unsettled = np.arange(count)
     while len(unsettled):
@@ -228,8 +232,9 @@ def _lead_in_ties(split: _Split, item: int, sign: float) -> tuple[float, float]:
     for entry in _entries(starts, item):
         lead += values[entry] * split.lead_in_column[np.uint32(columns[entry] ^ split.paired)]
         to_itself += values[entry] * values[entry]
-    if split.paired:  # No link leads to itself.
-        return sign * lead, split.degrees[np.uint32(item)]
+    if split.paired:
+        to_itself = split.diagonal[np.uint32(item)]
+        return sign * lead - to_itself, split.degrees[np.uint32(item)] + to_itself
     return sign * lead - to_itself, to_itself
 
 

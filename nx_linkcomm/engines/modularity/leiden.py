@@ -145,7 +145,7 @@ def is_large(network: Network) -> bool:
 
 
 def brief_leiden(network: Network, rng: Generator, advance: Advance) -> Ints:
-    """Return one run of Leiden from a rough partition, for a factor whose items keep to their hubs."""
+    """Run Leiden once from a rough partition, for a factor whose items keep to their hubs."""
     least_gain = _WORTHWHILE_LEVEL * float(network.degrees.sum())
     del network.degrees  # They would add to the peak of memory.
     community_of = _rough_partition(network, rng, advance)

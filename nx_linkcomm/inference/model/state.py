@@ -110,8 +110,8 @@ def arcs_of(state: State, index: int) -> range:
 
 @helper
 def is_crowded(node: Array) -> bool:
-    """Only a given cover has such a hub. No move reads all its links for each of its communities."""
-    return node["known"] > MOST_MEMBERSHIPS
+    """Only a given cover has such a hub. No move reads all its links for each community."""
+    return int(node["known"]) > MOST_MEMBERSHIPS
 
 
 @helper

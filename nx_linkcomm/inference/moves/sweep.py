@@ -17,7 +17,6 @@ from nx_linkcomm.inference.moves.visit import (
     Scratch,
     begin_visit,
     end_visit,
-    is_within,
     new_scratch,
     node_as_seen,
     size_terms,
@@ -113,8 +112,8 @@ def _look_ahead(state: State, nodes_before: Array, stretch: tuple[int, int], com
     prefetch(state.neighbors, state.starts[np.uint64(coming[2])])
     prefetch(state.odds, state.starts[np.uint64(coming[2])])
     for arc in arcs_of(state, coming[1]):
-        other = state.neighbors[arc]
-        prefetch(state.nodes if is_within(other, stretch[0], stretch[1]) else nodes_before, other)
+        prefetch(state.nodes, state.neighbors[arc])
+        prefetch(nodes_before, state.neighbors[arc])
     for arc in arcs_of(state, coming[0]):
         other = node_as_seen(state, nodes_before, state.neighbors[arc], stretch[0], stretch[1])
         prefetch(state.slots, other["start"])

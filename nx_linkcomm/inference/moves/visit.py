@@ -126,13 +126,9 @@ def begin_visit(
 
 
 @helper
-def is_within(index: int, first: int, stop: int) -> bool:
-    return np.uint64(index - first) < np.uint64(stop - first)
-
-
-@helper
 def node_as_seen(state: State, nodes_before: Array, index: int, first: int, stop: int) -> Array:
-    return (state.nodes if is_within(index, first, stop) else nodes_before)[np.uint32(index)]
+    is_own = np.uint64(index - first) < np.uint64(stop - first)
+    return (state.nodes if is_own else nodes_before)[np.uint32(index)]
 
 
 @helper

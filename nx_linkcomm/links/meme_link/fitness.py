@@ -115,7 +115,7 @@ def _add_fitness(
     fitness: Floats,
 ) -> None:
     """Add some links' shares of their communities' terms. A tie counts at its earlier link."""
-    starts, columns, similarities = landscape.neighbors
+    starts, columns, _ = landscape.neighbors
     for link in range(first, stop):
         count, own = 0, labels[link]
         for entry in range(np.uint64(starts[link]), np.uint64(starts[link + 1])):

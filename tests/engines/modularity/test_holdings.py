@@ -9,18 +9,21 @@ from hypothesis import strategies as st
 from nx_linkcomm.core import algebra
 from nx_linkcomm.core.links import as_links
 from nx_linkcomm.engines.modularity import holdings as holdings_module
+from nx_linkcomm.engines.modularity.bisection import bisect
+from nx_linkcomm.engines.modularity.blocks import Blocks
 from nx_linkcomm.engines.modularity.holdings import (
     holdings_of,
     main_communities,
     tally_ties,
     transfer,
 )
-from nx_linkcomm.engines.modularity.hubs import move_hub_groups
+from nx_linkcomm.engines.modularity.hubs import hub_groups, move_hub_groups
+from nx_linkcomm.engines.modularity.local_moving import move_items
 from nx_linkcomm.engines.modularity.network import group_network, link_network, node_network
 from nx_linkcomm.runtime.arrays import renumbered
 from nx_linkcomm.runtime.compiling.kernels import kernel
 from nx_linkcomm.runtime.containers.tally import new_tally
-from tests.helpers import graphs
+from tests.helpers import WEIGHTINGS, graphs
 
 
 @kernel
@@ -82,3 +85,25 @@ def test_the_lean_forms_of_two_products(G, seed):
     found, expected = group_network(links, *groups), node_network(links).grouped(*groups)
     assert found.masses == pytest.approx(expected.masses)
     assert found.matrix().isequal(expected.matrix())
+
+
+@pytest.mark.parametrize("weighting", WEIGHTINGS)
+@given(G=graphs(classes=(nx.Graph, nx.DiGraph), min_edges=4), seed=st.integers(0, 99))
+def test_moves_tell_their_gain(weighting, G, seed):
+    network = link_network(as_links(G, "weight", directed=True), weighting)
+    rng = np.random.default_rng(seed)
+    community_of = rng.integers(0, min(len(network), 3), len(network), np.int32)
+    before, gain = network.quality(community_of), move_items(network, community_of, rng)
+    assert gain == pytest.approx(network.quality(community_of) - before, abs=1e-9)
+
+
+@given(graphs(classes=(nx.Graph, nx.DiGraph), min_edges=4), st.integers(0, 99))
+def test_no_group_gains_by_crossing_its_split(G, seed):
+    links, rng = (
+        link_network(as_links(G, "weight", directed=True), "unit"),
+        np.random.default_rng(seed),
+    )
+    groups = hub_groups(links, np.zeros(len(links), np.int32)).network
+    sides, _ = bisect(Blocks.of_all(groups, np.array([0, len(groups)])), rng)
+    crossed = sides ^ np.eye(len(groups), dtype=np.int32)
+    assert max(map(groups.quality, crossed)) <= groups.quality(sides.astype(np.int32)) + 1e-9

@@ -109,7 +109,7 @@ def _add_up_ties(network: _Network, label: int) -> int:
 
 @helper
 def _best_join(network: _Network, label: int, count: int) -> tuple[int, float, float]:
-    """Write the sums back as the group's ties. Return its best partner or -1, the cost, and `loose`.
+    """Write the sums back as the group's ties. Return its best partner or -1, cost and `loose`.
 
     Dense ties make a join cheap, and so does a small side: crumbs go before giants.
     """

@@ -1,7 +1,8 @@
 """The tree of a graph, checked against the trees of other runs."""
 
+from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -43,14 +44,10 @@ def judged_tree(
     if not observed.is_empty():
         fitted = agreed_fit(observed, runs, rng, advance)
         judge = partial(_other_tree, observed, fitted, max_size, runs, advance)
-        *others, (tree, separation) = side_by_side(
-            fitted.chain.network.arc_count,
-            [
-                *(partial(judge, each) for each in rng.spawn(OTHER_RUNS)),
-                partial(_own_tree, fitted, max_size, rng),
-            ],
-        )
-        del fitted, judge
+        tasks: list[Callable[[], Any]] = [partial(judge, each) for each in rng.spawn(OTHER_RUNS)]
+        tasks.append(partial(_own_tree, fitted, max_size, rng))
+        *others, (tree, separation) = side_by_side(fitted.chain.network.arc_count, tasks)
+        del fitted, judge, tasks
         stability = np.mean(
             [found_again(agreement(tree.members, [each], count), MISSED) for each in others], axis=0
         )
