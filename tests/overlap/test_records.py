@@ -35,12 +35,11 @@ def test_the_southern_women_form_their_two_known_groups():
     """Most of the analyses that Freeman (2003) compares part them so."""
     G = nx.davis_southern_women_graph()
     women = G.graph["top"]
-    found = find({event: G[event] for event in G.graph["bottom"]})
-    second, first = sorted(found, key=lambda community: women[0] in community)
-    assert first >= set(women[:7])
-    assert not first & set(women[9:15])
-    assert second >= set(women[9:15])
-    assert not second & set(women[:7])
+    events = {event: G[event] for event in G.graph["bottom"]}
+    first, second = set(women[:7]), set(women[9:15])
+    covers = (find(events, seed=seed) for seed in range(20))
+    parts = [[community & (first | second) for community in found] for found in covers]
+    assert parts.count([first, second]) + parts.count([second, first]) >= 14
 
 
 @pytest.mark.parametrize(

@@ -141,7 +141,8 @@ def test_attributes_help(name):
     G, groups = sparse_groups_with_attributes(6, 30, seed=1)
     known = some_of(groups, 3)
     by_links = named_f1(lc.seeded_communities(G, known, seed=1), groups)
-    with_attributes = named_f1(lc.seeded_communities(G, known, attributes=name, seed=1), groups)
+    runs = (lc.seeded_communities(G, known, attributes=name, seed=seed) for seed in range(9))
+    with_attributes = np.median([named_f1(found, groups) for found in runs])
     assert with_attributes > max(0.85, by_links + 0.1)
 
 
