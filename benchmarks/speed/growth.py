@@ -1,7 +1,7 @@
 """How time and memory grow with the graph. Each call runs in a process of its own.
 
     python -m benchmarks.speed.growth                 # from one to ten million edges
-    python -m benchmarks.speed.growth --part huge     # the default method on 100 million
+    python -m benchmarks.speed.growth --part huge     # one run of the default on 100 million
     python -m benchmarks.speed.growth --part meme_link
 
 --only picks methods. Times and memory include `Graph.from_edges`.
@@ -135,7 +135,7 @@ def once(method, usual_edges, options):
 
 PARTS = {
     "tenfold": tenfold,
-    "huge": partial(once, "default", 100_000_000),
+    "huge": partial(once, "`runs=1`", 100_000_000),
     "meme_link": partial(once, "Meme-Link", 1_000_000),
 }
 
