@@ -174,7 +174,7 @@ def _consensus(
     if limiter:
         return labels, limiter.apply(support)
     if is_default and not (observed := observe(G, evidence)).joins_any_nodes:
-        arcs = algebra.to_rows(observed.links.adjacency())
+        arcs = observed.links.arcs()
         support = cover_of(mended(arcs, members_of(support)), len(labels))
     return labels, support
 

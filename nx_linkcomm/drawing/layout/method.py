@@ -153,7 +153,7 @@ def _free_layout(links: Links, members: Matrix, rng: Generator) -> Floats:
     to_centers = algebra.product(algebra.diagonal(1 / np.maximum(sizes, 1e-9)), by_community)
     relax(
         positions,
-        algebra.to_rows(links.adjacency(pulls)),
+        links.arcs(pulls),
         np.ones(count),
         1 + math.sqrt(count) / 8,
         rng,

@@ -9,13 +9,11 @@ import numpy as np
 
 from nx_linkcomm.runtime.arrays import Array, Floats, Ints, Rows, renumbered, starts_of
 from nx_linkcomm.runtime.compiling.kernels import blocks_of_work, helper, kernel, prefetch
-from nx_linkcomm.runtime.containers.ordered import place_in_order
+from nx_linkcomm.runtime.containers.ordered import ARCS_PER_SEARCH, place_in_order
 from nx_linkcomm.runtime.containers.union_find import singletons, unite
 from nx_linkcomm.runtime.threads import on_all_threads
 
 _ARCS_PER_BLOCK = 200_000
-#: A search among a node's arcs costs less than reading this many of them.
-_ARCS_PER_SEARCH = 64
 
 
 class _Reader(NamedTuple):
@@ -61,7 +59,7 @@ def reading_steps(adjacency: Rows, members: Rows) -> Ints:
     """
     steps, sizes = adjacency.lengths()[members.columns], members.lengths()
     sizes = np.repeat(sizes, sizes)
-    if not (is_hub := steps > _ARCS_PER_SEARCH * sizes).any():
+    if not (is_hub := steps > ARCS_PER_SEARCH * sizes).any():
         return steps
     hubs = adjacency.chosen(np.unique(members.columns[is_hub]))
     are_in_order = ((np.diff(hubs.columns) > 0) | (np.diff(hubs.row_of_entries()) > 0)).all()

@@ -228,7 +228,7 @@ def _share_link(state: State, arc: int, node: Array, other: Array) -> None:
         shared, count = next_shared(state, node, other, shared), count + 1
     if not rate > 0:
         return
-    lifted, shared = shared_lift(state, arc, node, other), first
+    lifted = shared_lift(state, arc, node, other)
     per_rate = activity * link_terms(state.odds[arc] * lifted, rate)[1] / lifted
     for number in range(count):
         shared = next_shared(state, node, other, shared) if number else first

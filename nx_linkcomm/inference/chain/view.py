@@ -87,16 +87,18 @@ class CoverView:
     def volumes(self) -> Ints:
         """Return the number of arcs that each community's members have."""
         if self._volumes is None:
-            starts, nodes, _ = self.members()
-            self._volumes = np.diff(starts_of(self.network.link_counts[nodes])[starts])
+            self._volumes = self._over_members(self.network.link_counts)
         return self._volumes
 
     def arcs_read(self) -> Ints:
         """Return `volumes`, less the arcs of crowded members."""
         if not (are_crowded := self.state.nodes["known"] > MOST_MEMBERSHIPS).any():
             return self.volumes()
+        return self._over_members(np.where(are_crowded, 1, self.network.link_counts))
+
+    def _over_members(self, counts: Ints) -> Ints:
         starts, nodes, _ = self.members()
-        return np.diff(starts_of(np.where(are_crowded, 1, self.network.link_counts)[nodes])[starts])
+        return np.diff(starts_of(counts[nodes])[starts])
 
     def terms(self) -> tuple[Term, ...]:
         """Return the network's terms, with their parameters and sums for the present cover."""

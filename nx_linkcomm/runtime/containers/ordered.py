@@ -3,6 +3,9 @@
 from nx_linkcomm.runtime.arrays import Ints
 from nx_linkcomm.runtime.compiling.kernels import helper
 
+#: A search among a node's arcs costs less than reading this many of them.
+ARCS_PER_SEARCH = 64
+
 
 @helper
 def place_in_order(values: Ints, wanted: int) -> int:

@@ -12,11 +12,11 @@ from nx_linkcomm.overlap.fuzzy.moses.model import (
     cost_of_community,
     cost_of_joining,
     link_gain,
-    place_in,
     share,
 )
 from nx_linkcomm.runtime.arrays import Array, Ints, Rows, stacked
 from nx_linkcomm.runtime.compiling.kernels import helper, kernel
+from nx_linkcomm.runtime.containers.ordered import ARCS_PER_SEARCH, place_in_order
 from nx_linkcomm.runtime.progress import Advance
 
 #: Growth ends when this many nodes in a row have each lowered the objective.
@@ -24,8 +24,6 @@ _LOOKAHEAD = 2
 #: A hub would be read once for each of its links, in quadratic time. When this many of a node's
 #: arcs have been read in one round, growth passes it over; fine-tuning still places it.
 _READS_PER_NODE = 1_000_000
-#: A search among a node's arcs costs less than reading this many of them.
-_ARCS_PER_SEARCH = 64
 
 
 class _Round(NamedTuple):
@@ -127,7 +125,7 @@ def _keep_useful(
         nodes = cover.columns[cover.starts[shelf.counts[1]] : cover.starts[shelf.counts[1] + 1]]
         shelf.counts[1] += 1
         for node in nodes:
-            work += min(starts[node + 1] - starts[node], _ARCS_PER_SEARCH * len(nodes))
+            work += min(starts[node + 1] - starts[node], ARCS_PER_SEARCH * len(nodes))
         inside = arcs[: _list_inner_arcs(model.neighbors, nodes, is_member, arcs)]
         gain = -cost_of_community(model, len(nodes), left[0] - 1)
         for arc in inside:
@@ -146,9 +144,9 @@ def _list_inner_arcs(neighbors: Rows, nodes: Ints, is_member: Array, arcs: Ints)
     count = 0
     for place, node in enumerate(nodes):
         first, stop = neighbors.starts[node], neighbors.starts[node + 1]
-        if stop - first > _ARCS_PER_SEARCH * len(nodes):
+        if stop - first > ARCS_PER_SEARCH * len(nodes):
             for other in nodes[:place]:
-                found = place_in(neighbors.columns[first:stop], other)
+                found = place_in_order(neighbors.columns[first:stop], other)
                 arcs[count] = first + found
                 count += found >= 0
         else:

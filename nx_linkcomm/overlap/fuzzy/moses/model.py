@@ -86,19 +86,6 @@ def share(model: Model, arc: int, change: int) -> None:
 
 
 @helper
-def place_in(ordered: Ints, value: int) -> int:
-    """Return where a sorted array has a value, or -1."""
-    low, high = 0, len(ordered)
-    while low < high:
-        middle = (low + high) // 2
-        if ordered[middle] < value:
-            low = middle + 1
-        else:
-            high = middle
-    return low if low < len(ordered) and ordered[low] == value else -1
-
-
-@helper
 def cost_of_joining(model: Model, size: int) -> float:
     """Return what a node with no link to a community of this size would lose by joining it."""
     node_count = len(model.neighbors.starts) - 1

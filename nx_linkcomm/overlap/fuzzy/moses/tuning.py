@@ -6,10 +6,11 @@ import numpy as np
 
 from nx_linkcomm.core import algebra
 from nx_linkcomm.engines.covers.matching import CROWDED
-from nx_linkcomm.overlap.fuzzy.moses.model import Model, cost_of_joining, place_in, share
+from nx_linkcomm.overlap.fuzzy.moses.model import Model, cost_of_joining, share
 from nx_linkcomm.runtime.arrays import Array, Ints, Rows, starts_of
 from nx_linkcomm.runtime.compiling.kernels import blocks_of_work, helper, kernel
 from nx_linkcomm.runtime.containers import heap as heaps
+from nx_linkcomm.runtime.containers.ordered import place_in_order
 
 _WORK_PER_CALL = 2_000_000
 #: A community's list of arcs ends in `_END`. One that has not been met has `_NONE`.
@@ -127,7 +128,7 @@ def _gather_offers(model: Model, state: _Memberships, offers: _Offers, node: int
         for arc in range(first, stop):
             held = state.communities[_held_by(state, model.neighbors.columns[arc])]
             for community in offers.met[: met_count if len(held) > CROWDED else 0]:
-                if place_in(held, community) >= 0:
+                if place_in_order(held, community) >= 0:
                     entry = _offer(offers, community, arc, entry)
     return met_count
 
